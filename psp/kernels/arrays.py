@@ -1,0 +1,43 @@
+"""Array types, and small helpers for integer arrays."""
+
+import math
+from collections.abc import Iterable
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+# These tell the reader what an array holds. NumPy's stubs cannot follow that through arithmetic.
+Integers: TypeAlias = Array
+Doubles: TypeAlias = Array
+Mask: TypeAlias = Array
+
+
+def integer_type(bound: int) -> type[np.signedinteger[Any]]:
+    """The narrowest type that holds every integer from -bound to bound."""
+    if bound < 2**15:
+        return np.int8 if bound < 2**7 else np.int16
+    return np.int32 if bound < 2**31 else np.int64
+
+
+def largest(integers: Integers) -> int:
+    """The largest absolute value in an array, or 0 if it is empty."""
+    return max(int(integers.max()), -int(integers.min())) if integers.size else 0
+
+
+def run_starts(rows: Iterable[Array], length: int) -> Mask:
+    """Mark each position at which any of the rows differs from the position before."""
+    starts = np.zeros(length, bool)
+    starts[:1] = True
+    for row in rows:
+        starts[1:] |= row[1:] != row[:-1]
+    return starts
+
+
+def aligned_zeros(shape: tuple[int, ...]) -> Doubles:
+    """Zeros that start on a cache line, so that no vector straddles two."""
+    size = math.prod(shape)
+    spare = np.zeros(size + 8)
+    skip = -spare.ctypes.data % 64 // 8
+    return spare[skip : skip + size].reshape(shape)

@@ -1,0 +1,102 @@
+"""Sorting and ranking integer vectors, by packing their digits into machine words.
+
+A *code* is a list of int64 arrays, most significant word first, with one entry per vector. Codes
+compare as the vectors do in lexicographic order, and add as they do while no digit overflows.
+"""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from psp.kernels.arrays import Integers, run_starts
+
+Code = list[Integers]
+
+WORD_RANGE = 2**62
+# Below this length NumPy's general sort beats setting up a faster one.
+_SHORT = 1000
+# NumPy's stable sort merges presorted runs in linear time; it wins up to about this many runs.
+_FEW_RUNS = 8
+
+
+def pack(digits: Iterable[Integers], radices: Sequence[int], length: int) -> Code:
+    """Pack rows of digits, each in `range(radix)`, into as few words as hold them."""
+    code: Code = [np.zeros(length, np.int64)]
+    used = 1
+    for row, radix in zip(digits, radices):
+        if used * radix > WORD_RANGE:
+            code.append(np.zeros(length, np.int64))
+            used = 1
+        if radix > 1:
+            if used > 1:
+                code[-1] *= radix
+            code[-1] += row
+            used *= radix
+    return code
+
+
+def encode(rows: Iterable[Integers], length: int) -> Code:
+    """Pack rows of any integers, for sorting only."""
+    rows = list(rows) if length else []
+    bounds = [(int(row.min()), int(row.max())) for row in rows]
+    digits = (
+        np.subtract(row, low, dtype=np.int64) if low else row for row, (low, _) in zip(rows, bounds)
+    )
+    return pack(digits, [high - low + 1 for low, high in bounds], length)
+
+
+def stable_order(code: Code) -> Integers:
+    """The permutation that sorts a code and keeps equal entries in their order."""
+    length = len(code[0])
+    if length < _SHORT:
+        return np.lexsort(code[::-1])
+    if np.count_nonzero(code[0][1:] < code[0][:-1]) < _FEW_RUNS:
+        if len(code) == 1:
+            return np.argsort(code[0], kind="stable")
+        as_bytes = np.stack(code, axis=1).astype(">i8").view(f"S{8 * len(code)}")
+        return np.argsort(as_bytes.ravel(), kind="stable")
+    return _radix_order(code)
+
+
+def _radix_order(code: Code) -> Integers:
+    """Sort by as many bits at a time as fit in a word above a position, lowest bits first.
+
+    Sorting words is vectorised in NumPy, and several times faster than `argsort`.
+    """
+    length = len(code[0])
+    position_bits = length.bit_length()
+    key_bits = 63 - position_bits
+    order = None
+    for word in reversed(code):
+        low = int(word.min())
+        for shift in range(0, (int(word.max()) - low).bit_length(), key_bits):
+            keys = word.astype(np.int64) if order is None else word.take(order)
+            keys -= low
+            keys >>= shift
+            keys &= (1 << key_bits) - 1
+            keys <<= position_bits
+            keys |= np.arange(length, dtype=np.uint32)
+            keys.sort()
+            keys &= (1 << position_bits) - 1
+            order = keys if order is None else order.take(keys)
+    assert order is not None, "a constant code is one presorted run"
+    return order
+
+
+def rank(code: Code) -> tuple[Integers, Integers]:
+    """Number the distinct entries of a code in ascending order.
+
+    Returns the position of one example of each, and the number of every entry.
+    """
+    length = len(code[0])
+    if len(code) == 1 and length >= _SHORT and (top := int(code[0].max())) < 2 * length:
+        example = np.full(top + 1, -1, np.int32)
+        example[code[0]] = np.arange(length, dtype=np.int32)
+        present = example >= 0
+        return example[present], (np.cumsum(present, dtype=np.int32) - 1).take(code[0])
+    order = stable_order(code)
+    starts = run_starts((word.take(order) for word in code), length)
+    ranks = np.empty(length, np.int32)
+    ranks[order] = np.cumsum(starts, dtype=np.int32)
+    ranks -= 1
+    return order[starts], ranks

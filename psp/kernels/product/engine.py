@@ -1,0 +1,115 @@
+"""Running a compiled product: its tasks, its threads, and the joining of their results."""
+
+import threading
+from collections.abc import Callable
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from psp.kernels.arrays import Array, Doubles, Integers, aligned_zeros
+from psp.kernels.product import loops, plan, runs
+from psp.kernels.product.factor import Factor, Limits, Pairs
+from psp.kernels.product.tables import MOST_LANES, Tables, radices_of
+from psp.kernels.threads import run_all, stop_flag
+
+Piece = tuple[Array, ...]  # arrays whose last axis runs over the same terms
+
+# A task costs about 0.2 ms to set up, so it should last ten times that. Long tasks would hold
+# large buffers, and leave one thread working alone at the end.
+_TASK_NANOSECONDS = 2e6, 2e7
+_USUAL_TASKS = 64
+_MOST_TASKS = 2**16
+_SAMPLES_PER_TASK = 64
+
+
+def multiply(
+    left: Factor,
+    right: Factor,
+    limits: Limits,
+    pairs: Pairs,
+    finish: Callable[[Integers, Doubles], Piece],
+) -> list[Piece]:
+    """The sum of the products of the factors' parts, in pieces, in ascending order of digits.
+
+    Each piece passes through `finish(digits, values)` on the thread that made it, with shapes
+    (digits, terms) and (lanes, terms). It may still hold terms that `limits.admit` would refuse.
+    `finish` must not return a view of the values, whose buffer is larger than they are.
+    """
+    in_runs = plan.prefers_runs(left, right, pairs)
+    if in_runs:
+        left, right = runs.pack(left), runs.pack(right)
+        pairs = Pairs(left, right, limits)
+    radices = radices_of(left, right)
+    chosen = plan.choose(left, right, limits, pairs, radices, in_runs)
+    tables = Tables(left, right, limits, radices, chosen)
+    planes, _, term_width = tables.left.values.shape
+    sum_width = MOST_LANES if in_runs else term_width
+    widths = (0,) * term_width, (0,) * sum_width
+    own, stop = threading.local(), stop_flag()
+
+    def work(task: tuple[int, int]) -> Piece:
+        if not hasattr(own, "accumulator"):
+            own.accumulator = _accumulator(planes, tables.slots.digits.shape[1], sum_width)
+        slices, outer, capacity = tables.slices(*task)
+        output = loops.Output(
+            np.empty(outer.shape[1], np.int64),
+            np.empty(capacity, np.uint32),
+            np.empty((planes * sum_width, capacity)),
+        )
+        loops.multiply_slices(
+            tables.left,
+            tables.right,
+            tables.slots.table,
+            int(limits.costs[0]),
+            slices,
+            own.accumulator,
+            output,
+            widths,
+            stop,
+        )
+        count = int(output.ends.max(initial=0))
+        digits = np.empty((len(radices), count), outer.dtype)
+        loops.spell(outer, tables.slots.digits, output, digits)
+        values = output.values[:, :count]
+        with np.errstate(all="ignore"):  # the caller looks for overflow in the result
+            return finish(*runs.unpack(digits, values)) if in_runs else finish(digits, values)
+
+    return run_all(work, _tasks(tables, pairs, chosen), stop)
+
+
+def join(pieces: list[Piece]) -> Piece:
+    """Concatenate pieces on all threads, emptying the list to free each as soon as it is copied."""
+    ends = [0, *accumulate(piece[0].shape[-1] for piece in pieces)]
+    whole = tuple(np.empty((*array.shape[:-1], ends[-1]), array.dtype) for array in pieces[0])
+
+    def copy(number: int) -> None:
+        for target, source in zip(whole, pieces[number]):
+            target[..., ends[number] : ends[number + 1]] = source
+        pieces[number] = ()
+
+    run_all(copy, range(len(pieces)))
+    return whole
+
+
+def _accumulator(planes: int, slots: int, width: int) -> loops.Accumulator:
+    pages = -(-slots // 64)
+    return loops.Accumulator(
+        aligned_zeros((planes, 64 * pages, width)),
+        np.zeros(pages, np.uint64),
+        np.zeros(-(-pages // 8) * 8, np.uint8),
+    )
+
+
+def _tasks(tables: Tables, pairs: Pairs, chosen: plan.Plan) -> list[tuple[int, int]]:
+    """Cut the codes of the slices into ranges of about equal work, judged from random pairs."""
+    each = np.clip(chosen.nanoseconds / _USUAL_TASKS, *_TASK_NANOSECONDS)
+    count = min(int(chosen.nanoseconds / each) + 1, _MOST_TASKS)
+    i, j = pairs.sample(count * _SAMPLES_PER_TASK)
+    a, b = tables.a.of_term[i], tables.b.of_term[j]
+    codes = tables.a.code[0][a] + tables.b.code[0][b]
+    work = 1 + chosen.group_pair_cost / (tables.a.sizes[a] * tables.b.sizes[b])
+    order = np.argsort(codes)
+    done = np.cumsum((work * (codes >= tables.begin))[order])
+    cuts = codes[order][np.searchsorted(done, done[-1] * np.arange(1, count) / count)]
+    inside = {code for code in cuts.tolist() if code > tables.begin}
+    return list(pairwise([tables.begin, *sorted(inside), tables.end]))

@@ -1,0 +1,181 @@
+"""The compiled loops of the product.
+
+Indices are cast to unsigned integers, which spares numba's test for a negative index.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy import uint64
+
+from psp.kernels.arrays import Array, Doubles, Integers, Mask
+from psp.kernels.compiler import kernel
+from psp.kernels.vectors import is_nonzero, load, lowest_bit, multiply, store
+
+
+class Side(NamedTuple):
+    """A factor's terms in groups, each group in ascending order of cost."""
+
+    starts: Integers  # (groups + 1,)
+    keys: Integers  # (terms,): a left and a right key add up to a slot, or its place in the table
+    costs: Integers  # (terms,)
+    values: Doubles  # (planes, terms, width)
+
+
+class Slices(NamedTuple):
+    """Slices of the result, each with the pairs of groups that contribute to it."""
+
+    begins: Integers  # (slices,): where its pairs begin
+    ends: Integers  # (slices,)
+    sparse: Mask  # (slices,): whether to mark the slots touched, rather than scan them all
+    left: Integers  # (pairs,): the left group
+    right: Integers  # (pairs,)
+
+
+class Accumulator(NamedTuple):
+    """One thread's sums for the slice in hand. All zero between slices."""
+
+    sums: Doubles  # (planes, slots, width); slots is a multiple of 64
+    marks: Array  # (slots/64,) uint64: a bit for each slot touched
+    pages: Array  # (a multiple of 8,) uint8: 1 for each word of marks that is not zero
+
+
+class Output(NamedTuple):
+    """The non-zero sums of consecutive slices."""
+
+    ends: Integers  # (slices,): where each slice's terms end
+    slots: Integers  # (capacity,)
+    values: Doubles  # (lanes, capacity)
+
+
+@kernel
+def pair_groups(
+    begins: Integers,
+    ends: Integers,
+    budgets: Integers,
+    costs: Integers,
+    left: Integers,
+    right: Integers,
+) -> int:
+    """List in `left` and `right` the pairs of groups within the limits, and return their number.
+
+    Left group a is tried with the right groups from begins[a] to ends[a]. `budgets` is
+    (left groups, limits) and `costs` is (right groups, limits).
+    """
+    count = 0
+    for a in range(len(begins)):
+        for b in range(begins[a], ends[a]):
+            for limit in range(costs.shape[1]):
+                if costs[uint64(b), limit] > budgets[a, limit]:
+                    break
+            else:
+                left[uint64(count)] = a
+                right[uint64(count)] = b
+                count += 1
+    return count
+
+
+@kernel
+def multiply_slices(
+    left: Side,
+    right: Side,
+    table: Integers | None,
+    limit: int,
+    slices: Slices,
+    accumulator: Accumulator,
+    output: Output,
+    widths: tuple[Any, Any],
+    stop: Mask,
+) -> None:
+    """Accumulate each slice in turn, and move its non-zero sums to the output in slot order."""
+    count = 0
+    for number in range(len(slices.begins)):
+        for plane in range(len(accumulator.sums)):
+            _accumulate(left, right, table, limit, slices, number, plane, accumulator, widths, stop)
+        if not slices.sparse[number]:
+            accumulator.marks[:] = ~uint64(0)
+            accumulator.pages[: len(accumulator.marks)] = 1
+        count = _collect(accumulator, output, count, widths[1])
+        output.ends[number] = count
+
+
+@kernel
+def _accumulate(
+    left: Side,
+    right: Side,
+    table: Integers | None,
+    limit: int,
+    slices: Slices,
+    number: int,
+    plane: int,
+    accumulator: Accumulator,
+    widths: tuple[Any, Any],
+    stop: Mask,
+) -> None:
+    """The hot loop: add up the products of terms that fall in one slice, in one plane of lanes."""
+    term_width, sum_width = widths
+    left_values, right_values = left.values[plane], right.values[plane]
+    sums, marks, pages = accumulator.sums[plane], accumulator.marks, accumulator.pages
+    marking = slices.sparse[number] and plane == 0
+    for pair in range(slices.begins[number], slices.ends[number]):
+        a, b = slices.left[pair], slices.right[pair]
+        begin, end = right.starts[b], right.starts[b + 1]
+        for i in range(left.starts[a], left.starts[a + 1]):
+            while end > begin and left.costs[uint64(i)] + right.costs[uint64(end - 1)] > limit:
+                end -= 1
+            if end == begin or stop[0]:
+                break
+            key, value = left.keys[uint64(i)], load(left_values, i, term_width)
+            for j in range(begin, end):
+                slot = uint64(key + right.keys[uint64(j)])
+                if table is not None:
+                    slot = uint64(table[slot])
+                product = multiply(value, load(right_values, j, term_width), sum_width)
+                store(sums, slot, load(sums, slot, sum_width) + product)
+                if marking:
+                    marks[slot >> uint64(6)] |= uint64(1) << (slot & uint64(63))
+                    pages[slot >> uint64(6)] = 1
+
+
+@kernel
+def _collect(accumulator: Accumulator, output: Output, count: int, width: Any) -> int:
+    """Append the marked, non-zero sums to the output, clear them, and return the new count."""
+    sums, marks = accumulator.sums, accumulator.marks
+    books = accumulator.pages.view(np.uint64)  # eight pages are tested at a time
+    for book in range(len(books)):
+        pages, books[book] = books[book], 0
+        while pages:
+            page = uint64(8 * book) + (lowest_bit(pages) >> uint64(3))
+            pages &= pages - uint64(1)
+            bits, marks[page] = marks[page], 0
+            while bits:
+                slot = uint64(64) * page + lowest_bit(bits)
+                bits &= bits - uint64(1)
+                nonzero = False
+                for plane in range(len(sums)):
+                    nonzero |= is_nonzero(load(sums[plane], slot, width))
+                if nonzero:
+                    for plane in range(len(sums)):
+                        for lane in range(len(width)):
+                            row = uint64(plane * len(width) + lane)
+                            output.values[row, uint64(count)] = sums[plane, slot, lane]
+                            sums[plane, slot, lane] = 0.0
+                    output.slots[uint64(count)] = slot
+                    count += 1
+    return count
+
+
+@kernel
+def spell(outer: Integers, inner: Integers, output: Output, digits: Integers) -> None:
+    """Write each term's digits: its slice's column of `outer`, then its slot's of `inner`."""
+    cut = len(outer)
+    for row in range(cut):
+        begin = 0
+        for number in range(len(output.ends)):
+            digit, end = outer[row, number], output.ends[number]
+            for term in range(begin, end):
+                digits[row, uint64(term)] = digit
+            begin = end
+    for row in range(len(inner)):
+        for term in range(digits.shape[1]):
+            digits[cut + row, term] = inner[row, output.slots[term]]

@@ -1,0 +1,147 @@
+"""The two-dimensional layout of a product, and its two tables.
+
+A plan cuts the digits of every term into an outer and an inner half; for a typical Poisson series
+these are its harmonic and its monomial. Terms with the same outer half form a *group*. Pairs of
+groups are multiplied once, which sorts them into *slices* of the result. Pairs of distinct inner
+halves are multiplied once, which gives their *slots* within any slice.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from psp.kernels.arrays import Integers, aligned_zeros, run_starts
+from psp.kernels.codes import Code, encode, pack, rank, stable_order
+from psp.kernels.product import loops
+from psp.kernels.product.factor import Factor, Limits
+from psp.kernels.product.plan import Plan, is_sparse
+
+MOST_LANES = 8  # the widest vector registers hold eight doubles; more lanes go in several planes
+
+
+def radices_of(left: Factor, right: Factor) -> list[int]:
+    """How many values each digit of the product can take."""
+    spans = [f.digits.max(axis=1).astype(np.int64) - f.digits.min(axis=1) for f in (left, right)]
+    return (spans[0] + spans[1] + 1).tolist()
+
+
+class Groups:
+    """A factor sorted into groups. The costs after the first are constant within a group."""
+
+    def __init__(self, factor: Factor, cut: int, radices: list[int], parts: int) -> None:
+        self.lowest = factor.digits.min(axis=1, keepdims=True)
+        size = factor.size
+        names = encode([factor.parts, *factor.digits[:cut], *factor.costs[1:]], size)
+        order = stable_order(encode([*names, factor.costs[0]], size))
+        firsts = np.flatnonzero(run_starts((word.take(order) for word in names), size))
+        self.terms = factor.take(order)
+        self.starts = np.append(firsts, size)
+        self.sizes = np.diff(self.starts)
+        self.heads = self.terms.take(firsts)
+        self.of_term = np.empty(size, np.int32)
+        self.of_term[order] = np.repeat(np.arange(len(firsts), dtype=np.int32), self.sizes)
+        # The part's place in the code stays empty here; it is filled only to search for partners.
+        raised = self.heads.digits[:cut].astype(np.int64) - self.lowest[:cut]
+        self.code = pack([0 * firsts, *raised], [parts, *radices[:cut]], len(firsts))
+        raised = self.terms.digits[cut:].astype(np.int64) - self.lowest[cut:]
+        self.inner_code = pack(raised, radices[cut:], size)
+
+    def side(self, keys: Integers) -> loops.Side:
+        terms, lanes = self.terms.values.shape
+        width = min(lanes, MOST_LANES)
+        values = aligned_zeros((lanes // width, terms, width))
+        values[:] = self.terms.values.reshape(terms, -1, width).swapaxes(0, 1)
+        return loops.Side(self.starts, keys.astype(np.uint32), self.terms.costs[0], values)
+
+
+class Slots(NamedTuple):
+    """Where in a slice the product of two terms goes."""
+
+    left_keys: Integers
+    right_keys: Integers
+    table: Integers | None  # the slot for each sum of keys; without it, the sum is the slot
+    digits: Integers  # (inner digits, slots), in ascending order
+
+
+def slots_by_addition(a: Groups, b: Groups, cut: int, radices: list[int]) -> Slots:
+    """A slot for every combination of inner digits."""
+    grid = np.indices(radices[cut:], np.int32).reshape(-1, math.prod(radices[cut:]))
+    digits = (grid + a.lowest[cut:] + b.lowest[cut:]).astype(a.lowest.dtype)
+    return Slots(a.inner_code[0], b.inner_code[0], None, digits)
+
+
+def slots_by_table(a: Groups, b: Groups, cut: int, limit: int) -> Slots:
+    """A slot for each product of inner halves that some pair of terms may reach."""
+    (left, left_keys), (right, right_keys) = rank(a.inner_code), rank(b.inner_code)
+    reached = _least_costs(a, left_keys)[:, None] <= limit - _least_costs(b, right_keys)
+    sums = [
+        (x.take(left)[:, None] + y.take(right))[reached] for x, y in zip(a.inner_code, b.inner_code)
+    ]
+    examples, slots = rank(sums)
+    table = np.zeros(reached.shape, np.uint32)
+    table[reached] = slots
+    i, j = np.divmod(np.flatnonzero(reached).take(examples), len(right))
+    digits = a.terms.digits[cut:].take(left[i], 1) + b.terms.digits[cut:].take(right[j], 1)
+    return Slots(left_keys * len(right), right_keys, table.ravel(), digits)
+
+
+def _least_costs(groups: Groups, nodes: Integers) -> Integers:
+    costs = groups.terms.costs[0]
+    least = np.full(int(nodes.max()) + 1, costs.max())
+    np.minimum.at(least, nodes, costs)
+    return least
+
+
+class Tables:
+    """Everything that the tasks of one product share. A task is a range of first code words."""
+
+    def __init__(
+        self, left: Factor, right: Factor, limits: Limits, radices: list[int], plan: Plan
+    ) -> None:
+        self.limits, self.cut = limits, plan.cut
+        parts = int(max(left.parts.max(), right.parts.max())) + 1
+        self.a, self.b = a, b = [Groups(f, plan.cut, radices, parts) for f in (left, right)]
+        if plan.tabulated:
+            self.slots = slots_by_table(a, b, plan.cut, int(limits.costs[0]))
+        else:
+            self.slots = slots_by_addition(a, b, plan.cut, radices)
+        self.left, self.right = a.side(self.slots.left_keys), b.side(self.slots.right_keys)
+        self._budgets = np.ascontiguousarray(limits.costs - a.heads.costs.T)
+        self._costs = np.ascontiguousarray(b.heads.costs.T)
+
+        # Nothing is wanted before the slice whose multipliers are all zero.
+        origin = np.zeros((plan.cut, 1), np.int64)
+        angles = min(limits.angles, plan.cut)
+        origin[:angles] = -a.lowest[:angles].astype(np.int64) - b.lowest[:angles]
+        self.begin = int(pack([np.zeros(1, int), *origin], [parts, *radices], 1)[0][0])
+        self.end = int(a.code[0].max() + b.code[0].max()) + 1
+        self._left_parts = a.heads.parts.astype(np.int64) * self.end
+        self._right_keys = b.heads.parts.astype(np.int64) * self.end + b.code[0]
+
+    def slices(self, begin: int, end: int) -> tuple[loops.Slices, Integers, int]:
+        """The wanted slices of a task, their outer digits, and a bound on their terms."""
+        left, right = self._pairs_of_groups(begin, end)
+        sums: Code = [x.take(left) + y.take(right) for x, y in zip(self.a.code, self.b.code)]
+        order = stable_order(sums)
+        left, right = left.take(order), right.take(order)
+        begins = np.flatnonzero(run_starts((word.take(order) for word in sums), len(order)))
+        ends = np.append(begins[1:], len(order))[: len(begins)]
+        term_pairs = np.add.reduceat(self.a.sizes.take(left) * self.b.sizes.take(right), begins)
+        outer = self.a.heads.digits[: self.cut].take(left[begins], axis=1)
+        outer += self.b.heads.digits[: self.cut].take(right[begins], axis=1)
+        wanted = np.flatnonzero(self.limits.admit(outer))
+        term_pairs, slots = term_pairs[wanted], self.slots.digits.shape[1]
+        slices = loops.Slices(
+            begins[wanted], ends[wanted], is_sparse(term_pairs, slots), left, right
+        )
+        return slices, outer.take(wanted, axis=1), int(np.minimum(term_pairs, slots).sum())
+
+    def _pairs_of_groups(self, begin: int, end: int) -> tuple[Integers, Integers]:
+        begins, ends = (
+            np.searchsorted(self._right_keys, self._left_parts + np.maximum(x - self.a.code[0], 0))
+            for x in (begin, end)
+        )
+        left, right = np.empty((2, int((ends - begins).sum())), np.int64)
+        count = loops.pair_groups(begins, ends, self._budgets, self._costs, left, right)
+        return left[:count], right[:count]

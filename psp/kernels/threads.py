@@ -1,0 +1,94 @@
+"""How many threads the kernels use, and running work on them."""
+
+import os
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from numbers import Integral
+from typing import TypeVar
+
+import numpy as np
+
+from psp.errors import PspError
+from psp.kernels.arrays import Mask
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+_requested: ContextVar[int | None] = ContextVar("threads", default=None)
+
+
+@contextmanager
+def threads(count: int) -> Iterator[None]:
+    """Use this many threads inside a `with` block. Results do not depend on the number.
+
+    The default is the environment variable `PSP_THREADS`, or else the cores available.
+
+    >>> import psp
+    >>> with psp.threads(1):
+    ...     print(psp.parse("1 + x") ** 2)
+    1 + 2*x + x^2
+    """
+    if not isinstance(count, Integral) or count < 1:
+        raise PspError(f"the number of threads must be a positive integer, not {count!r}")
+    token = _requested.set(int(count))
+    try:
+        yield
+    finally:
+        _requested.reset(token)
+
+
+def thread_count() -> int:
+    """The number of threads in force."""
+    if requested := _requested.get():
+        return requested
+    if setting := os.environ.get("PSP_THREADS", "").strip():
+        if not setting.isdecimal() or int(setting) < 1:
+            raise PspError(f"PSP_THREADS must be a positive integer, not {setting!r}")
+        return int(setting)
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def stop_flag() -> Mask:
+    """A one-element array that a long compiled loop polls, to learn that it should give up."""
+    return np.zeros(1, bool)
+
+
+def run_all(
+    work: Callable[[Task], Result], tasks: Sequence[Task], stop: Mask | None = None
+) -> list[Result]:
+    """Do every task, on the threads in force, and return the results in order.
+
+    The calling thread only waits, so it hears Ctrl-C at once. On that or any other exception it
+    sets `stop`, which ends the running tasks and drops the others. Threads live for one call,
+    which keeps the process safe to fork.
+    """
+    stop = stop_flag() if stop is None else stop
+    pending = iter(range(len(tasks)))
+    results: dict[int, Result] = {}
+    failures: list[BaseException] = []
+
+    def serve() -> None:
+        try:
+            while not stop[0] and (number := next(pending, None)) is not None:
+                results[number] = work(tasks[number])
+        except BaseException as failure:
+            failures.append(failure)
+            stop[0] = True
+
+    workers = [threading.Thread(target=serve) for _ in range(min(thread_count(), len(tasks)))]
+    try:
+        for worker in workers:
+            worker.start()
+        for worker in workers:
+            while worker.is_alive():
+                worker.join(0.1)  # an endless wait is deaf to Ctrl-C on Windows
+    except BaseException:
+        stop[0] = True
+        raise
+    if failures:
+        raise failures[0]
+    return [results[number] for number in range(len(tasks))]

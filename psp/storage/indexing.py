@@ -1,0 +1,130 @@
+"""The indexing functions of Giorgilli & Sansottera, which number Z₊ⁿ and Zⁿ from zero.
+
+Vectors are ordered by their norm |k| = Σ|kᵢ|; then by |k₁|, greatest first; then by the sign of
+k₁, positive first; then by the rest in the same way. The order of Z₊ⁿ is that of Zⁿ, restricted.
+Arrays of vectors have one row for each component. Indices are Python integers, of any size.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from psp.kernels.arrays import Array, Integers, integer_type
+from psp.kernels.codes import Code, pack
+
+
+class Indexing(ABC):
+    """A numbering of integer vectors, for any number of components."""
+
+    signed: bool
+
+    @staticmethod
+    @abstractmethod
+    def within(n: int, s: int) -> int:
+        """The N table: how many vectors of n components have a norm of at most s."""
+
+    def index(self, vectors: Sequence[int] | Integers) -> Any:
+        """The index of one vector, or an array with the index of each column.
+
+        >>> POLYNOMIAL.index([1, 0, 2]), TRIGONOMETRIC.index([-1, 0, 1])
+        (15, 15)
+        """
+        index: Any = 0
+        norm: Any = 0  # of the components from here to the last
+        if isinstance(vectors, np.ndarray):
+            vectors, index = vectors.astype(np.int64), np.zeros(vectors.shape[1:], object)
+        for n, k in enumerate(vectors[::-1], start=1):
+            if self.signed:
+                index = index + self._within(n - 1, norm - (k >= 0))
+            norm = norm + abs(k)
+            index = index + self._within(n, norm - 1)
+        return index
+
+    def vectors(self, indices: Array | Sequence[int], components: int) -> Integers:
+        """The inverse of `index`: a column for each index.
+
+        >>> TRIGONOMETRIC.vectors([7, 8, 9], 2).T.tolist()
+        [[1, 1], [1, -1], [-1, 1]]
+        """
+        rest = np.array(indices, object)
+        vectors = np.zeros((components, len(rest)), np.int64)
+        for row, n in enumerate(range(components, 0, -1)):
+            norm = self._norm(n, rest)
+            rest = rest - self._within(n, norm - 1)
+            # Before each norm of the tail come all smaller tails, once for each sign of k₁.
+            tail = self._norm(n - 1, rest // 2 if self.signed else rest)
+            vectors[row] = norm - tail
+            if self.signed:
+                smaller, not_greater = self._within(n - 1, tail - 1), self._within(n - 1, tail)
+                negative = rest >= smaller + not_greater
+                rest = rest - np.where(negative, not_greater, smaller)
+                vectors[row, negative] *= -1
+        return vectors
+
+    def successor(self, vectors: Integers) -> Integers:
+        """The vector that follows each column."""
+        return self.vectors(self.index(vectors) + 1, len(vectors))
+
+    def _within(self, n: int, norms: Any) -> Any:
+        if not isinstance(norms, np.ndarray):
+            return self.within(n, int(norms))
+        distinct, places = np.unique(norms, return_inverse=True)
+        return np.array([self.within(n, s) for s in distinct.tolist()], object)[places]
+
+    def _norm(self, n: int, indices: Array) -> Integers:
+        """The norm of the vector with each index: the least s with N(n, s) above it."""
+        norms = np.zeros(len(indices), np.int64)
+        if n == 0 or not len(indices):
+            return norms
+        step, top = 1, indices.max()
+        while self.within(n, step) <= top:
+            step *= 2
+        while step:
+            norms += step * (self._within(n, norms + step - 1) <= indices)
+            step //= 2
+        return norms
+
+
+class _Polynomial(Indexing):
+    signed = False
+
+    @staticmethod
+    @lru_cache(maxsize=2**16)
+    def within(n: int, s: int) -> int:
+        return math.comb(n + s, n) if s >= 0 else 0
+
+
+class _Trigonometric(Indexing):
+    signed = True
+
+    @staticmethod
+    @lru_cache(maxsize=2**16)
+    def within(n: int, s: int) -> int:
+        # Choose which i components are not zero, their signs, and their sizes.
+        return sum(2**i * math.comb(n, i) * math.comb(s, i) for i in range(min(n, s) + 1))
+
+
+POLYNOMIAL: Indexing = _Polynomial()
+TRIGONOMETRIC: Indexing = _Trigonometric()
+
+
+def order_code(vectors: Integers) -> Code:
+    """A code that sorts columns as their indices do, and is much cheaper to compute."""
+    length = vectors.shape[1]
+    if not vectors.size:
+        return [np.zeros(length, np.int64)]
+    sizes = np.abs(vectors)
+    tops = sizes.max(axis=1, keepdims=True)
+    radices = [top + 1 for top in tops.ravel().tolist()]
+    norms = sizes.sum(axis=0, dtype=integer_type(sum(radices)))
+    digits = tops - sizes
+    if vectors.min() < 0:
+        radices = [2 * radix for radix in radices]
+        digits = np.multiply(digits, 2, dtype=integer_type(max(radices))) + (vectors < 0)
+    else:
+        radices.pop()  # the norm and the other components determine the last
+    return pack([norms, *digits], [int(norms.max()) + 1, *radices], length)

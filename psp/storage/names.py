@@ -1,0 +1,50 @@
+"""What may name a variable or an angle, and the order of names."""
+
+import re
+from collections.abc import Iterable
+from functools import lru_cache
+
+from psp.errors import PspError
+
+# As NAME in the grammar. Unicode counts superscripts and vulgar fractions as letters; we do not.
+_NAME = re.compile(r"(?![¹²³¼-¾⁰-ⁿ])[^\W\d](?:(?![¹²³¼-¾⁰-ⁿ])[\w'\u0300-\u036f])*")
+
+PI_NAMES = frozenset({"pi", "π"})
+# What other programs print for a failed computation. Reading one as a name would hide the failure.
+NOT_NUMBERS = frozenset({"nan", "NaN", "NAN", "inf", "Inf", "INF", "Infinity", "infinity"})
+
+
+def checked_name(name: object) -> str:
+    """The name itself, if it is one that the text syntax can read back."""
+    if not isinstance(name, str) or not _NAME.fullmatch(name):
+        raise PspError(
+            f"{name!r} is not a name: use a letter, then letters, digits, underscores or primes"
+        )
+    if name in PI_NAMES or name in NOT_NUMBERS:
+        raise PspError(f"{name!r} cannot be a name, because in text it stands for a number")
+    return name
+
+
+def name_list(names: str | Iterable[str]) -> tuple[str, ...]:
+    """Checked names, from several strings or from one with blanks or commas between them."""
+    if isinstance(names, str):
+        names = names.replace(",", " ").split()
+    elif not isinstance(names, Iterable):
+        raise PspError(f"expected names as strings, not {names!r}")
+    return tuple(map(checked_name, names))
+
+
+def in_natural_order(names: Iterable[str]) -> tuple[str, ...]:
+    """The distinct names, sorted with their numbers read as numbers.
+
+    >>> in_natural_order(["x10", "y", "x2", "M"])
+    ('M', 'x2', 'x10', 'y')
+    """
+    return tuple(sorted(set(names), key=_natural_key))
+
+
+@lru_cache(maxsize=4096)
+def _natural_key(name: str) -> tuple[list[object], str]:
+    pieces = re.split(r"([0-9]+)", name)
+    numbers = [(len(piece.lstrip("0")), piece.lstrip("0")) for piece in pieces]
+    return [numbers[i] if i % 2 else piece for i, piece in enumerate(pieces)], name

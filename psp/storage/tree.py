@@ -1,0 +1,151 @@
+"""The bit-path binary tree of Giorgilli & Sansottera: a pointer array and a coefficient array.
+
+The pointer array is made of cells of two, for the bits 0 and 1. A cell's label is its position,
+the root is at 0, and -1 marks an unused pointer. A path of `depth` bits, most significant first,
+leads from cell to cell, and its last bit to a position in the coefficient array.
+"""
+
+from array import array
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import Any, Generic, Protocol, TypeVar
+
+import numpy as np
+
+from psp.kernels.arrays import Array, Integers, integer_type, run_starts
+
+UNUSED = -1
+
+
+class _Indexable(Protocol):
+    def __getitem__(self, position: int, /) -> Any: ...
+
+
+Leaves = TypeVar("Leaves", bound=_Indexable)
+
+
+class Tree(Generic[Leaves]):
+    """The operations that read a tree."""
+
+    depth: int
+    pointers: _Indexable
+    coefficients: Leaves
+
+    def retrieve(self, path: int) -> Any:
+        """The coefficient at the end of a path, or None if there is none."""
+        leaf = self._leaf(path)
+        return None if leaf == UNUSED else self.coefficients[leaf]
+
+    def walk(self) -> Iterator[tuple[int, Any]]:
+        """Every path with its coefficient, in ascending order."""
+        pending = [(0, 0, self.depth)]
+        while pending:
+            target, path, bits_left = pending.pop()
+            if bits_left == 0:
+                yield path, self.coefficients[target]
+                continue
+            for bit in (1, 0):
+                if (pointer := self.pointers[target + bit]) != UNUSED:
+                    pending.append((int(pointer), 2 * path + bit, bits_left - 1))
+
+    def _leaf(self, path: int) -> int:
+        if path >> self.depth:
+            return UNUSED
+        target, pointers = 0, self.pointers
+        for shift in range(self.depth - 1, -1, -1):
+            target = int(pointers[target + (path >> shift & 1)])
+            if target == UNUSED:
+                break
+        return target
+
+
+class GrowingTree(Tree[list[Any]]):
+    """A tree that is filled one coefficient at a time.
+
+    >>> tree = GrowingTree(depth=2)
+    >>> tree.store(0b10, 7)
+    >>> tree.pointers.tolist(), tree.coefficients
+    ([-1, 2, 0, -1], [7])
+    """
+
+    pointers: "array[int]"
+
+    def __init__(self, depth: int) -> None:
+        self.depth = depth
+        self.pointers = array("q", [UNUSED, UNUSED])
+        self.coefficients = []
+
+    def store(self, path: int, value: Any) -> None:
+        """Set the coefficient at the end of a path."""
+        self.coefficients[self._reach(path)] = value
+
+    def add(self, path: int, value: Any) -> None:
+        """Add to the coefficient at the end of a path."""
+        self.coefficients[self._reach(path)] += value
+
+    def scale(self, path: int, factor: Any) -> None:
+        """Multiply the coefficient at the end of a path, if there is one."""
+        if (leaf := self._leaf(path)) != UNUSED:
+            self.coefficients[leaf] *= factor
+
+    def _reach(self, path: int) -> int:
+        """The position of a path's coefficient, after adding any missing cells and a zero."""
+        assert not path >> self.depth, "the path is longer than the tree is deep"
+        cell, pointers = 0, self.pointers
+        for shift in range(self.depth - 1, 0, -1):
+            place = cell + (path >> shift & 1)
+            if pointers[place] == UNUSED:
+                pointers[place] = len(pointers)
+                pointers.extend((UNUSED, UNUSED))
+            cell = pointers[place]
+        place = cell + (path & 1)
+        if pointers[place] == UNUSED:
+            pointers[place] = len(self.coefficients)
+            self.coefficients.append(0)
+        return pointers[place]
+
+
+class PackedTree(Tree[Leaves]):
+    """A finished tree, with its coefficients in the order of their paths.
+
+    Bulk operations need only that array, so the pointers are linked at the first look-up.
+    `paths` then supplies the ascending paths and the depth.
+    """
+
+    def __init__(self, coefficients: Leaves, paths: Callable[[], tuple[Array, int]]) -> None:
+        self.coefficients = coefficients
+        self._paths = paths
+
+    @cached_property
+    def _linked(self) -> tuple[Integers, int]:
+        paths, depth = self._paths()
+        return _link(paths, depth), depth
+
+    @property
+    def pointers(self) -> Integers:  # type: ignore[override]
+        return self._linked[0]
+
+    @property
+    def depth(self) -> int:  # type: ignore[override]
+        return self._linked[1]
+
+
+def _link(paths: Array, depth: int) -> Integers:
+    """The pointer array for ascending paths, made level by level in time linear in its size."""
+    if not len(paths):
+        return np.full(2, UNUSED)
+    levels = []  # from the leaves up: which of the level's pointers are used
+    for _ in range(depth):
+        bits, paths = (paths & 1).astype(bool), paths >> 1
+        starts = run_starts([paths], len(paths))
+        paths = paths[starts]
+        used = np.zeros(2 * len(paths), bool)
+        used[2 * np.cumsum(starts) - 2 + bits] = True
+        levels.append(used)
+    # With the cells numbered level by level from the root, the n-th used pointer leads to cell n;
+    # those of the last level lead to the coefficients in turn.
+    used = np.concatenate(levels[::-1])
+    pointers = np.full(len(used), UNUSED, integer_type(len(used)))
+    cells, leaves = np.arange(2, len(used), 2), np.arange(np.count_nonzero(levels[0]))
+    pointers[used] = np.concatenate([cells, leaves])
+    return pointers
