@@ -1,0 +1,187 @@
+"""Building a series term by term, on a growing tree."""
+
+from collections.abc import Iterator, Mapping
+from numbers import Integral
+from typing import Any, Literal
+
+import numpy as np
+from sortedcontainers import SortedDict
+
+from psp.algebra.series import Series, name_of, wrap
+from psp.errors import PspError
+from psp.storage import kinds
+from psp.storage.coefficients import Number
+from psp.storage.indexing import POLYNOMIAL, TRIGONOMETRIC, Indexing
+from psp.storage.names import in_natural_order
+from psp.storage.nodes import LIMIT, Nodes, beyond_limit
+from psp.storage.store import ZERO, pruned
+from psp.storage.tree import GrowingTree
+
+Entries = Mapping[str, int]
+Function = Literal["cos", "sin"]
+
+# Room left for larger indices whenever the tree is laid out anew, so that this stays rare.
+_SPARE_BITS = 4
+
+
+class _Side:
+    """The monomials or the harmonics seen so far, in index order, and their share of a path."""
+
+    def __init__(self, indexing: Indexing) -> None:
+        self.indexing = indexing
+        self.names: tuple[str, ...] = ()
+        self.bits = 1
+        self.nodes = SortedDict()  # index → entries
+
+    def index(self, entries: Entries) -> int | None:
+        """The index of a node, unless it needs more names, signs or bits than there are."""
+        vector = [entries.get(name, 0) for name in self.names]
+        if len(vector) - vector.count(0) < len(entries):
+            return None
+        if not self.indexing.signed and min(vector, default=0) < 0:
+            return None
+        index = self.indexing.index(vector)
+        return None if index >> self.bits else index
+
+    def widened(self, entries: Entries) -> "_Side":
+        """An empty side with room for all these nodes and for one more."""
+        side = _Side(TRIGONOMETRIC if min(entries.values(), default=0) < 0 else self.indexing)
+        side.names = in_natural_order([*self.names, *entries])
+        last = self.nodes.peekitem()[1] if self.nodes else {}
+        norm = max(sum(map(abs, node.values())) for node in (last, entries))
+        side.bits = side.indexing.within(len(side.names), norm).bit_length() + _SPARE_BITS
+        return side
+
+    def table(self) -> tuple[Nodes, dict[int, int]]:
+        """The nodes as an array, and the place in it of each index."""
+        vectors = [[node.get(name, 0) for name in self.names] for node in self.nodes.values()]
+        places = {index: place for place, index in enumerate(self.nodes)}
+        return Nodes(self.names, np.array(vectors, np.int64).T.copy()), places
+
+
+class SeriesBuilder:
+    """Collects terms one at a time, in any order. Each costs one walk down the tree.
+
+    A term is named by its `exponents` and `multipliers`, which map names to integers, and by
+    its `function`. These are the fields of a `Term`, so `builder.add(*term)` works.
+
+    >>> builder = SeriesBuilder()
+    >>> builder.add(1)
+    >>> builder.add(-2, {"e": 1}, {"M": 1}, "sin")
+    >>> builder.add(-3, {"e": 1}, {"M": -1}, "sin")
+    >>> builder.build()
+    1 + e*sin(M)
+    """
+
+    __module__ = "psp"
+
+    def __init__(self) -> None:
+        self._monomials, self._harmonics = _Side(POLYNOMIAL), _Side(TRIGONOMETRIC)
+        self._tree = GrowingTree(self._monomials.bits + self._harmonics.bits)
+
+    def add(
+        self,
+        coefficient: Number,
+        exponents: Entries | None = None,
+        multipliers: Entries | None = None,
+        function: Function = "cos",
+    ) -> None:
+        """Add to the coefficient of a term."""
+        number, (path, sign) = _plain(coefficient), self._path(exponents, multipliers, function)
+        self._tree.add(path, sign * number)
+
+    def set(
+        self,
+        coefficient: Number,
+        exponents: Entries | None = None,
+        multipliers: Entries | None = None,
+        function: Function = "cos",
+    ) -> None:
+        """Replace the coefficient of a term."""
+        number, (path, sign) = _plain(coefficient), self._path(exponents, multipliers, function)
+        if sign:
+            self._tree.store(path, sign * number)
+
+    def scale(
+        self,
+        factor: Number,
+        exponents: Entries | None = None,
+        multipliers: Entries | None = None,
+        function: Function = "cos",
+    ) -> None:
+        """Multiply the coefficient of a term, if it is there."""
+        number, (path, sign) = _plain(factor), self._path(exponents, multipliers, function)
+        if sign:
+            self._tree.scale(path, number)
+
+    def build(self) -> Series:
+        """The series so far. The builder can go on from here."""
+        leaves = list(self._leaves())
+        if not leaves:
+            return wrap(ZERO)
+        (monomials, rows), (harmonics, columns) = self._monomials.table(), self._harmonics.table()
+        store = pruned(
+            monomials,
+            np.array([rows[monomial] for monomial, _, _ in leaves], np.int32),
+            harmonics,
+            np.array([columns[harmonic] for _, harmonic, _ in leaves], np.int32),
+            kinds.coefficients_of([number for _, _, number in leaves]),
+        )
+        return wrap(store.with_coefficients(store.coefficients))
+
+    def _leaves(self) -> Iterator[tuple[int, int, Number]]:
+        """The two indices and the coefficient of every term, in the order of the tree."""
+        for path, number in self._tree.walk():
+            harmonic, monomial = divmod(path, 1 << self._monomials.bits)
+            yield monomial, harmonic, number
+
+    def _path(self, exponents: object, multipliers: object, function: str) -> tuple[int, int]:
+        """The path of a term, and the factor ±1 or 0 by which it differs from the stored one."""
+        if function not in ("cos", "sin"):
+            raise PspError(f"the function must be 'cos' or 'sin', not {function!r}")
+        monomial, argument = _checked(exponents, "exponent"), _checked(multipliers, "multiplier")
+        leading = argument[in_natural_order(argument)[0]] if argument else 0
+        flip = ((leading > 0) - (leading < 0)) * (1 if function == "cos" else -1)
+        harmonic = {name: flip * multiplier for name, multiplier in argument.items()}
+        return self._enter(monomial, harmonic), 1 if function == "cos" else flip
+
+    def _enter(self, monomial: Entries, harmonic: Entries) -> int:
+        """The path of two nodes, after making room for them."""
+        low, high = self._monomials.index(monomial), self._harmonics.index(harmonic)
+        if low is None or high is None:
+            self._lay_out(monomial, harmonic)
+            return self._enter(monomial, harmonic)
+        self._monomials.nodes.setdefault(low, monomial)
+        self._harmonics.nodes.setdefault(high, harmonic)
+        return high << self._monomials.bits | low
+
+    def _lay_out(self, monomial: Entries, harmonic: Entries) -> None:
+        """Move the terms to a tree with room for one more. A new name changes every index."""
+        monomials, harmonics = self._monomials, self._harmonics
+        leaves = list(self._leaves())
+        self._monomials, self._harmonics = monomials.widened(monomial), harmonics.widened(harmonic)
+        self._tree = GrowingTree(self._monomials.bits + self._harmonics.bits)
+        for low, high, number in leaves:
+            self._tree.store(self._enter(monomials.nodes[low], harmonics.nodes[high]), number)
+
+
+def _plain(number: Any) -> Number:
+    """A checked coefficient, as a Python number that cannot wrap around."""
+    return number if type(number) is int else kinds.coefficients_of([number])[0]
+
+
+def _checked(entries: object, what: str) -> dict[str, int]:
+    if entries is None:
+        return {}
+    if not isinstance(entries, Mapping):
+        raise PspError(f"the {what}s must map names to integers, not {entries!r}")
+    checked = {}
+    for key, value in entries.items():
+        name = name_of(key)
+        if not isinstance(value, int | Integral):
+            raise PspError(f"the {what} of {name} must be an integer, not {value!r}")
+        if abs(int(value)) > LIMIT:
+            raise beyond_limit(name)
+        if value:
+            checked[name] = int(value)
+    return checked

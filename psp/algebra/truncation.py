@@ -1,0 +1,193 @@
+"""Which terms to keep: by degree, harmonic order and amplitude."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
+from fractions import Fraction
+from numbers import Integral, Rational, Real
+from typing import NamedTuple
+
+import numpy as np
+
+from psp.errors import PspError
+from psp.kernels.arrays import Integers
+from psp.storage.names import checked_name, name_list
+from psp.storage.nodes import Nodes
+from psp.storage.store import Store
+
+Amount = int | Fraction | float
+
+# With exponents below 2^31, these keep every weighted degree, and sums of a few, inside a word.
+_MOST_WEIGHT = 2**20
+_MOST_DEGREE = 2**60
+
+
+class DegreeBound(NamedTuple):
+    """The greatest degree to keep. Without weights, every variable counts once."""
+
+    limit: Fraction
+    weights: tuple[tuple[str, Fraction], ...] | None = None
+
+    def measure(self, monomials: Nodes) -> tuple[Integers, int]:
+        """The degree of each monomial, as integers over a denominator."""
+        if self.weights is None:
+            return monomials.vectors.sum(axis=0, dtype=np.int64), 1
+        denominator = math.lcm(*(weight.denominator for _, weight in self.weights))
+        degrees = np.zeros(monomials.size, np.int64)
+        for name, weight in self.weights:
+            if abs(factor := int(weight * denominator)) > _MOST_WEIGHT:
+                raise PspError(f"over a common denominator, a weight passes {_MOST_WEIGHT:,}")
+            if name in monomials.names:
+                degrees += monomials.row(name) * np.int64(factor)
+        return degrees, denominator
+
+    def degrees(self, monomials: Nodes) -> tuple[Integers, int]:
+        """The degree of each monomial and the limit, as integers in one unit."""
+        degrees, denominator = self.measure(monomials)
+        limit = self.limit.numerator * denominator // self.limit.denominator
+        return degrees, max(-_MOST_DEGREE, min(limit, _MOST_DEGREE))
+
+    def lowest(self, store: Store) -> Fraction:
+        """The least degree of any term; 0 if there is none."""
+        degrees, denominator = self.measure(store.monomials)
+        return Fraction(int(degrees.min()) if len(degrees) else 0, denominator)
+
+
+class Truncation(NamedTuple):
+    """A term is kept if it meets every one of these conditions."""
+
+    bounds: tuple[DegreeBound, ...] = ()
+    harmonic: int | None = None
+    amplitude: Fraction | float | None = None
+
+    def within(self, outer: "Truncation") -> "Truncation":
+        """Both truncations at once."""
+        limits: dict[tuple[tuple[str, Fraction], ...] | None, Fraction] = {}
+        for limit, weights in self.bounds + outer.bounds:
+            limits[weights] = min(limit, limits.get(weights, limit))
+        return Truncation(
+            tuple(DegreeBound(limit, weights) for weights, limit in limits.items()),
+            min((t.harmonic for t in (self, outer) if t.harmonic is not None), default=None),
+            max((t.amplitude for t in (self, outer) if t.amplitude is not None), default=None),
+        )
+
+    def loosened(self, margins: Iterable[Fraction]) -> "Truncation":
+        """The degree bounds alone, each raised by its margin."""
+        return Truncation(
+            tuple(b._replace(limit=b.limit + margin) for b, margin in zip(self.bounds, margins))
+        )
+
+    def apply(self, store: Store) -> Store:
+        """The terms that are kept. Takes linear time."""
+        if self == NONE:
+            return store
+        wanted = np.ones(len(store), bool)
+        for bound in self.bounds:
+            degrees, limit = bound.degrees(store.monomials)
+            wanted &= (degrees <= limit).take(store.rows)
+        if self.harmonic is not None:
+            wanted &= (orders(store.harmonics) <= self.harmonic).take(store.columns)
+        if self.amplitude is not None:
+            wanted &= store.coefficients.reaches(self.amplitude)
+        return store.select(wanted)
+
+
+NONE = Truncation()
+
+_active: ContextVar[Truncation] = ContextVar("truncation", default=NONE)
+
+
+def orders(harmonics: Nodes) -> Integers:
+    """The order of each harmonic: the sum of the sizes of its multipliers."""
+    return np.abs(harmonics.vectors).sum(axis=0, dtype=np.int64)
+
+
+def active() -> Truncation:
+    """The truncation in force in this thread or task."""
+    return _active.get()
+
+
+@contextmanager
+def replaced_by(rule: Truncation) -> Iterator[None]:
+    """Put a truncation in force instead of the active one."""
+    token = _active.set(rule)
+    try:
+        yield
+    finally:
+        _active.reset(token)
+
+
+def truncation(
+    *,
+    degree: Amount | None = None,
+    variables: str | Iterable[str] | None = None,
+    weights: Mapping[str, Amount] | None = None,
+    harmonic: int | None = None,
+    amplitude: Amount | None = None,
+) -> AbstractContextManager[None]:
+    """Truncate every result inside a `with` block; the arguments are those of `Series.truncate`.
+
+    An inner block obeys the outer ones too. Other threads are not affected.
+
+    >>> import psp
+    >>> x, y = psp.symbols("x y")
+    >>> with psp.truncation(degree=1, variables="x"):
+    ...     print((x + y) ** 3)
+    y^3 + 3*x*y^2
+    """
+    return _added(described(degree, variables, weights, harmonic, amplitude))
+
+
+@contextmanager
+def _added(rule: Truncation) -> Iterator[None]:
+    with replaced_by(rule.within(active())):
+        yield
+
+
+def described(
+    degree: Amount | None = None,
+    variables: str | Iterable[str] | None = None,
+    weights: Mapping[str, Amount] | None = None,
+    harmonic: int | None = None,
+    amplitude: Amount | None = None,
+) -> Truncation:
+    """The truncation that a user's arguments describe."""
+    bounds: tuple[DegreeBound, ...] = ()
+    if degree is not None:
+        bounds = (DegreeBound(rational(degree, "the degree"), weights_of(variables, weights)),)
+    elif variables is not None or weights is not None:
+        raise PspError("variables and weights say how a degree is counted: give the degree too")
+    if harmonic is not None and (not isinstance(harmonic, Integral) or harmonic < 0):
+        raise PspError(f"the harmonic order must be an integer, 0 or more, not {harmonic!r}")
+    if amplitude is not None:
+        if not isinstance(amplitude, Real) or not 0 <= amplitude < 1e308:
+            raise PspError(f"the amplitude must be a finite number, 0 or more, not {amplitude!r}")
+        exact = isinstance(amplitude, Rational)
+        amplitude = rational(amplitude, "the amplitude") if exact else float(amplitude)
+    return Truncation(bounds, None if harmonic is None else int(harmonic), amplitude or None)
+
+
+def weights_of(
+    variables: str | Iterable[str] | None, weights: Mapping[str, Amount] | None
+) -> tuple[tuple[str, Fraction], ...] | None:
+    """The weights that a user's arguments describe; None for the total degree."""
+    if variables is None and weights is None:
+        return None
+    if weights is not None and not isinstance(weights, Mapping):
+        raise PspError(f"weights must map names to numbers, not {weights!r}")
+    table = dict.fromkeys(name_list(() if variables is None else variables), Fraction(1))
+    for name, weight in (weights or {}).items():
+        table[checked_name(name)] = rational(weight, f"the weight of {name}")
+    return tuple(sorted(table.items()))
+
+
+def rational(number: object, what: str) -> Fraction:
+    """A number as a fraction. A double must be the nearest to a simple one."""
+    if isinstance(number, Rational):
+        return Fraction(int(number.numerator), int(number.denominator))
+    if isinstance(number, Real) and math.isfinite(number):
+        fraction = Fraction(float(number)).limit_denominator(1000)
+        if float(fraction) == number:
+            return fraction
+    raise PspError(f"{what} must be an integer or a simple fraction, not {number!r}")

@@ -1,0 +1,1 @@
+"""The `psp` command: its subcommands and the prompt."""

@@ -1,0 +1,1 @@
+"""Theories and their files: one module for each format, behind one registry."""

@@ -1,0 +1,232 @@
+"""The planetary theory VSOP87 (Bretagnon & Francou, 1988), in all six versions.
+
+A file has a block for each coordinate and power of time. A term is Tᵅ (S sin φ + K cos φ), where
+φ is a combination of twelve mean longitudes. Each line repeats it as Tᵅ A cos(B + C T), which we
+check against S and K, and write, but do not need.
+"""
+
+import math
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from psp.algebra.series import Series
+from psp.errors import PspError
+from psp.formats.files import Input
+from psp.formats.theory import Theory, Time
+from psp.text.source import Source
+
+FILE_NAMES = r"\.(mer|ven|ear|emb|mar|jup|sat|ura|nep|sun|vsop87)$"
+
+TIME = Time("T", 2451545.0, 365250.0)
+# Radians, and radians per millennium: the eight planets, then the Moon's D, F, l and longitude.
+ARGUMENTS = {
+    "Me": (4.40260884240, 26087.9031415742),
+    "Ve": (3.17614669689, 10213.2855462110),
+    "Ea": (1.75347045953, 6283.0758499914),
+    "Ma": (6.20347611291, 3340.6124266998),
+    "Ju": (0.59954649739, 529.6909650946),
+    "Sa": (0.87401675650, 213.2990954380),
+    "Ur": (5.48129387159, 74.7815985673),
+    "Ne": (5.31188628676, 38.1330356378),
+    "D": (5.19846674103, 77713.7714681205),
+    "F": (1.62790523337, 84334.6615813083),
+    "l": (2.35555589827, 83286.9142695536),
+    "Lm": (3.81034454697, 83997.0911355954),
+}
+
+
+class _Version(NamedTuple):
+    theory: str
+    coordinates: tuple[str, ...]
+    frame: str
+
+
+_XYZ, _LBR = ("X", "Y", "Z"), ("L", "B", "R")
+_J2000, _OF_DATE = (
+    "DYNAMICAL ECLIPTIC AND EQUINOX J2000",
+    "DYNAMICAL ECLIPTIC AND EQUINOX OF THE DATE",
+)
+_VERSIONS = [
+    _Version("VSOP87", ("a", "lambda", "k", "h", "q", "p"), f"HELIOCENTRIC {_J2000}"),
+    _Version("VSOP87A", _XYZ, f"HELIOCENTRIC {_J2000}"),
+    _Version("VSOP87B", _LBR, f"HELIOCENTRIC {_J2000}"),
+    _Version("VSOP87C", _XYZ, f"HELIOCENTRIC {_OF_DATE}"),
+    _Version("VSOP87D", _LBR, f"HELIOCENTRIC {_OF_DATE}"),
+    _Version("VSOP87E", _XYZ, f"BARYCENTRIC  {_J2000}"),
+]
+_BODIES = ["MERCURY", "VENUS", "EARTH", "MARS", "JUPITER", "SATURN", "URANUS", "NEPTUNE"]
+_UNITS = dict.fromkeys("XYZRa", "au") | dict.fromkeys(["L", "B", "lambda"], "rad")
+
+_HEADER = re.compile(
+    r"\s*VSOP87\s+VERSION\s+[A-E]?([0-5])\s+(\S+)\s+VARIABLE\s+([0-9])\s*\(\w+\)\s*"
+    r"\*T\*\*([0-9])\s*([0-9]{1,9})\s+TERMS",
+    re.IGNORECASE,
+)
+_LINE_LENGTH = 131
+_MULTIPLIERS = [(start, start + 3) for start in range(10, 46, 3)]
+_NUMBERS = {"S": (46, 61), "K": (61, 79), "A": (79, 97), "B": (97, 111), "C": (111, 131)}
+# S, K and A are rounded separately to eleven decimals. Much more than that is damage.
+_AMPLITUDE_TOLERANCE = 1e-6
+
+
+def recognises(content: Input) -> bool:
+    pattern = r"^\s*VSOP87\s+VERSION\b"
+    return bool(re.search(pattern, content.source.text[:4096], re.IGNORECASE | re.MULTILINE))
+
+
+class _Line(NamedTuple):
+    source: Source
+    offset: int
+    text: str
+
+    def error(self, cause: str, column: int = 0) -> PspError:
+        return self.source.error(cause, self.offset + min(column, len(self.text)))
+
+
+def read(content: Input) -> Theory:
+    source = content.source
+    lines = [
+        _Line(source, m.start(), m[0]) for m in re.finditer(r".+", source.text) if m[0].strip()
+    ]
+    headers = [(i, found) for i, line in enumerate(lines) if (found := _HEADER.match(line.text))]
+    if not headers:
+        raise source.error("expected a header like 'VSOP87 VERSION A1 EARTH VARIABLE 1 ...'", 0)
+    for line in lines[: headers[0][0]]:  # a title may come first, but nothing of the theory
+        if re.match(r" ?[0-9]{4} |.*VSOP87\s+VERSION", line.text):
+            raise line.error("the header of the first block is missing or damaged")
+    number, body = int(headers[0][1][1]), headers[0][1][2].upper()
+    version = _VERSIONS[number]
+    terms: dict[str, list[tuple[int, list[int], float, float]]] = {}
+    blocks = set()
+    for (begin, header), (end, _) in zip(headers, [*headers[1:], (len(lines), None)]):
+        coordinate, power, count = map(int, header.group(3, 4, 5))
+        if (int(header[1]), header[2].upper()) != (number, body):
+            raise lines[begin].error(f"the file began as {version.theory} for {body}")
+        if not 1 <= coordinate <= len(version.coordinates):
+            raise lines[begin].error(f"{version.theory} has no such variable", header.start(3))
+        if (coordinate, power) in blocks:
+            raise lines[begin].error("this block stands twice in the file")
+        blocks.add((coordinate, power))
+        block = [(power, *_term(line, coordinate, power)) for line in lines[begin + 1 : end]]
+        if len(block) != count:
+            cause = f"the header promises {count} terms, but {len(block)} follow"
+            raise lines[begin].error(cause, header.start(5))
+        terms.setdefault(version.coordinates[coordinate - 1], []).extend(block)
+    return Theory(
+        {name: _series(rows) for name, rows in terms.items()},
+        time=TIME,
+        arguments=ARGUMENTS,
+        units={name: _UNITS[name] for name in terms if name in _UNITS},
+        longitudes=terms.keys() & {"L", "lambda"},
+        notes={"theory": version.theory, "body": body, "frame": " ".join(version.frame.split())},
+    )
+
+
+def _term(line: _Line, coordinate: int, power: int) -> tuple[list[int], float, float]:
+    """The multipliers, S and K. Fields touch, so they are cut by column."""
+    text = line.text.rstrip()
+    missing = 1 if text[:4].isdecimal() else 0  # an editor took the leading blank away
+    text = " " * missing + text
+    if not re.match(rf" [0-9]{{2}}{coordinate}{power}", text):
+        raise line.error(f"expected a term of variable {coordinate} and power {power}")
+    if len(text) != _LINE_LENGTH:
+        cause = f"a term fills {_LINE_LENGTH} columns, but this line has {len(text)}"
+        raise line.error(cause, _LINE_LENGTH)
+
+    def field(what: str, begin: int, end: int, pattern: str) -> str:
+        if not re.fullmatch(pattern, value := text[begin:end].strip()):
+            raise line.error(f"expected {what} in columns {begin + 1}-{end}", begin - missing)
+        return value
+
+    multipliers = [int(field("a multiplier", *span, "[-+]?[0-9]+")) for span in _MULTIPLIERS]
+    sine, cosine, amplitude, _, _ = (
+        float(field(f"the number {name}", *span, r"[-+]?[0-9]*\.[0-9]+"))
+        for name, span in _NUMBERS.items()
+    )
+    if abs(math.hypot(sine, cosine) - abs(amplitude)) > _AMPLITUDE_TOLERANCE:
+        raise line.error("S and K do not give the amplitude A", _NUMBERS["S"][0])
+    return multipliers, sine, cosine
+
+
+def _series(rows: list[tuple[int, list[int], float, float]]) -> Series:
+    if not rows:
+        return Series()
+    powers, multipliers, sines, cosines = zip(*rows)
+    is_sine = np.repeat([True, False], len(rows))
+    amplitudes = np.array(sines + cosines)
+    return Series.from_arrays(
+        amplitudes, TIME.name, powers * 2, ARGUMENTS, multipliers * 2, is_sine
+    )
+
+
+def write(theory: Theory) -> Iterator[str]:
+    known = [version.theory for version in _VERSIONS]
+    body = theory.notes.get("body", "")
+    if theory.notes.get("theory") not in known or body not in (*_BODIES, "EMB", "SUN"):
+        raise _refusal(
+            f"the notes 'theory' ({', '.join(known)}) and 'body' ({', '.join(_BODIES)}, EMB, SUN)"
+        )
+    if theory.time != TIME or any(ARGUMENTS.get(n) != p for n, p in theory.arguments.items()):
+        raise _refusal("the time and the arguments of VSOP87")
+    number = known.index(theory.notes["theory"])
+    version = _VERSIONS[number]
+    if strays := [name for name in theory if name not in version.coordinates]:
+        raise _refusal(f"series named {', '.join(version.coordinates)}, not {strays[0]}")
+    code = _BODIES.index(body) + 1 if body in _BODIES else 9 if number else 3
+    initials = "(" + "".join(name[0].upper() for name in version.coordinates) + ")"
+    for name, series in theory.items():
+        coordinate = version.coordinates.index(name) + 1
+        for power, block in sorted(_blocks(name, series).items()):
+            yield (
+                f" VSOP87 VERSION {version.theory[6:]:1}{number}    {body:10}VARIABLE {coordinate} "
+                f"{initials:12}*T**{power}{len(block):7} TERMS    {version.frame:55}\n"
+            )
+            by_size = sorted(block.items(), key=lambda item: -math.hypot(*item[1]))
+            for rank, (multipliers, (sine, cosine)) in enumerate(by_size, start=1):
+                start = f" {number}{code}{coordinate}{power}{rank:5}"
+                yield _term_line(name, start, multipliers, sine, cosine)
+
+
+def _blocks(name: str, series: Series) -> dict[int, dict[tuple[int, ...], list[float]]]:
+    """For each power of time, S and K of each argument, whose first multiplier is positive."""
+    strays = {*series.variables} - {TIME.name} | {*series.angles} - {*ARGUMENTS}
+    if strays:
+        raise _refusal(f"series in T and its own twelve angles, but {name} has {min(strays)}")
+    blocks: dict[int, dict[tuple[int, ...], list[float]]] = {} if len(series) else {0: {}}
+    for coefficient, exponents, multipliers, function in series.astype(float).terms():
+        if (power := exponents.get(TIME.name, 0)) not in range(10):
+            raise _refusal(f"powers of T from 0 to 9, but {name} has T^{power}")
+        argument = tuple(multipliers.get(angle, 0) for angle in ARGUMENTS)
+        sign = -1 if argument < (0,) * len(argument) else 1
+        pair = blocks.setdefault(power, {}).setdefault(
+            tuple(sign * k for k in argument), [0.0, 0.0]
+        )
+        pair[function == "cos"] = coefficient * (sign if function == "sin" else 1)
+    return blocks
+
+
+def _term_line(
+    name: str, start: str, multipliers: tuple[int, ...], sine: float, cosine: float
+) -> str:
+    for value in (sine, cosine):
+        if float(f"{value:.11f}") != value:
+            raise _refusal(f"coefficients of eleven decimals, but {name} has {value!r}")
+    phase, rate = (
+        math.fsum(k * p[i] for k, p in zip(multipliers, ARGUMENTS.values())) for i in (0, 1)
+    )
+    phase -= math.atan2(sine, cosine)
+    phase, rate = (phase, rate) if rate >= 0 else (-phase, -rate)
+    line = (
+        f"{start}{''.join(f'{k:3}' for k in multipliers)}{sine:15.11f}{cosine:18.11f}"
+        f"{math.hypot(sine, cosine):18.11f}{phase % math.tau:14.11f}{rate:20.11f}"
+    )
+    if len(line) != _LINE_LENGTH:
+        raise _refusal(f"numbers that fit its columns, but {name} has the term {line[10:]}")
+    return line + " \n"
+
+
+def _refusal(needs: str) -> PspError:
+    return PspError(f"a VSOP87 file cannot hold this theory: it needs {needs}")

@@ -1,0 +1,1 @@
+"""Series as text: the parser and the printer."""
