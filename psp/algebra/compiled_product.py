@@ -15,7 +15,7 @@ from psp.algebra.truncation import Truncation
 from psp.kernels.arrays import Array, Doubles, Integers, integer_type, largest, run_starts
 from psp.kernels.product import engine
 from psp.kernels.product.capacity import Capacity
-from psp.kernels.product.factor import Factor, Limits, Pairs
+from psp.kernels.product.factor import Factor, Limits, Pairs, within_reach
 from psp.kernels.product.residues import Residues, norm_bits
 from psp.storage import kinds
 from psp.storage.assembly import assemble
@@ -189,8 +189,8 @@ def _run(
     amplitude: float | None,
 ) -> tuple[Integers, Array]:
     """The sorted terms of the product, with exponents in place of their suffix sums."""
-    pairs = Pairs(left, right, limits)
-    if not pairs.count:
+    left, right = within_reach(left, right, limits), within_reach(right, left, limits)
+    if not (left.size and right.size and (pairs := Pairs(left, right, limits)).count):
         return left.digits[:, :0], lanes.pack(np.zeros((left.values.shape[1], 0)))
     angles = limits.angles
     term_bytes = 2 * (len(left.digits) * left.digits.itemsize + lanes.term_bytes)

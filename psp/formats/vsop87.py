@@ -62,7 +62,7 @@ _UNITS = dict.fromkeys("XYZRa", "au") | dict.fromkeys(["L", "B", "lambda"], "rad
 
 _HEADER = re.compile(
     r"\s*VSOP87\s+VERSION\s+[A-E]?([0-5])\s+(\S+)\s+VARIABLE\s+([0-9])\s*\(\w+\)\s*"
-    r"\*T\*\*([0-9])\s*([0-9]{1,9})\s+TERMS",
+    r"\*T\*\*([0-9])\s*([0-9]{1,9})\s+TERM",
     re.IGNORECASE,
 )
 _LINE_LENGTH = 131
@@ -182,7 +182,8 @@ def write(theory: Theory) -> Iterator[str]:
         for power, block in sorted(_blocks(name, series).items()):
             yield (
                 f" VSOP87 VERSION {version.theory[6:]:1}{number}    {body:10}VARIABLE {coordinate} "
-                f"{initials:12}*T**{power}{len(block):7} TERMS    {version.frame:55}\n"
+                f"{initials:12}*T**{power}{len(block):7} {'TERM ' if len(block) == 1 else 'TERMS'}"
+                f"    {version.frame:55}\n"
             )
             by_size = sorted(block.items(), key=lambda item: -math.hypot(*item[1]))
             for rank, (multipliers, (sine, cosine)) in enumerate(by_size, start=1):

@@ -97,7 +97,7 @@ def _evaluate(
         for row in range(len(factors.names)):
             for point in range(count):
                 base = variables[factors.names[row], first + point]
-                scratch.powers[row, point] = base ** factors.powers[row]
+                scratch.powers[row, point] = math.pow(base, float(factors.powers[row]))
         _tabulate_multiples(steps.factors, angles, first, count, scratch)
         _sum_terms(terms, monomials, steps, scratch, values, first // _BLOCK)
 

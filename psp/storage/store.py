@@ -76,16 +76,16 @@ class Store:
 
     def with_coefficients(self, coefficients: Coefficients) -> "Store":
         """The same terms with other coefficients, less those that are zero."""
-        loose = Store(self.monomials, self.rows, self.harmonics, self.columns, coefficients)
         nonzero = coefficients.nonzero()
         if not nonzero.all():
-            return loose.select(nonzero)
-        loose.tree.coefficients = coefficients.normalised()
-        return loose
+            return self._holding(coefficients).select(nonzero)
+        return self._holding(coefficients.normalised()) if len(self) else ZERO
+
+    def _holding(self, coefficients: Coefficients) -> "Store":
+        return Store(self.monomials, self.rows, self.harmonics, self.columns, coefficients)
 
     def negated(self) -> "Store":
-        coefficients = self.coefficients.scaled(-1)
-        return Store(self.monomials, self.rows, self.harmonics, self.columns, coefficients)
+        return self._holding(self.coefficients.scaled(-1))
 
     def select(self, wanted: Mask) -> "Store":
         """Only the wanted terms. Takes linear time."""

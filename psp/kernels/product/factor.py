@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from psp.kernels.arrays import Doubles, Integers, Mask
-from psp.kernels.codes import encode, stable_order
+from psp.kernels.codes import stable_order
 
 
 class Factor(NamedTuple):
@@ -51,20 +51,32 @@ class Limits(NamedTuple):
         return wanted
 
 
+def within_reach(factor: Factor, other: Factor, limits: Limits) -> Factor:
+    """A factor without the terms that pass a limit even with the cheapest of the other."""
+    budgets = limits.costs - other.costs.min(axis=1)
+    useful = (factor.costs <= budgets[:, None]).all(axis=0)
+    return factor if useful.all() else factor.take(np.flatnonzero(useful))
+
+
+def cost_keys(left: Factor, right: Factor, limit: int) -> tuple[Integers, Integers, Integers]:
+    """Keys that order the right terms by part and first cost, and the range for each left one."""
+    lowest = int(right.costs[0].min())
+    span = int(right.costs[0].max()) - lowest + 1
+    keys = right.parts * np.int64(span) + (right.costs[0] - lowest)
+    least = left.parts * np.int64(span)
+    return keys, least, least + np.clip(limit - lowest - left.costs[0], -1, span - 1)
+
+
 class Pairs:
     """The pairs of terms that share a part and meet the first limit: counted, never listed."""
 
     def __init__(self, left: Factor, right: Factor, limits: Limits) -> None:
-        self._by_cost = stable_order(encode([right.parts, right.costs[0]], right.size))
-        parts, costs = right.parts.take(self._by_cost), right.costs[0].take(self._by_cost)
-        lowest = int(costs.min())
-        span = int(costs.max()) - lowest + 1
-        keys = parts.astype(np.int64) * span + (costs - lowest)
-        base = left.parts.astype(np.int64) * span
-        allowed = np.clip(limits.costs[0] - left.costs[0] - lowest, -1, span - 1)
+        keys, least, most = cost_keys(left, right, int(limits.costs[0]))
+        self._by_cost = stable_order([keys])
+        keys = keys.take(self._by_cost)
         # Left term i meets the right terms _by_cost[_first[i] : _first[i] + _partners[i]].
-        self._first = np.searchsorted(keys, base)
-        self._partners = np.searchsorted(keys, base + allowed, side="right") - self._first
+        self._first = np.searchsorted(keys, least)
+        self._partners = np.searchsorted(keys, most, side="right") - self._first
         self._ends = np.cumsum(self._partners)
         self.count = int(self._ends[-1])
 

@@ -82,12 +82,13 @@ def candidates(
     term_pairs = pairs.count * wanted
     # A group or an inner node is kept if any of its terms is, so more of those pairs survive.
     kept = math.sqrt(min(1.0, pairs.count * parts / (left.size * right.size)))
+    sorted_by_cost = np.array_equal(right.costs[0], right.digits[0])
     lanes = 2 * runs.LENGTH if in_runs else left.values.shape[1]
     width, planes = min(lanes, 8), -(-lanes // 8)
     arithmetic = _TERM_PAIR * (_RUN_PAIR if in_runs else 1)
     for cut in range(len(radices) + (not in_runs)):
-        tried = a.outer[cut] * b.outer[cut] / parts * wanted
-        group_pairs = tried * kept
+        group_pairs = a.outer[cut] * b.outer[cut] / parts * wanted * kept
+        tried = group_pairs if sorted_by_cost else group_pairs / kept
         rows = group_pairs * left.size / a.outer[cut]
         slices = min(math.prod(radices[:cut]), group_pairs)
         entries, box = a.inner[cut] * b.inner[cut], math.prod(radices[cut:])

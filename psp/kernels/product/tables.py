@@ -14,7 +14,7 @@ import numpy as np
 from psp.kernels.arrays import Integers, aligned_zeros, run_starts
 from psp.kernels.codes import Code, encode, pack, rank, stable_order
 from psp.kernels.product import loops
-from psp.kernels.product.factor import Factor, Limits
+from psp.kernels.product.factor import Factor, Limits, cost_keys
 from psp.kernels.product.plan import Plan, is_sparse
 
 MOST_LANES = 8  # the widest vector registers hold eight doubles; more lanes go in several planes
@@ -93,6 +93,12 @@ def _least_costs(groups: Groups, nodes: Integers) -> Integers:
     return least
 
 
+def _last_partners(left: Factor, right: Factor, limit: int) -> Integers:
+    """For each left group, where the right groups of its part become too costly for good."""
+    keys, _, most = cost_keys(left, right, limit)
+    return np.searchsorted(np.minimum.accumulate(keys[::-1])[::-1], most, side="right")
+
+
 class Tables:
     """Everything that the tasks of one product share. A task is a range of first code words."""
 
@@ -118,6 +124,7 @@ class Tables:
         self.end = int(a.code[0].max() + b.code[0].max()) + 1
         self._left_parts = a.heads.parts.astype(np.int64) * self.end
         self._right_keys = b.heads.parts.astype(np.int64) * self.end + b.code[0]
+        self._last_partners = _last_partners(a.heads, b.heads, int(limits.costs[0]))
 
     def slices(self, begin: int, end: int) -> tuple[loops.Slices, Integers, int]:
         """The wanted slices of a task, their outer digits, and a bound on their terms."""
@@ -142,6 +149,7 @@ class Tables:
             np.searchsorted(self._right_keys, self._left_parts + np.maximum(x - self.a.code[0], 0))
             for x in (begin, end)
         )
+        ends = np.maximum(np.minimum(ends, self._last_partners), begins)
         left, right = np.empty((2, int((ends - begins).sum())), np.int64)
         count = loops.pair_groups(begins, ends, self._budgets, self._costs, left, right)
         return left[:count], right[:count]

@@ -1,0 +1,80 @@
+"""Timing, memory, and the lines of the report."""
+
+import gc
+import math
+import re
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+THREADS = 2
+DATA = Path(__file__).parents[2] / "shared" / "data"
+
+
+class Skipped(Exception):
+    """A benchmark cannot run here; the message says why."""
+
+
+def data_file(name: str) -> Path:
+    if not (DATA / name).exists():
+        raise Skipped(f"needs ../shared/data/{name}")
+    return DATA / name
+
+
+def best_times(*jobs: Callable[[], Any], budget: float = 3.0, calls: int = 1) -> list[float]:
+    """The least seconds per call of each job. They take turns, so noise falls on all alike.
+
+    Each runs at least twice, and then until it has used its budget of seconds or run 40 times.
+    """
+    best, spent = [math.inf] * len(jobs), [0.0] * len(jobs)
+    for turn in range(40):
+        for number, job in enumerate(jobs):
+            if turn < 2 or spent[number] < budget:
+                start = time.perf_counter()
+                results = [job() for _ in range(calls)]
+                seconds = time.perf_counter() - start
+                del results  # freeing a result is not part of making it
+                best[number] = min(best[number], seconds / calls)
+                spent[number] += seconds
+    return best
+
+
+def with_peak(job: Callable[[], Any]) -> tuple[Any, float]:
+    """A job's result, and how many bytes its peak added to the resident memory (Linux only)."""
+    gc.collect()
+    try:
+        Path("/proc/self/clear_refs").write_text("5")
+    except OSError:
+        return job(), math.nan
+    before = _status("VmRSS")
+    return job(), _status("VmHWM") - before
+
+
+def _status(field: str) -> int:
+    return 1024 * int(re.findall(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[0])
+
+
+def duration(seconds: float) -> str:
+    if seconds < 1e-3:
+        return f"{seconds * 1e6:.0f} µs"
+    return f"{seconds * 1e3:.1f} ms" if seconds < 1 else f"{seconds:.2f} s"
+
+
+def report(
+    name: str,
+    details: str,
+    figure: float | None = None,
+    unit: str = "×",
+    at_least: float | None = None,
+    at_most: float | None = None,
+) -> None:
+    """Print one measurement, and whether it meets its target."""
+    line = f"{name:32}{details:66}"
+    if figure is not None:
+        line += f"{f'{figure:.2f}{unit}':>14}"
+        if at_least is not None:
+            line += f"  target ≥ {at_least:g}: {'met' if figure >= at_least else 'MISSED'}"
+        if at_most is not None:
+            line += f"  target ≤ {at_most:g}: {'met' if figure <= at_most else 'MISSED'}"
+    print(line.rstrip(), flush=True)

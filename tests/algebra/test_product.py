@@ -1,0 +1,197 @@
+"""Both paths of the product, against each other, FLINT and numerical evaluation."""
+
+import math
+from fractions import Fraction
+from unittest import mock
+
+import flint
+import numpy as np
+import pytest
+from hypothesis import given
+
+import psp
+from psp.kernels.product import plan
+from tests.support import POINT, path_forced, python, random_series, series, truncations
+
+NAMES = ("I", "a", "b", "t", "t_", "x", "y", "z")
+RING = flint.fmpq_mpoly_ctx.get(NAMES, "lex")
+
+
+def to_flint(f, shift):
+    """Exponentials for the angles, and I for the imaginary unit; all times (a·b···z)^shift."""
+    terms = {}
+    for coefficient, exponents, multipliers, function in f.terms():
+        for sign in (1, -1):
+            powers = {"t_" if name == "t" else name: sign * k for name, k in multipliers.items()}
+            powers |= exponents
+            key = (int(function == "sin"), *(powers.get(name, 0) + shift for name in NAMES[1:]))
+            terms[key] = terms.get(key, 0) + coefficient / 2 * (-sign if function == "sin" else 1)
+    return RING.from_dict({k: flint.fmpq(v.numerator, v.denominator) for k, v in terms.items()})
+
+
+def on_both_paths(job):
+    results = []
+    for compiled in (False, True):
+        with path_forced(compiled):
+            results.append(job())
+        results[-1]._check()
+    return results
+
+
+def close(f, g):
+    return (f - g).norm() <= 1e-13 * g.norm()
+
+
+@given(series(30), series(30))
+def test_exact_product_agrees_with_flint(f, g):
+    small, compiled = on_both_paths(lambda: f * g)
+    assert small == compiled
+    assert str(small) == str(compiled)
+    assert to_flint(compiled, 6) == to_flint(f, 3) * to_flint(g, 3) % (RING.gens()[0] ** 2 + 1)
+
+
+@given(series(30, float), series(30, float))
+def test_product_of_doubles_agrees_with_exact_and_with_values(f, g):
+    exact = (f.astype(Fraction) * g.astype(Fraction)).astype(float)
+    expected = f.evaluate(POINT) * g.evaluate(POINT)
+    for result in on_both_paths(lambda: f * g):
+        assert close(result, exact)
+        assert abs(result.evaluate(POINT) - expected) <= 1e-12 * f.norm() * g.norm()
+
+
+@given(series(20, float), series(20, float))
+def test_doubles_commute_bit_for_bit(f, g):
+    assert on_both_paths(lambda: f * g - g * f) == [0, 0]
+
+
+@given(series(30), series(30), truncations(), truncations())
+def test_truncated_product_is_the_truncation_of_the_product(f, g, outer, inner):
+    with psp.truncation(**outer), psp.truncation(**inner):
+        results = on_both_paths(lambda: f * g)
+    assert results == [(f * g).truncate(**outer).truncate(**inner)] * 2
+
+
+@given(series(15), series(15), truncations())
+def test_bracket_is_its_sum_of_products(f, g, rule):
+    pairs = [("a", "x"), ("t", "y")]
+    expected = sum(f.diff(q) * g.diff(p) - f.diff(p) * g.diff(q) for q, p in pairs)
+    assert on_both_paths(lambda: psp.bracket(f, g, pairs)) == [expected] * 2
+    with psp.truncation(**rule):
+        results = on_both_paths(lambda: psp.bracket(f, g, pairs))
+    assert results == [expected.truncate(**rule)] * 2
+
+
+@pytest.mark.parametrize("in_runs", [False, True])
+@pytest.mark.parametrize("rule", [{}, {"degree": 4, "variables": "y", "harmonic": 3}])
+@pytest.mark.parametrize("angles", ["", "a b"])
+def test_every_plan_gives_the_same_product(angles, rule, in_runs):
+    f, g = (
+        random_series(s, 80, "x y", angles, low=-1, high=5, bits=4 if in_runs else 90)
+        for s in (1, 2)
+    )
+    with psp.truncation(**rule):
+        expected = f * g
+        for number in range(12):
+
+            def choose(*arguments, number=number):
+                plans = list(plan.candidates(*arguments))
+                return plans[number % len(plans)]._replace(nanoseconds=2e7)  # in several tasks
+
+            with (
+                path_forced(compiled=True),
+                mock.patch.object(plan, "choose", choose),
+                mock.patch.object(plan, "prefers_runs", return_value=in_runs),
+            ):
+                assert f * g == expected
+
+
+@pytest.mark.parametrize("bits", [20, 24, 26, 28, 40, 42, 44, 46, 85, 88, 90, 700, 2900, 4000])
+@pytest.mark.parametrize("harmonic", ["1", "cos(a)"])
+def test_coefficients_that_reach_the_bound(bits, harmonic):
+    """Equal coefficients make Cauchy-Schwarz an equality, so no spare prime hides a slip."""
+    size = 2**bits - 1
+    f = psp.Series.from_arrays([size] * 64, "x", range(64)) * psp.parse(harmonic)
+    with path_forced(compiled=True):
+        result = f * -f
+    counts = [min(n + 1, 127 - n) for n in range(127)]
+    square = psp.Series.from_arrays([-count * size**2 for count in counts], "x", range(127))
+    assert result == square * psp.parse(harmonic) ** 2
+
+
+def test_thirty_variables_and_sixteen_angles():
+    variables, angles = (" ".join(f"{c}{i}" for i in range(n)) for c, n in [("x", 30), ("a", 16)])
+    f, g = (random_series(seed, 25, variables, angles, low=-1) for seed in (1, 2))
+    small, compiled = on_both_paths(lambda: (f + g) * (f - g))
+    assert small == compiled == f * f - g * g
+    assert (len(compiled.variables), len(compiled.angles)) == (30, 16)
+    term = compiled.terms()[100]
+    builder = psp.SeriesBuilder()
+    builder.add(1, *term[1:])
+    assert compiled.coefficient(builder.build()) == term.coefficient
+
+
+@pytest.mark.parametrize("size", [60, 127, 30000, 10**9])
+def test_large_exponents_do_not_wrap(size):
+    f = psp.parse(f"x^{size} + x^-{size}*y^{size} + cos({size}*a)")
+    expected = psp.parse(
+        f"x^{2 * size} + x^-{2 * size}*y^{2 * size} + 2*y^{size} + 1/2 + 1/2*cos({2 * size}*a)"
+        f"+ 2*(x^{size} + x^-{size}*y^{size})*cos({size}*a)"
+    )
+    assert on_both_paths(lambda: f * f) == [expected] * 2
+
+
+@pytest.mark.parametrize("compiled", [False, True])
+@pytest.mark.parametrize(
+    ("text", "cause"), [("1 + x^2000000000", "x passes the limit"), ("1e200*x + 1", "overflows")]
+)
+def test_limits_are_errors(compiled, text, cause):
+    with path_forced(compiled), pytest.raises(psp.PspError, match=cause):
+        psp.parse(text) * psp.parse(text)
+
+
+def test_poisson8_has_the_published_size_and_the_right_value():
+    f = psp.parse("(1 + x + y + z + cos(a) + x*sin(b) + y*cos(a - b + c) + z*sin(2*a - c))^8")
+    h = f * (f + 1)
+    assert (len(f), len(h)) == (16_080, 738_033)
+    point = {"a": 0.1, "b": 1.3, "c": -0.4, "x": 0.9, "y": 1.1, "z": 0.7}
+    assert h.evaluate(point) == pytest.approx(f.evaluate(point) * (f.evaluate(point) + 1), 1e-12)
+    assert close(f.astype(float) * (f + 1.0), h.astype(float))
+
+
+def test_fateman_has_multinomial_coefficients():
+    f = psp.parse("(1 + t + x + y + z)^20")
+    h = f * (f + 1)
+    assert len(h) == math.comb(44, 4)
+    assert h.norm() == 5**40 + 5**20
+    assert h.coefficient("t^8*x^8*y^8*z^8") == math.factorial(40) // math.factorial(8) ** 5
+
+
+@pytest.mark.parametrize("angles", ["", "a b c"])
+def test_doubles_do_not_depend_on_the_number_of_threads(angles):
+    f, g = (
+        random_series(s, 2000, "x y z", angles, high=7 if angles else 25, kind=float)
+        for s in (1, 2)
+    )
+    results = []
+    for count in (1, 2, 5):
+        with psp.threads(count):
+            results.append(f * g)
+    assert results[0] == results[1] == results[2]
+
+
+def test_discarded_pairs_are_not_formed():
+    """Untruncated, this would be 10^11 pairs, and more terms than any memory holds."""
+    exponents = np.random.default_rng(0).integers(500, 10**6, (300_000, 2))
+    low = psp.parse("(1 + x + y)^20")
+    f = low + psp.Series.from_arrays(np.ones(len(exponents), int), "x y", exponents)
+    with psp.truncation(degree=30):
+        assert f * f == low * low
+
+
+def test_small_series_do_not_import_numba():
+    code = (
+        "import sys, psp; f = psp.parse('(1 + x + e*cos(M))^6'); (f*f).diff('M').evaluate(x=1, e=2,"
+        "M=3); f.coefficient('x'); psp.save('f.psp', f); psp.load('f.psp');"
+        "print('numba' in sys.modules)"
+    )
+    assert python("-c", code).stdout == "False\n"

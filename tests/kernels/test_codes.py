@@ -1,0 +1,20 @@
+import numpy as np
+import pytest
+
+from psp.kernels.codes import encode, rank, stable_order
+
+
+@pytest.mark.parametrize("length", [5, 5000])
+@pytest.mark.parametrize(("rows", "size"), [(1, 1), (2, 9), (3, 2**19), (40, 2), (9, 2**30)])
+@pytest.mark.parametrize("presorted", [False, True])
+def test_order_and_rank_agree_with_numpy(length, rows, size, presorted):
+    digits = np.random.default_rng(1).integers(-size, size, (rows, length))
+    if presorted:
+        digits = digits[:, np.lexsort(digits[::-1])]
+    digits = np.hstack([digits, digits[:, ::2]])
+    code = encode(digits, digits.shape[1])
+    assert np.array_equal(stable_order(code), np.lexsort(digits[::-1]))
+    distinct, places = np.unique(digits, axis=1, return_inverse=True)
+    examples, ranks = rank(code)
+    assert np.array_equal(digits[:, examples], distinct)
+    assert np.array_equal(ranks, places.ravel())

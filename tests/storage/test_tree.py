@@ -1,0 +1,55 @@
+import random
+
+import numpy as np
+import pytest
+
+import psp
+from psp.storage.tree import GrowingTree, PackedTree
+
+
+def test_worked_example_of_the_paper():
+    tree = GrowingTree(depth=4)
+    tree.store(0b1010, 0.6180339)
+    assert tree.pointers.tolist() == [-1, 2, 4, -1, -1, 6, 0, -1]
+    assert tree.coefficients == [0.6180339]
+    assert tree.retrieve(0b1010) == 0.6180339
+    assert tree.retrieve(0b1110) is None
+
+    tree.store(0b1110, 1.4142136)
+    assert tree.pointers.tolist() == [-1, 2, 4, 8, -1, 6, 0, -1, -1, 10, 1, -1]
+    assert tree.coefficients == [0.6180339, 1.4142136]
+    assert list(tree.walk()) == [(0b1010, 0.6180339), (0b1110, 1.4142136)]
+
+
+@pytest.mark.parametrize("depth", [1, 7, 63, 130])
+def test_operations_agree_with_a_dict(depth):
+    draw, tree, expected = random.Random(depth), GrowingTree(depth), {}
+    paths = [draw.getrandbits(depth) for _ in range(60)]
+    for _ in range(400):
+        path, value = draw.choice(paths), draw.randint(1, 9)
+        operation = draw.choice([tree.store, tree.add, tree.scale])
+        operation(path, value)
+        if operation == tree.store:
+            expected[path] = value
+        elif operation == tree.add:
+            expected[path] = expected.get(path, 0) + value
+        elif path in expected:
+            expected[path] *= value
+    leaves = sorted(expected.items())
+    keys = np.array([path for path, _ in leaves], np.int64 if depth < 64 else object)
+    packed = PackedTree([value for _, value in leaves], lambda: (keys, depth))
+    for either in (tree, packed):
+        assert list(either.walk()) == leaves
+        for path in [*paths, *(path ^ 1 for path in paths), 1 << depth]:
+            assert either.retrieve(path) == expected.get(path)
+    assert len(packed.pointers) == len(tree.pointers)
+
+
+def test_a_series_is_held_in_its_tree():
+    f = psp.parse("5 + 7*x + 11*x*cos(a) + 13*sin(-a)")
+    tree = f._store.tree
+    # Two bits of the trigonometric index (0, 1, -1 are 0, 1, 2), then one of the polynomial index.
+    assert list(tree.walk()) == [(0b000, 5), (0b001, 7), (0b011, 11), (0b100, 13)]
+    tree.pointers[1] = -1
+    assert f.coefficient("sin(a)") == 0, "look-ups follow the pointers"
+    assert f.coefficient("x*cos(a)") == 11

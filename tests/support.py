@@ -1,0 +1,95 @@
+"""What several test files need: the published data, random series, and the command."""
+
+import random
+import subprocess
+import sys
+from contextlib import contextmanager
+from fractions import Fraction
+from pathlib import Path
+from unittest import mock
+
+import pytest
+from hypothesis import strategies as st
+
+import psp
+
+ROOT = Path(__file__).parents[1]
+FIXTURES = ROOT / "tests" / "formats" / "fixtures"
+
+
+def shared(name):
+    path = ROOT.parent / "shared" / name
+    if not path.exists():
+        pytest.skip(f"the published data is not part of the repository: no ../shared/{name}")
+    return path
+
+
+def run(*arguments, stdin="", **options):
+    """Run the psp command."""
+    return python("-m", "psp", *arguments, stdin=stdin, **options)
+
+
+def python(*arguments, stdin="", **options):
+    command = [sys.executable, *map(str, arguments)]
+    return subprocess.run(
+        command, input=stdin, capture_output=True, encoding="utf-8", timeout=200, **options
+    )
+
+
+@contextmanager
+def path_forced(compiled):
+    """Send every product and evaluation down one path, whatever its size."""
+    limit = 0 if compiled else 10**18
+    with (
+        mock.patch("psp.algebra.product.MOST_SMALL_PAIRS", limit),
+        mock.patch("psp.algebra.evaluation.MOST_SMALL_WORK", limit),
+    ):
+        yield
+
+
+def random_series(seed, terms, variables="x y", angles="a b", low=0, high=3, bits=8, kind=Fraction):
+    """Random terms, with exponents from low to high and multipliers within ±high."""
+    draw = random.Random(seed)
+    variables, angles = variables.split(), angles.split()
+    return psp.Series.from_arrays(
+        [
+            Fraction(draw.randint(-(2**bits), 2**bits), draw.choice([1, 1, 2, 3, 7]))
+            for _ in range(terms)
+        ],
+        variables,
+        [[draw.randint(low, high) for _ in variables] for _ in range(terms)],
+        angles,
+        [[draw.randint(-high, high) for _ in angles] for _ in range(terms)],
+        [bool(angles) and draw.random() < 0.5 for _ in range(terms)],
+    ).astype(kind)
+
+
+def series(most_terms=12, kind=Fraction, low=(0, -2), bits=(3, 40, 150)):
+    """A strategy for small series in overlapping sets of names. `t` is on both sides."""
+    return st.builds(
+        random_series,
+        seed=st.integers(0, 2**30),
+        terms=st.integers(0, most_terms),
+        variables=st.sampled_from(["x y", "t x", "x", "x y z", ""]),
+        angles=st.sampled_from(["a b", "", "a", "b t"]),
+        low=st.sampled_from(low),
+        bits=st.sampled_from(bits),
+        kind=st.just(kind),
+    )
+
+
+def truncations():
+    """A strategy for the arguments of a truncation that exact series obey exactly."""
+    degree = st.integers(-1, 6)
+    return st.one_of(
+        st.fixed_dictionaries({"degree": degree}, optional={"harmonic": st.integers(0, 5)}),
+        st.fixed_dictionaries({"degree": degree, "variables": st.sampled_from(["x", "y t"])}),
+        st.fixed_dictionaries(
+            {"degree": degree, "weights": st.just({"x": Fraction(1, 2), "y": 2, "z": -1})}
+        ),
+        st.fixed_dictionaries({"harmonic": st.integers(0, 5)}),
+        st.fixed_dictionaries({"amplitude": st.sampled_from([1, 10, 2**60])}),
+    )
+
+
+POINT = {"a": 0.3, "b": -1.1, "t": 0.8, "x": 0.9, "y": -1.2, "z": 1.1}
