@@ -132,7 +132,7 @@ def _factor(
         degrees = np.array([bound.degrees(exponents)[0] for bound in truncation.bounds], np.int64)
         costs.append(degrees.reshape(-1, exponents.size).take(store.rows, axis=1))
     parts = np.repeat(np.arange(len(stores), dtype=np.int32), [len(store) for store in stores])
-    return Factor(np.hstack(digits), parts, np.hstack(costs), values)
+    return Factor(np.hstack(digits), parts, np.hstack(costs), values[:, None])
 
 
 def _with_size_costs(left: Factor, right: Factor, amplitude: float) -> tuple[Factor, Factor, int]:
@@ -145,7 +145,7 @@ def _with_size_costs(left: Factor, right: Factor, amplitude: float) -> tuple[Fac
     smallest = math.log2(amplitude) - math.log2(3 * min(left.size, right.size))
 
     def with_cost(factor: Factor) -> Factor:
-        sizes = np.maximum(np.abs(factor.values[:, 0]), np.finfo(float).smallest_subnormal)
+        sizes = np.maximum(np.abs(factor.values.ravel()), np.finfo(float).smallest_subnormal)
         cost = np.floor(-_STEPS_PER_OCTAVE * np.log2(sizes)).astype(np.int64)
         return factor._replace(costs=np.vstack([cost, factor.costs]))
 
@@ -160,7 +160,7 @@ def _mirrored(factor: Factor, angles: tuple[str, ...]) -> Factor:
     both.digits[: len(angles), images] *= -1
     weights = np.where(has_argument, 0.5, 1.0)
     weights = np.append(weights, 0.5 - both.digits[len(angles), images])
-    return both._replace(values=both.values * weights[:, None])
+    return both._replace(values=both.values * weights[:, None, None])
 
 
 def _by_function(left: Factor, right: Factor, row: int) -> tuple[Factor, Factor]:
@@ -176,7 +176,7 @@ def _by_function(left: Factor, right: Factor, row: int) -> tuple[Factor, Factor]
     turned = slice(len(copies[0]), None)
     right.parts[:] *= 2
     right.parts[turned] += 1
-    right.values[turned] *= (1 - 2 * right.digits[row, turned])[:, None]
+    right.values[turned] *= (1 - 2 * right.digits[row, turned])[:, None, None]
     right.digits[row, turned] ^= 1
     return left, right
 
@@ -191,7 +191,7 @@ def _run(
     """The sorted terms of the product, with exponents in place of their suffix sums."""
     left, right = within_reach(left, right, limits), within_reach(right, left, limits)
     if not (left.size and right.size and (pairs := Pairs(left, right, limits)).count):
-        return left.digits[:, :0], lanes.pack(np.zeros((left.values.shape[1], 0)))
+        return left.digits[:, :0], lanes.pack(np.zeros((left.lanes, 0)))
     angles = limits.angles
     term_bytes = 2 * (len(left.digits) * left.digits.itemsize + lanes.term_bytes)
     term_bytes += _BYTES_PER_POISSON_TERM if angles else _BYTES_PER_POLYNOMIAL_TERM

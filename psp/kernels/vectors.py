@@ -8,6 +8,7 @@ A width is passed as a tuple of that length, since a tuple's length is known whe
 """
 
 import operator
+from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
@@ -46,28 +47,29 @@ _define_operator(operator.sub, "fsub")
 _define_operator(operator.mul, "fmul")
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any, width: int) -> Any:
-    """Where vector number `arguments[1]` lies in the contiguous array `arguments[0]`."""
+def _address(
+    context: Any, builder: Any, signature: Any, arguments: Any, width: int, stride: int
+) -> Any:
+    """Where the vector at element `arguments[1]`·stride lies in the contiguous `arguments[0]`."""
     data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
     number = context.cast(builder, arguments[1], signature.args[1], types.intp)
-    start = builder.gep(data, [builder.mul(number, number.type(width))])
+    start = builder.gep(data, [builder.mul(number, number.type(stride))])
     return builder.bitcast(start, ir.VectorType(ir.DoubleType(), width).as_pointer())
 
 
-def _shuffle(builder: Any, vector: Any, lanes: list[int]) -> Any:
-    """Rearrange a vector. A lane number equal to its width selects zero."""
-    chosen = ir.Constant(ir.VectorType(_INDEX, len(lanes)), lanes)
-    return builder.shuffle_vector(vector, vector.type(None), chosen)
+def _loader(stride: Callable[[int], int]) -> Any:
+    def load(typing: Any, array: Any, number: Any, width: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            place = _address(context, builder, signature, arguments, len(width), stride(len(width)))
+            return builder.load(place, align=8)
+
+        return Vector(len(width))(array, number, width), generate
+
+    return intrinsic(load)
 
 
-@intrinsic
-def load(typing: Any, array: Any, number: Any, width: Any) -> Any:
-    """Vector number `number` of an array."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_address(context, builder, signature, arguments, len(width)), align=8)
-
-    return Vector(len(width))(array, number, width), generate
+load = _loader(lambda width: width)  # load(array, n, width): vector number n of an array
+load_from = _loader(lambda width: 1)  # likewise the vector that starts at element n
 
 
 @intrinsic
@@ -75,7 +77,7 @@ def store(typing: Any, array: Any, number: Any, vector: Any) -> Any:
     """Overwrite vector number `number` of an array."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        address = _address(context, builder, signature, arguments, vector.width)
+        address = _address(context, builder, signature, arguments, vector.width, vector.width)
         builder.store(arguments[2], address, align=8)
         return context.get_dummy_value()
 
@@ -89,28 +91,9 @@ def spread(typing: Any, number: Any, width: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         single = ir.VectorType(ir.DoubleType(), 1)(None)
         single = builder.insert_element(single, arguments[0], _INDEX(0))
-        return _shuffle(builder, single, [0] * len(width))
+        return builder.shuffle_vector(single, single, ir.VectorType(_INDEX, len(width))(None))
 
     return Vector(len(width))(types.float64, width), generate
-
-
-@intrinsic
-def multiply(typing: Any, left: Any, right: Any, width: Any) -> Any:
-    """Multiply lane by lane, or as two polynomials if the result is given a greater width."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        if len(width) == left.width:
-            return builder.fmul(arguments[0], arguments[1])
-        total = None
-        for power in range(right.width):
-            lanes = [lane - power for lane in range(len(width))]
-            lanes = [lane if 0 <= lane < left.width else left.width for lane in lanes]
-            shifted = _shuffle(builder, arguments[0], lanes)
-            term = builder.fmul(shifted, _shuffle(builder, arguments[1], [power] * len(width)))
-            total = term if total is None else builder.fadd(total, term)
-        return total
-
-    return Vector(len(width))(left, right, width), generate
 
 
 @intrinsic

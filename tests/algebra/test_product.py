@@ -81,28 +81,29 @@ def test_bracket_is_its_sum_of_products(f, g, rule):
     assert results == [expected.truncate(**rule)] * 2
 
 
-@pytest.mark.parametrize("in_runs", [False, True])
-@pytest.mark.parametrize("rule", [{}, {"degree": 4, "variables": "y", "harmonic": 3}])
+@pytest.mark.parametrize("bits", [4, 30, 90])
+@pytest.mark.parametrize("rule", [{}, {"degree": 4, "variables": "x", "harmonic": 3}])
 @pytest.mark.parametrize("angles", ["", "a b"])
-def test_every_plan_gives_the_same_product(angles, rule, in_runs):
-    f, g = (
-        random_series(s, 80, "x y", angles, low=-1, high=5, bits=4 if in_runs else 90)
-        for s in (1, 2)
-    )
+def test_every_plan_gives_the_same_product(angles, rule, bits):
+    f, g = (random_series(seed, 80, "x y", angles, -1, 5, bits) for seed in (1, 2))
+    tried = set()
+
+    def choose(*arguments):
+        plans = list(plan.candidates(*arguments))
+        chosen = plans[number % len(plans)]
+        tried.add((chosen.step > 0, chosen.tabulated, chosen.cut > 0))
+        return chosen._replace(work=chosen.work._replace(rows=1e7))  # to have several tasks
+
     with psp.truncation(**rule):
         expected = f * g
-        for number in range(12):
-
-            def choose(*arguments, number=number):
-                plans = list(plan.candidates(*arguments))
-                return plans[number % len(plans)]._replace(nanoseconds=2e7)  # in several tasks
-
-            with (
-                path_forced(compiled=True),
-                mock.patch.object(plan, "choose", choose),
-                mock.patch.object(plan, "prefers_runs", return_value=in_runs),
-            ):
+        with (
+            path_forced(compiled=True),
+            mock.patch.object(plan, "choose", choose),
+            mock.patch.multiple(plan, _RUN_SAVINGS=(-1, math.inf)),
+        ):
+            for number in range(22):  # noqa: B007
                 assert f * g == expected
+    assert len(tried) == 8
 
 
 @pytest.mark.parametrize("bits", [20, 24, 26, 28, 40, 42, 44, 46, 85, 88, 90, 700, 2900, 4000])

@@ -9,7 +9,7 @@ import numpy as np
 from psp.kernels.arrays import Array, Doubles, Integers, aligned_zeros
 from psp.kernels.product import loops, plan, runs
 from psp.kernels.product.factor import Factor, Limits, Pairs
-from psp.kernels.product.tables import MOST_LANES, Tables, radices_of
+from psp.kernels.product.tables import Tables
 from psp.kernels.threads import run_all, stop_flag
 
 Piece = tuple[Array, ...]  # arrays whose last axis runs over the same terms
@@ -35,26 +35,19 @@ def multiply(
     (digits, terms) and (lanes, terms). It may still hold terms that `limits.admit` would refuse.
     `finish` must not return a view of the values, whose buffer is larger than they are.
     """
-    in_runs = plan.prefers_runs(left, right, pairs)
-    if in_runs:
-        left, right = runs.pack(left), runs.pack(right)
-        pairs = Pairs(left, right, limits)
-    radices = radices_of(left, right)
-    chosen = plan.choose(left, right, limits, pairs, radices, in_runs)
-    tables = Tables(left, right, limits, radices, chosen)
-    planes, _, term_width = tables.left.values.shape
-    sum_width = MOST_LANES if in_runs else term_width
-    widths = (0,) * term_width, (0,) * sum_width
+    chosen = plan.choose(left, right, limits, pairs)
+    tables = Tables(chosen, limits)
+    planes, _, width = tables.left.values.shape
     own, stop = threading.local(), stop_flag()
 
     def work(task: tuple[int, int]) -> Piece:
         if not hasattr(own, "accumulator"):
-            own.accumulator = _accumulator(planes, tables.slots.digits.shape[1], sum_width)
+            own.accumulator = _accumulator(planes, tables.slots.digits.shape[1], width)
         slices, outer, capacity = tables.slices(*task)
         output = loops.Output(
             np.empty(outer.shape[1], np.int64),
             np.empty(capacity, np.uint32),
-            np.empty((planes * sum_width, capacity)),
+            np.empty((planes * width, capacity)),
         )
         loops.multiply_slices(
             tables.left,
@@ -64,17 +57,19 @@ def multiply(
             slices,
             own.accumulator,
             output,
-            widths,
+            (0,) * width,
             stop,
         )
         count = int(output.ends.max(initial=0))
-        digits = np.empty((len(radices), count), outer.dtype)
+        digits = np.empty((len(left.digits), count), outer.dtype)
         loops.spell(outer, tables.slots.digits, output, digits)
         values = output.values[:, :count]
         with np.errstate(all="ignore"):  # the caller looks for overflow in the result
-            return finish(*runs.unpack(digits, values)) if in_runs else finish(digits, values)
+            return (
+                finish(*runs.unpack(digits, values)) if chosen.step == 1 else finish(digits, values)
+            )
 
-    return run_all(work, _tasks(tables, pairs, chosen), stop)
+    return run_all(work, _tasks(tables, chosen), stop)
 
 
 def join(pieces: list[Piece]) -> Piece:
@@ -100,11 +95,11 @@ def _accumulator(planes: int, slots: int, width: int) -> loops.Accumulator:
     )
 
 
-def _tasks(tables: Tables, pairs: Pairs, chosen: plan.Plan) -> list[tuple[int, int]]:
+def _tasks(tables: Tables, chosen: plan.Plan) -> list[tuple[int, int]]:
     """Cut the codes of the slices into ranges of about equal work, judged from random pairs."""
     each = np.clip(chosen.nanoseconds / _USUAL_TASKS, *_TASK_NANOSECONDS)
     count = min(int(chosen.nanoseconds / each) + 1, _MOST_TASKS)
-    i, j = pairs.sample(count * _SAMPLES_PER_TASK)
+    i, j = chosen.pairs.sample(count * _SAMPLES_PER_TASK)
     a, b = tables.a.of_term[i], tables.b.of_term[j]
     codes = tables.a.code[0][a] + tables.b.code[0][b]
     work = 1 + chosen.group_pair_cost / (tables.a.sizes[a] * tables.b.sizes[b])

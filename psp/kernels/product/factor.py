@@ -7,6 +7,8 @@ import numpy as np
 from psp.kernels.arrays import Doubles, Integers, Mask
 from psp.kernels.codes import stable_order
 
+MOST_LANES = 8  # the widest vector registers hold eight doubles; more lanes go in several planes
+
 
 class Factor(NamedTuple):
     """The terms on one side of a sum of products.
@@ -18,11 +20,15 @@ class Factor(NamedTuple):
     digits: Integers  # (digits, terms), in a type that also holds their sums
     parts: Integers  # (terms,)
     costs: Integers  # (limits, terms)
-    values: Doubles  # (terms, lanes)
+    values: Doubles  # (terms, taps, lanes); one tap, except on the left side of runs
 
     @property
     def size(self) -> int:
         return len(self.parts)
+
+    @property
+    def lanes(self) -> int:
+        return self.values.shape[2]
 
     def take(self, terms: Integers) -> "Factor":
         return Factor(

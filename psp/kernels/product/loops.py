@@ -10,7 +10,7 @@ from numpy import uint64
 
 from psp.kernels.arrays import Array, Doubles, Integers, Mask
 from psp.kernels.compiler import kernel
-from psp.kernels.vectors import is_nonzero, load, lowest_bit, multiply, store
+from psp.kernels.vectors import is_nonzero, load, load_from, lowest_bit, store
 
 
 class Side(NamedTuple):
@@ -19,7 +19,8 @@ class Side(NamedTuple):
     starts: Integers  # (groups + 1,)
     keys: Integers  # (terms,): a left and a right key add up to a slot, or its place in the table
     costs: Integers  # (terms,)
-    values: Doubles  # (planes, terms, width)
+    values: Doubles  # (planes, terms·taps, width)
+    step: int  # in runs, how many elements apart the right values of consecutive terms are; else 0
 
 
 class Slices(NamedTuple):
@@ -84,18 +85,18 @@ def multiply_slices(
     slices: Slices,
     accumulator: Accumulator,
     output: Output,
-    widths: tuple[Any, Any],
+    width: Any,
     stop: Mask,
 ) -> None:
     """Accumulate each slice in turn, and move its non-zero sums to the output in slot order."""
     count = 0
     for number in range(len(slices.begins)):
         for plane in range(len(accumulator.sums)):
-            _accumulate(left, right, table, limit, slices, number, plane, accumulator, widths, stop)
+            _accumulate(left, right, table, limit, slices, number, plane, accumulator, width, stop)
         if not slices.sparse[number]:
             accumulator.marks[:] = ~uint64(0)
             accumulator.pages[: len(accumulator.marks)] = 1
-        count = _collect(accumulator, output, count, widths[1])
+        count = _collect(accumulator, output, count, width)
         output.ends[number] = count
 
 
@@ -109,14 +110,13 @@ def _accumulate(
     number: int,
     plane: int,
     accumulator: Accumulator,
-    widths: tuple[Any, Any],
+    width: Any,
     stop: Mask,
 ) -> None:
     """The hot loop: add up the products of terms that fall in one slice, in one plane of lanes."""
-    term_width, sum_width = widths
     left_values, right_values = left.values[plane], right.values[plane]
     sums, marks, pages = accumulator.sums[plane], accumulator.marks, accumulator.pages
-    marking = slices.sparse[number] and plane == 0
+    marking, step = slices.sparse[number] and plane == 0, right.step
     for pair in range(slices.begins[number], slices.ends[number]):
         a, b = slices.left[pair], slices.right[pair]
         begin, end = right.starts[b], right.starts[b + 1]
@@ -125,16 +125,36 @@ def _accumulate(
                 end -= 1
             if end == begin or stop[0]:
                 break
-            key, value = left.keys[uint64(i)], load(left_values, i, term_width)
-            for j in range(begin, end):
-                slot = uint64(key + right.keys[uint64(j)])
-                if table is not None:
-                    slot = uint64(table[slot])
-                product = multiply(value, load(right_values, j, term_width), sum_width)
-                store(sums, slot, load(sums, slot, sum_width) + product)
-                if marking:
+            key = left.keys[uint64(i)]
+            if step:
+                a0, a1 = load(left_values, 4 * i, width), load(left_values, 4 * i + 1, width)
+                a2, a3 = load(left_values, 4 * i + 2, width), load(left_values, 4 * i + 3, width)
+                for j in range(begin, end):
+                    slot, at = _slot(key, right.keys[uint64(j)], table), j * len(width)
+                    near = a0 * load_from(right_values, at, width)
+                    near = near + a1 * load_from(right_values, at - step, width)
+                    far = a2 * load_from(right_values, at - 2 * step, width)
+                    far = far + a3 * load_from(right_values, at - 3 * step, width)
+                    store(sums, slot, load(sums, slot, width) + (near + far))
+            else:
+                value = load(left_values, i, width)
+                for j in range(begin, end):
+                    slot = _slot(key, right.keys[uint64(j)], table)
+                    store(
+                        sums, slot, load(sums, slot, width) + value * load(right_values, j, width)
+                    )
+            if marking:
+                for j in range(begin, end):
+                    slot = _slot(key, right.keys[uint64(j)], table)
                     marks[slot >> uint64(6)] |= uint64(1) << (slot & uint64(63))
                     pages[slot >> uint64(6)] = 1
+
+
+@kernel
+def _slot(left_key: int, right_key: int, table: Integers | None) -> Any:
+    if table is None:
+        return uint64(left_key + right_key)
+    return uint64(table[uint64(left_key + right_key)])
 
 
 @kernel

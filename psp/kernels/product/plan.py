@@ -13,120 +13,152 @@ import numpy as np
 from psp.kernels.arrays import Integers, Mask, run_starts
 from psp.kernels.codes import encode, stable_order
 from psp.kernels.product import runs
-from psp.kernels.product.factor import Factor, Limits, Pairs
+from psp.kernels.product.factor import MOST_LANES, Factor, Limits, Pairs
 
-# Nanoseconds for each step, fitted by timing every plan for the benchmarks and for other shapes.
-# Only their ratios matter.
-_TERM_PAIR = 0.4  # one multiply-add, in the first-level cache
-_LOOK_UP = 0.1  # finding its slot in the table
-_MARK = 0.6  # marking its slot
-_ROW = 2.0  # starting the loop over a right group
-_GROUP_PAIR_TRIED = 1.0
-_GROUP_PAIR_KEPT = 30.0  # sorting it into its slice, and a mispredicted loop or two
-_TABLE_ENTRY_TRIED = 4.0  # this and the next two are not threaded, so they count double
-_TABLE_ENTRY_KEPT = 50.0
-_SLOT_MADE = 15.0
-_SLOT_SCANNED = 1.0
+
+class Work(NamedTuple):
+    """How often a plan does each thing that takes time."""
+
+    steps: float  # of the hot loop
+    extra_lanes: float  # those steps times the lanes after the first
+    steps_in_runs: float
+    steps_past_cache: float  # in an accumulator too large for the first-level cache
+    look_ups: float  # in the table of slots
+    rows: float  # starts of the hot loop
+    slots_found: float  # scanned, or in the same unit marked
+    group_pairs_tried: float
+    group_pairs: float
+    entries_tried: float  # of the table of slots
+    entries: float
+    slots: float
+
+
+# Nanoseconds for each, fitted to the times of all the plausible plans for products of many shapes.
+# Only their ratios matter. The last three are not done on threads, so they are counted double.
+_NANOSECONDS = Work(0.4, 0.06, 0.3, 0.2, 0.1, 3.0, 1.0, 1.0, 30.0, 4.0, 50.0, 15.0)
+_MARKS_PER_SLOT_SCANNED = 1.5
 
 _FIRST_CACHE, _SECOND_CACHE = 32 * 2**10, 2**20  # bytes; on the small side for today's processors
 _MOST_TABLE_ENTRIES = 2**24
 _MOST_ACCUMULATOR_BYTES = 2**27
-# A product of two runs costs about as much as this many products of single terms.
-_RUN_PAIR = 3.0
+# Runs are worth weighing from the first of these savings in steps; from the second they always win.
+_RUN_SAVINGS = 1.4, 4.0
+_SAMPLED_COSTS = 128
 
 
 class Plan(NamedTuple):
     """The digits before `cut` name a slice of the result, and the others a slot in it."""
 
+    left: Factor
+    right: Factor
+    pairs: Pairs
+    radices: list[int]  # how many values each digit of the product can take
+    step: int  # 0 for single terms. In runs, how far apart the values of neighbouring terms lie
     cut: int
     tabulated: bool  # slots come from a table of inner products, rather than by adding codes
-    nanoseconds: float  # the estimated time on one thread
-    group_pair_cost: float  # in units of a pair of terms
+    work: Work
+    slices: float
+
+    @property
+    def nanoseconds(self) -> float:
+        """The estimated time on one thread, raised where few slices would leave threads idle."""
+        return sum(map(math.prod, zip(self.work, _NANOSECONDS))) * (1 + 2 / max(self.slices, 1))
+
+    @property
+    def group_pair_cost(self) -> float:
+        """How many pairs of terms take as long as setting up one pair of groups."""
+        return _NANOSECONDS.group_pairs / _NANOSECONDS.steps / -(-self.left.lanes // MOST_LANES)
 
 
-class _Shape(NamedTuple):
-    """For each cut, how many distinct outer and inner halves the terms of a factor have."""
-
-    outer: list[int]
-    inner: list[int]
-
-
-def prefers_runs(left: Factor, right: Factor, pairs: Pairs) -> bool:
-    """Whether the last digit is so dense that it pays to multiply runs of terms as vectors."""
-    if left.values.shape[1] > 1 or pairs.count < 100 * (left.size + right.size):
-        return False
-    return runs.filling(left) * runs.filling(right) > _RUN_PAIR
+def choose(left: Factor, right: Factor, limits: Limits, pairs: Pairs) -> Plan:
+    """The plan with the least estimated time."""
+    return min(candidates(left, right, limits, pairs), key=lambda plan: plan.nanoseconds)
 
 
 def is_sparse(term_pairs: Integers, slots: int) -> Mask:
     """For each slice, whether marking its slots costs less than scanning them all."""
-    return term_pairs * _MARK < slots * _SLOT_SCANNED
+    return term_pairs < slots * _MARKS_PER_SLOT_SCANNED
 
 
-def choose(
-    left: Factor, right: Factor, limits: Limits, pairs: Pairs, radices: list[int], in_runs: bool
-) -> Plan:
-    """The plan with the least estimated time."""
-    return min(
-        candidates(left, right, limits, pairs, radices, in_runs), key=lambda p: p.nanoseconds
-    )
-
-
-def candidates(
-    left: Factor, right: Factor, limits: Limits, pairs: Pairs, radices: list[int], in_runs: bool
-) -> Iterator[Plan]:
+def candidates(left: Factor, right: Factor, limits: Limits, pairs: Pairs) -> Iterator[Plan]:
     """Every plan whose table and accumulator are of reasonable size."""
-    a, b = _shape(left), _shape(right)
-    parts = int(left.parts.max()) + 1
-    wanted = 0.5 if limits.angles else 1.0
-    term_pairs = pairs.count * wanted
-    # A group or an inner node is kept if any of its terms is, so more of those pairs survive.
-    kept = math.sqrt(min(1.0, pairs.count * parts / (left.size * right.size)))
+    saving = runs.saving(left, right) if pairs.count > 100 * (left.size + right.size) else 0
+    if saving < _RUN_SAVINGS[1]:
+        yield from _cuts(left, right, limits, pairs, step=0)
+    if saving > _RUN_SAVINGS[0]:
+        packed = runs.pack(left, right)
+        yield from _cuts(*packed, limits, Pairs(*packed, limits), min(left.lanes, MOST_LANES))
+
+
+class _Halves(NamedTuple):
+    """The distinct outer or inner halves of a factor's terms, for one cut."""
+
+    number: int
+    costs: Integers  # the least cost of a term, for a sample of them
+
+
+def _cuts(left: Factor, right: Factor, limits: Limits, pairs: Pairs, step: int) -> Iterator[Plan]:
+    spans = [f.digits.max(axis=1).astype(np.int64) - f.digits.min(axis=1) for f in (left, right)]
+    radices = (spans[0] + spans[1] + 1).tolist()
+    outer = [_halves([f.parts, *f.digits], f.costs[0]) for f in (left, right)]
+    inner = [_halves([0 * f.parts, *f.digits[::-1]], f.costs[0])[::-1] for f in (left, right)]
+    terms = _Halves(left.size, left.costs[0][:: left.size // _SAMPLED_COSTS + 1])
+    half = 0.5 if limits.angles else 1.0
+    meeting = half / len(np.unique(left.parts))
     sorted_by_cost = np.array_equal(right.costs[0], right.digits[0])
-    lanes = 2 * runs.LENGTH if in_runs else left.values.shape[1]
-    width, planes = min(lanes, 8), -(-lanes // 8)
-    arithmetic = _TERM_PAIR * (_RUN_PAIR if in_runs else 1)
-    for cut in range(len(radices) + (not in_runs)):
-        group_pairs = a.outer[cut] * b.outer[cut] / parts * wanted * kept
-        tried = group_pairs if sorted_by_cost else group_pairs / kept
-        rows = group_pairs * left.size / a.outer[cut]
+    width, planes = min(left.lanes, MOST_LANES), -(-left.lanes // MOST_LANES)
+    steps = pairs.count * half * planes
+
+    def within_limit(a: _Halves, b: _Halves) -> float:
+        """How many pairs of them meet the first limit."""
+        kept = np.count_nonzero(a.costs[:, None] <= limits.costs[0] - b.costs)
+        return a.number * b.number * max(int(kept), 0.5) / (len(a.costs) * len(b.costs))
+
+    for cut in range(len(radices) + (step == 0)):
+        (a, b), (i, j) = (side[cut] for side in outer), (side[cut] for side in inner)
+        group_pairs, entries = within_limit(a, b) * meeting, within_limit(i, j)
+        tried = group_pairs if sorted_by_cost else a.number * b.number * meeting
+        rows = within_limit(terms, b) * meeting * planes
         slices = min(math.prod(radices[:cut]), group_pairs)
-        entries, box = a.inner[cut] * b.inner[cut], math.prod(radices[cut:])
         for tabulated in (False, True):
-            slots = min(box, entries) if tabulated else box
-            if slots * lanes * 8 > _MOST_ACCUMULATOR_BYTES:
+            slots = min(math.prod(radices[cut:]), entries if tabulated else math.inf)
+            table = i.number * j.number * tabulated
+            if 8 * left.lanes * slots > _MOST_ACCUMULATOR_BYTES or table > _MOST_TABLE_ENTRIES:
                 continue
-            if tabulated and entries > _MOST_TABLE_ENTRIES:
-                continue
-            pair = arithmetic * _cache_penalty(8 * width * min(slots, term_pairs / slices))
-            setup = slots * _SLOT_MADE
-            if tabulated:
-                pair += _LOOK_UP * _cache_penalty(4 * entries)
-                setup += entries * (_TABLE_ENTRY_TRIED + kept * _TABLE_ENTRY_KEPT)
-            finding = min(slices * slots * _SLOT_SCANNED, term_pairs * _MARK + slices * slots / 512)
-            grouping = tried * _GROUP_PAIR_TRIED + group_pairs * _GROUP_PAIR_KEPT
-            work = planes * (term_pairs * pair + rows * _ROW) + finding + grouping
-            imbalance = 1 + 2 / max(slices, 1)  # few slices leave threads idle
-            yield Plan(cut, tabulated, setup + work * imbalance, _GROUP_PAIR_KEPT / planes / pair)
+            marking = steps / planes / _MARKS_PER_SLOT_SCANNED + slices * slots / 512
+            work = Work(
+                steps=steps,
+                extra_lanes=steps * (width - 1),
+                steps_in_runs=steps * (step > 0),
+                steps_past_cache=steps * _cache_level(8 * width * slots),
+                look_ups=steps * tabulated * (1 + _cache_level(4 * table)),
+                rows=rows,
+                slots_found=min(slices * slots * planes, marking),
+                group_pairs_tried=tried,
+                group_pairs=group_pairs,
+                entries_tried=table,
+                entries=entries * tabulated,
+                slots=slots,
+            )
+            yield Plan(left, right, pairs, radices, step, cut, tabulated, work, slices)
 
 
-def _cache_penalty(size: float) -> float:
-    """How much slower scattered access to so many bytes is than to a few."""
-    return 1.0 if size <= _FIRST_CACHE else 1.5 if size <= _SECOND_CACHE else 3.0
+def _cache_level(size: float) -> int:
+    return (size > _FIRST_CACHE) + (size > _SECOND_CACHE)
 
 
-def _shape(factor: Factor) -> _Shape:
-    outer = _distinct_prefixes([factor.parts, *factor.digits], factor.size)
-    inner = _distinct_prefixes(list(factor.digits[::-1]), factor.size)
-    return _Shape(outer, [*inner[::-1], 1])
-
-
-def _distinct_prefixes(rows: list[Integers], length: int) -> list[int]:
-    """How many distinct columns the first one, two, three... rows have."""
-    order = stable_order(encode(rows, length))
-    starts = np.zeros(length, bool)
-    counts = []
+def _halves(rows: list[Integers], costs: Integers) -> list[_Halves]:
+    """The distinct columns of the first one, two, three... rows."""
+    order = stable_order(encode(rows, len(costs)))
+    varies, costs = costs.min() < costs.max(), np.append(costs.take(order), costs.max())
+    is_start = np.zeros(len(order), bool)
+    halves = []
     for row in rows:
-        starts |= run_starts([row.take(order)], length)
-        counts.append(int(np.count_nonzero(starts)))
-    return counts
+        is_start |= run_starts([row.take(order)], len(order))
+        least = costs[:1]
+        if varies:
+            starts = np.append(np.flatnonzero(is_start), len(order))
+            sample = np.arange(0, len(starts) - 1, len(starts) // _SAMPLED_COSTS + 1)
+            least = np.minimum.reduceat(costs, starts[sample[:, None] + (0, 1)].ravel())[::2]
+        halves.append(_Halves(int(np.count_nonzero(is_start)), least))
+    return halves

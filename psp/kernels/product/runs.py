@@ -1,7 +1,8 @@
-"""Dense factors as runs: terms that differ only in the last digit share one vector of values.
+"""Dense factors as runs: terms that differ only in a last digit that goes up in small steps.
 
-A run covers `LENGTH` values of that digit, from a multiple of `LENGTH` on. The product of two runs
-is a small polynomial product done in registers. It covers two runs, which `unpack` separates.
+The hot loop is bound by its stores. In runs, it adds `TAPS` products before each store, as a
+digital filter does: a left entry holds that many consecutive terms, and slides along a right run
+padded with zeros. Doubles, which have one lane, also fill a vector with `TAPS` consecutive sums.
 """
 
 import numpy as np
@@ -9,37 +10,60 @@ import numpy as np
 from psp.kernels.arrays import Doubles, Integers, Mask, run_starts
 from psp.kernels.product.factor import Factor
 
-LENGTH = 4
+TAPS = 4
 
 
-def filling(factor: Factor) -> float:
-    """The mean number of terms in a run."""
-    return factor.size / np.count_nonzero(_starts(factor))
+def saving(left: Factor, right: Factor) -> float:
+    """How many times fewer steps the hot loop would take in runs."""
+    entries = np.count_nonzero(_left_starts(left)) * int(_right_runs(right)[2].sum())
+    return left.size * right.size / entries
 
 
-def pack(factor: Factor) -> Factor:
-    """Gather neighbouring terms into runs. The last digit then counts runs."""
-    starts = _starts(factor)
-    packed = factor.take(np.flatnonzero(starts))
-    packed.digits[-1] //= LENGTH
-    values = np.zeros((packed.size, LENGTH))
-    values[np.cumsum(starts) - 1, factor.digits[-1] % LENGTH] = factor.values[:, 0]
-    return packed._replace(values=values)
+def pack(left: Factor, right: Factor) -> tuple[Factor, Factor]:
+    """Both factors as entries of runs. For doubles, the last digit then counts vectors."""
+    block = _block(left)
+    starts = _left_starts(left)
+    taps = left.take(np.flatnonzero(starts))
+    taps.digits[-1] = taps.digits[-1] // TAPS * (TAPS // block)
+    values = np.zeros((taps.size, TAPS, block * left.lanes))
+    values[np.cumsum(starts) - 1, left.digits[-1] % TAPS] = left.values[:, 0]
+
+    starts, firsts, lengths = _right_runs(right)
+    padded = right.take(np.repeat(np.flatnonzero(starts), lengths))
+    offsets = np.cumsum(lengths) - lengths - firsts  # from a run's last digit to its entry
+    padded.digits[-1] = np.arange(padded.size) - np.repeat(offsets, lengths)
+    samples = np.zeros((padded.size * block, right.lanes))
+    samples[block * offsets[np.cumsum(starts) - 1] + right.digits[-1]] = right.values[:, 0]
+    return taps._replace(values=values), padded._replace(values=samples.reshape(padded.size, 1, -1))
 
 
 def unpack(digits: Integers, values: Doubles) -> tuple[Integers, Doubles]:
-    """Turn sorted products of runs, with values (2*LENGTH, runs), into sorted non-zero terms."""
-    follows = ~run_starts(digits[:-1], digits.shape[1])[1:] & (np.diff(digits[-1]) == 1)
-    np.add(values[:LENGTH, 1:], values[LENGTH:, :-1], out=values[:LENGTH, 1:], where=follows)
-    np.copyto(values[LENGTH:, :-1], 0.0, where=follows)
+    """Turn (TAPS, entries) sums of doubles into their non-zero terms."""
     flat = values.T.ravel()
     places = np.flatnonzero(flat != 0)
-    runs = places // (2 * LENGTH)
-    digits = digits.take(runs, axis=1)
-    digits[-1] = digits[-1] * LENGTH + (places - runs * (2 * LENGTH))
+    digits = digits.take(places // TAPS, axis=1)
+    digits[-1] *= TAPS
+    digits[-1] += places.astype(digits.dtype) & (TAPS - 1)
     return digits, flat.take(places)[None]
 
 
-def _starts(factor: Factor) -> Mask:
-    rows = [factor.parts, *factor.costs, *factor.digits[:-1], factor.digits[-1] // LENGTH]
-    return run_starts(rows, factor.size)
+def _block(factor: Factor) -> int:
+    """How many values of the last digit share one vector."""
+    return TAPS if factor.lanes == 1 else 1
+
+
+def _other_changes(factor: Factor) -> Mask:
+    return run_starts([factor.parts, *factor.costs, *factor.digits[:-1]], factor.size)
+
+
+def _left_starts(left: Factor) -> Mask:
+    return _other_changes(left) | run_starts([left.digits[-1] // TAPS], left.size)
+
+
+def _right_runs(right: Factor) -> tuple[Mask, Integers, Integers]:
+    """Which terms begin a run; and each run's first vector and number of vectors, padded."""
+    digit, block = right.digits[-1].astype(np.int64), _block(right)
+    starts, steps = _other_changes(right), np.diff(digit)
+    starts[1:] |= (steps < 1) | (steps > TAPS)
+    firsts, lasts = digit[starts] // block, (digit[np.roll(starts, -1)] + TAPS - 1) // block
+    return starts, firsts, lasts - firsts + 1

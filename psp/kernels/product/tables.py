@@ -14,16 +14,9 @@ import numpy as np
 from psp.kernels.arrays import Integers, aligned_zeros, run_starts
 from psp.kernels.codes import Code, encode, pack, rank, stable_order
 from psp.kernels.product import loops
-from psp.kernels.product.factor import Factor, Limits, cost_keys
+from psp.kernels.product.factor import MOST_LANES, Factor, Limits, cost_keys
 from psp.kernels.product.plan import Plan, is_sparse
-
-MOST_LANES = 8  # the widest vector registers hold eight doubles; more lanes go in several planes
-
-
-def radices_of(left: Factor, right: Factor) -> list[int]:
-    """How many values each digit of the product can take."""
-    spans = [f.digits.max(axis=1).astype(np.int64) - f.digits.min(axis=1) for f in (left, right)]
-    return (spans[0] + spans[1] + 1).tolist()
+from psp.kernels.product.runs import TAPS
 
 
 class Groups:
@@ -47,12 +40,14 @@ class Groups:
         raised = self.terms.digits[cut:].astype(np.int64) - self.lowest[cut:]
         self.inner_code = pack(raised, radices[cut:], size)
 
-    def side(self, keys: Integers) -> loops.Side:
-        terms, lanes = self.terms.values.shape
+    def side(self, keys: Integers, step: int) -> loops.Side:
+        terms, taps, lanes = self.terms.values.shape
         width = min(lanes, MOST_LANES)
-        values = aligned_zeros((lanes // width, terms, width))
-        values[:] = self.terms.values.reshape(terms, -1, width).swapaxes(0, 1)
-        return loops.Side(self.starts, keys.astype(np.uint32), self.terms.costs[0], values)
+        # The first run looks back past its start. Later planes find the zeros that end a run.
+        values = aligned_zeros((MOST_LANES * TAPS + lanes * terms * taps,))[MOST_LANES * TAPS :]
+        values = values.reshape(-1, terms * taps, width)
+        values[:] = self.terms.values.reshape(terms * taps, -1, width).swapaxes(0, 1)
+        return loops.Side(self.starts, keys.astype(np.uint32), self.terms.costs[0], values, step)
 
 
 class Slots(NamedTuple):
@@ -102,9 +97,8 @@ def _last_partners(left: Factor, right: Factor, limit: int) -> Integers:
 class Tables:
     """Everything that the tasks of one product share. A task is a range of first code words."""
 
-    def __init__(
-        self, left: Factor, right: Factor, limits: Limits, radices: list[int], plan: Plan
-    ) -> None:
+    def __init__(self, plan: Plan, limits: Limits) -> None:
+        left, right, radices, step = plan.left, plan.right, plan.radices, plan.step
         self.limits, self.cut = limits, plan.cut
         parts = int(max(left.parts.max(), right.parts.max())) + 1
         self.a, self.b = a, b = [Groups(f, plan.cut, radices, parts) for f in (left, right)]
@@ -112,7 +106,10 @@ class Tables:
             self.slots = slots_by_table(a, b, plan.cut, int(limits.costs[0]))
         else:
             self.slots = slots_by_addition(a, b, plan.cut, radices)
-        self.left, self.right = a.side(self.slots.left_keys), b.side(self.slots.right_keys)
+        self.left, self.right = (
+            a.side(self.slots.left_keys, step),
+            b.side(self.slots.right_keys, step),
+        )
         self._budgets = np.ascontiguousarray(limits.costs - a.heads.costs.T)
         self._costs = np.ascontiguousarray(b.heads.costs.T)
 
