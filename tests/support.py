@@ -1,8 +1,13 @@
 """What several test files need: the published data, random series, and the command."""
 
+import os
+import pty
 import random
+import re
+import select
 import subprocess
 import sys
+import termios
 from contextlib import contextmanager
 from fractions import Fraction
 from pathlib import Path
@@ -34,6 +39,44 @@ def python(*arguments, stdin="", **options):
     return subprocess.run(
         command, input=stdin, capture_output=True, encoding="utf-8", timeout=200, **options
     )
+
+
+class Terminal:
+    """The psp command on a pseudo-terminal."""
+
+    def __init__(self, *arguments, env=os.environ):
+        self._screen, device = pty.openpty()
+        termios.tcsetwinsize(device, (40, 120))
+        self.process = subprocess.Popen(
+            [sys.executable, "-m", "psp", *map(str, arguments)],
+            env={**env, "TERM": "xterm", "PROMPT_TOOLKIT_NO_CPR": "1"},
+            preexec_fn=lambda: os.login_tty(device),
+            pass_fds=[device],
+        )
+        self._device, self.raw, self._seen = device, b"", 0
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.process.kill()
+        self.process.wait()
+        os.close(self._screen)
+        os.close(self._device)
+
+    def type(self, keys):
+        os.write(self._screen, keys.encode())
+
+    def expect(self, wanted):
+        """Wait for some text, and return all that appeared up to its end, less control codes."""
+        while True:
+            shown = re.sub(r"\x1b\[[0-9;?]*[A-Za-z]|\r", "", self.raw.decode(errors="replace"))
+            if (found := shown.find(wanted, self._seen)) >= 0:
+                begin, self._seen = self._seen, found + len(wanted)
+                return shown[begin : self._seen]
+            ready = select.select([self._screen], [], [], 60)[0]
+            assert ready, f"no {wanted!r} in {shown[self._seen :]!r}"
+            self.raw += os.read(self._screen, 65536)
 
 
 @contextmanager

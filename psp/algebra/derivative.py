@@ -6,7 +6,8 @@ import numpy as np
 
 from psp.algebra.product import sum_of_products
 from psp.algebra.truncation import Truncation
-from psp.storage.assembly import assemble, total
+from psp.kernels.arrays import gather
+from psp.storage.assembly import assemble, sorted_blocks, total
 from psp.storage.nodes import Nodes
 from psp.storage.store import ZERO, Store
 
@@ -19,7 +20,7 @@ def derivative(store: Store, name: str) -> Store:
 def _in_variable(store: Store, name: str) -> Store:
     if name not in store.monomials.names:
         return ZERO
-    factors = store.monomials.row(name).take(store.rows)
+    factors = gather(store.monomials.row(name), store.rows)
     terms = np.flatnonzero(factors)
     vectors = store.monomials.vectors.astype(f"i{2 * factors.itemsize}")
     vectors[store.monomials.names.index(name)] -= 1
@@ -35,9 +36,12 @@ def _in_angle(store: Store, name: str) -> Store:
     """Whether k stands for a cosine or a sine, its derivative is kⱼ times the harmonic -k."""
     if name not in store.harmonics.names:
         return ZERO
-    coefficients = store.coefficients.scaled(store.harmonics.row(name).take(store.columns))
-    harmonics = Nodes(store.harmonics.names, -store.harmonics.vectors)
-    return assemble(store.monomials, store.rows, harmonics, store.columns, coefficients)
+    store = store.select(gather(store.harmonics.row(name) != 0, store.columns))
+    negated = Nodes(store.harmonics.names, -store.harmonics.vectors)
+    harmonics, columns, order = sorted_blocks(negated, np.diff(store.harmonic_starts()))
+    coefficients = store.coefficients.take(order).scaled(gather(-harmonics.row(name), columns))
+    rows = gather(store.rows, order)
+    return Store(store.monomials, rows, harmonics, columns, coefficients.normalised())
 
 
 def bracket(f: Store, g: Store, pairs: Sequence[tuple[str, str]], truncation: Truncation) -> Store:

@@ -34,7 +34,7 @@ def sum_of_products(pairs: Sequence[tuple[Store, Store]], truncation: Truncation
     pairs = [_in_fixed_order(a, b) for a, b in pairs if len(a) and len(b)]
     try:
         if _suits_kernels(pairs):
-            from psp.algebra.compiled_product import compiled_sum_of_products
+            from psp.algebra.compiled.product import compiled_sum_of_products
 
             return compiled_sum_of_products(pairs, truncation)
         uncut = truncation._replace(amplitude=None)

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from psp.errors import PspError
-from psp.kernels.arrays import Array, Integers, Mask, integer_type, largest
+from psp.kernels.arrays import Array, Integers, Mask, gather, integer_type, largest
 from psp.kernels.codes import encode, rank, stable_order
 from psp.storage import kinds
 from psp.storage.assembly import from_terms
@@ -29,7 +29,7 @@ class Term(NamedTuple):
 class Arrays(NamedTuple):
     """A series as arrays with a row for each term, in the order of `Series.from_arrays`."""
 
-    numerators: Array  # doubles, or Python integers for an exact series
+    numerators: Array  # doubles; for an exact series int64, or Python integers where they are long
     variables: tuple[str, ...]
     exponents: Integers  # (terms, variables)
     angles: tuple[str, ...]
@@ -41,7 +41,7 @@ class Arrays(NamedTuple):
     def coefficients(self) -> Array:
         """The numerators over the denominator: doubles, or `Fraction` objects."""
         array = _divided(kinds.coefficients_of(self.numerators), self.denominator)
-        return np.array(array.numbers(), self.numerators.dtype)
+        return np.array(array.numbers())
 
 
 class Written(NamedTuple):
@@ -67,7 +67,7 @@ def _with_positive_arguments(store: Store) -> tuple[Integers, Mask, Coefficients
     arguments, is_sine = arguments_of(store.harmonics.vectors)
     coefficients = store.coefficients
     if is_sine.any():
-        coefficients = coefficients.scaled((1 - 2 * is_sine.view(np.int8)).take(store.columns))
+        coefficients = coefficients.scaled(gather(1 - 2 * is_sine.view(np.int8), store.columns))
     return arguments, is_sine, coefficients
 
 
@@ -112,12 +112,12 @@ def arrays_of(store: Store) -> Arrays:
     """The terms in leaf order, as fresh arrays."""
     arguments, is_sine, coefficients = _with_positive_arguments(store)
     return Arrays(
-        coefficients.values.copy(),
+        coefficients.to_array(),
         store.monomials.names,
-        np.ascontiguousarray(store.monomials.vectors.T, np.int64).take(store.rows, axis=0),
+        gather(store.monomials.vectors.astype(np.int32), store.rows).T,
         store.harmonics.names,
-        np.ascontiguousarray(arguments.T, np.int64).take(store.columns, axis=0),
-        is_sine.take(store.columns),
+        gather(arguments.astype(np.int32), store.columns).T,
+        gather(is_sine, store.columns),
         coefficients.denominator,
     )
 

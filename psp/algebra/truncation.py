@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from psp.errors import PspError
-from psp.kernels.arrays import Integers
+from psp.kernels.arrays import Integers, gather
 from psp.storage.names import checked_name, name_list
 from psp.storage.nodes import Nodes
 from psp.storage.store import Store
@@ -85,9 +85,9 @@ class Truncation(NamedTuple):
         wanted = np.ones(len(store), bool)
         for bound in self.bounds:
             degrees, limit = bound.degrees(store.monomials)
-            wanted &= (degrees <= limit).take(store.rows)
+            wanted &= gather(degrees <= limit, store.rows)
         if self.harmonic is not None:
-            wanted &= (orders(store.harmonics) <= self.harmonic).take(store.columns)
+            wanted &= gather(orders(store.harmonics) <= self.harmonic, store.columns)
         if self.amplitude is not None:
             wanted &= store.coefficients.reaches(self.amplitude)
         return store.select(wanted)

@@ -13,6 +13,8 @@ Integers: TypeAlias = Array
 Doubles: TypeAlias = Array
 Mask: TypeAlias = Array
 
+_STRETCH = 2**14  # so many 64-bit places stay in the cache
+
 
 def integer_type(bound: int) -> type[np.signedinteger[Any]]:
     """The narrowest type that holds every integer from -bound to bound."""
@@ -41,3 +43,19 @@ def aligned_zeros(shape: tuple[int, ...]) -> Doubles:
     spare = np.zeros(size + 8)
     skip = -spare.ctypes.data % 64 // 8
     return spare[skip : skip + size].reshape(shape)
+
+
+def gather(array: Array, places: Integers) -> Array:
+    """`array.take(places, axis=-1)`, a stretch at a time.
+
+    NumPy first widens all the places to 64 bits. For long arrays that copy costs more time and
+    memory than the gathering itself.
+    """
+    if len(places) <= _STRETCH:
+        return array.take(places, axis=-1)
+    gathered = np.empty((*array.shape[:-1], len(places)), array.dtype)
+    for source, target in zip(np.atleast_2d(array), np.atleast_2d(gathered)):
+        for begin in range(0, len(places), _STRETCH):
+            stretch = slice(begin, begin + _STRETCH)
+            source.take(places[stretch], out=target[stretch], mode="clip")  # "raise" would copy
+    return gathered

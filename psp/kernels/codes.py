@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from psp.kernels.arrays import Integers, run_starts
+from psp.kernels.arrays import Integers, gather, run_starts
 
 Code = list[Integers]
 
@@ -93,7 +93,7 @@ def rank(code: Code) -> tuple[Integers, Integers]:
         example = np.full(top + 1, -1, np.int32)
         example[code[0]] = np.arange(length, dtype=np.int32)
         present = example >= 0
-        return example[present], (np.cumsum(present, dtype=np.int32) - 1).take(code[0])
+        return example[present], gather(np.cumsum(present, dtype=np.int32) - 1, code[0])
     order = stable_order(code)
     starts = run_starts((word.take(order) for word in code), length)
     ranks = np.empty(length, np.int32)

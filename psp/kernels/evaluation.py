@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from psp.kernels.arrays import Doubles, Integers, Mask, aligned_zeros
-from psp.kernels.compiler import kernel
+from psp.kernels.compiler import kernel, subroutine
 from psp.kernels.recurrence import Powers, Recurrence, powers_of, recurrence
 from psp.kernels.threads import run_all, stop_flag
 from psp.kernels.vectors import load, spread, store
@@ -102,7 +102,7 @@ def _evaluate(
         _sum_terms(terms, monomials, steps, scratch, values, first // _BLOCK)
 
 
-@kernel
+@subroutine
 def _tabulate_multiples(
     factors: Powers, angles: Doubles, first: int, count: int, scratch: _Scratch
 ) -> None:
@@ -129,7 +129,7 @@ def _tabulate_multiples(
         reached = multiplier
 
 
-@kernel
+@subroutine
 def _call_library(
     angle: Doubles, first: int, count: int, multiplier: int, cosines: Doubles, sines: Doubles
 ) -> None:
@@ -138,7 +138,7 @@ def _call_library(
         cosines[point], sines[point] = math.cos(argument), math.sin(argument)
 
 
-@kernel
+@subroutine
 def _sum_terms(
     terms: Terms,
     monomials: _Monomials,

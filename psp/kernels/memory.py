@@ -1,5 +1,6 @@
-"""How much more memory this process can have."""
+"""How much more memory this process can have, and giving some back."""
 
+import ctypes
 import math
 import os
 import re
@@ -36,3 +37,13 @@ def _figure(path: str, label: str) -> int | None:
     except OSError:
         return None
     return int(found[1]) if found else None
+
+
+def release_freed_memory() -> None:
+    """Hand freed pages back to the system.
+
+    The GNU allocator keeps what each thread has freed for that thread alone. After a threaded
+    product that is as much again as the result, and the calling thread cannot use it.
+    """
+    if sys.platform == "linux" and hasattr(library := ctypes.CDLL(None), "malloc_trim"):
+        library.malloc_trim(0)

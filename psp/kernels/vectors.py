@@ -97,6 +97,17 @@ def spread(typing: Any, number: Any, width: Any) -> Any:
 
 
 @intrinsic
+def fused(typing: Any, a: Any, b: Any, c: Any) -> Any:
+    """a*b + c, in one instruction where there is one. For exact values only."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        product = builder.fmul(arguments[0], arguments[1], flags=["contract"])
+        return builder.fadd(product, arguments[2], flags=["contract"])
+
+    return a(a, b, c), generate
+
+
+@intrinsic
 def is_nonzero(typing: Any, vector: Any) -> Any:
     """Whether any lane differs from zero."""
 

@@ -5,10 +5,11 @@ from itertools import accumulate
 
 import numpy as np
 
-from psp.kernels.arrays import Integers, Mask, run_starts
+from psp.kernels.arrays import Integers, Mask, gather, run_starts
 from psp.kernels.codes import stable_order
 from psp.storage import kinds
 from psp.storage.coefficients import Coefficients
+from psp.storage.indexing import order_code
 from psp.storage.nodes import Nodes, concatenated, harmonics_of
 from psp.storage.store import ZERO, Store, pruned
 
@@ -28,9 +29,9 @@ def assemble(
     if not len(rows):
         return ZERO
     monomials, places = monomials.distinct()
-    rows = places.take(rows)
+    rows = gather(places, rows)
     harmonics, places = harmonics.distinct()
-    columns = places.take(columns)
+    columns = gather(places, columns)
     del places
     keys = columns * np.int64(monomials.size) + rows if harmonics.size > 1 else rows
     if not (keys[1:] > keys[:-1]).all():
@@ -81,3 +82,20 @@ def total(stores: Sequence[Store]) -> Store:
 def _renumbered(places: list[Integers], tables: list[Nodes]) -> Integers:
     offsets = accumulate((table.size for table in tables), initial=0)
     return np.concatenate([part + offset for part, offset in zip(places, offsets)])
+
+
+def sorted_blocks(blocks: Nodes, lengths: Integers) -> tuple[Nodes, Integers, Integers]:
+    """Sort blocks of terms by harmonic: the nodes, each term's column, and where it comes from.
+
+    Consecutive terms form blocks of these lengths, each with its harmonic. Blocks with the same
+    harmonic keep their order. The time is linear in the terms.
+    """
+    order = stable_order(order_code(blocks.vectors))
+    blocks, ends = blocks.take(order), np.cumsum(lengths, dtype=np.int32).take(order)
+    lengths = lengths.take(order)
+    del order
+    is_new = run_starts(blocks.vectors, blocks.size)
+    columns = np.repeat(np.cumsum(is_new, dtype=np.int32) - 1, lengths)
+    sources = np.repeat(ends - np.cumsum(lengths, dtype=np.int32), lengths)
+    sources += np.arange(len(sources), dtype=np.int32)
+    return blocks if is_new.all() else blocks.take(np.flatnonzero(is_new)), columns, sources

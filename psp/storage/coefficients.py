@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from psp.kernels.arrays import Array, Integers, Mask
+from psp.kernels.arrays import Array, Integers, Mask, gather
 
 Number = Any  # a coefficient as users see it: Fraction, float...
 
@@ -64,6 +64,10 @@ class Coefficients(ABC):
     def joined(cls, arrays: Sequence[Self]) -> Self:
         return arrays[0].like(np.concatenate([array.values for array in arrays]))
 
+    def to_array(self) -> Array:
+        """A copy of the values, in a machine type if one holds them."""
+        return self.values.copy()
+
     def __len__(self) -> int:
         return len(self.values)
 
@@ -71,7 +75,7 @@ class Coefficients(ABC):
         return self.take(np.array([position])).numbers()[0]
 
     def take(self, positions: Integers) -> Self:
-        return self.like(self.values.take(positions))
+        return self.like(gather(self.values, positions))
 
     def scaled(self, factors: Integers | int) -> Self:
         """Multiplied by integers."""
@@ -90,4 +94,4 @@ class Coefficients(ABC):
         """Whether the numbers are equal, as Python compares them across kinds."""
         if type(other) is not type(self):
             return self.numbers() == other.numbers()
-        return self.denominator == other.denominator and np.array_equal(self.values, other.values)
+        return np.array_equal(self.values, other.values)

@@ -8,18 +8,20 @@ from typing import Self
 
 import numpy as np
 
-from psp.kernels.arrays import Array, Integers, Mask, largest
+from psp.kernels.arrays import Array, Integers, Mask, gather, largest
+from psp.storage import limbs
 from psp.storage.coefficients import Coefficients, Number
 
 # So many numerators nearly always show it, if there is no common factor to search the others for.
 _PROBES = 64
+_WORD_BITS = 62
 
 
 class Exact(Coefficients):
-    """The numerators are Python integers, or limbs as the compiled product leaves them.
+    """The numerators are machine words while they fit, and otherwise Python integers.
 
-    Limbs are a (limbs, terms) array of uint32 in two's complement, least significant first. They
-    take a fraction of the time and memory, so they are kept until arithmetic needs integers.
+    The compiled product leaves them as limbs, a two-dimensional array. Those take a fraction of
+    the time and memory of Python integers, so they are kept until arithmetic needs another form.
     """
 
     kind = "exact"
@@ -31,10 +33,10 @@ class Exact(Coefficients):
     @classmethod
     def of(cls, numbers: Sequence[Number] | Array) -> Self:
         if isinstance(numbers, np.ndarray) and numbers.dtype != object:
-            return cls(numbers.astype(object))
+            return cls(_narrowed(numbers))
         denominator = math.lcm(*{int(number.denominator) for number in numbers})
         numerators = [int(n.numerator) * (denominator // int(n.denominator)) for n in numbers]
-        return cls(np.array(numerators, object), denominator)
+        return cls(_narrowed(np.array(numerators, object)), denominator)
 
     @classmethod
     def converted(cls, other: Coefficients) -> Self:
@@ -42,45 +44,34 @@ class Exact(Coefficients):
 
     @property
     def values(self) -> Array:  # type: ignore[override]
-        limbs = self._numerators
-        if limbs.dtype == object:
-            return limbs
-        low = limbs[0].astype(np.int64)
-        words = limbs[min(1, len(limbs) - 1)].view(np.int32).astype(np.int64)
-        words = words if len(limbs) == 1 else words << 32 | low
-        if (limbs[2:] == (words >> 63).astype(np.uint32)).all():
-            return words.astype(object)
-        # Read as unsigned and big-endian, after adding half the range by flipping the top bit.
-        raised = np.array(limbs[::-1].T, ">u4", order="C")
-        raised[:, 0] ^= 2**31
-        data = raised.view(f"V{4 * len(limbs)}").ravel().tolist()
-        return np.array(list(map(int.from_bytes, data)), object) - 2 ** (32 * len(limbs) - 1)
+        """The numerators as Python integers."""
+        return self._integers().astype(object, copy=False)
+
+    def _integers(self, headroom: int | None = None) -> Array:
+        """The numerators as words or Python integers; as words only with so many bits to spare."""
+        integers = self._numerators
+        if integers.ndim == 2:
+            integers = limbs.to_integers(integers)
+        if headroom is not None and _bits(integers) + headroom > _WORD_BITS:
+            return integers.astype(object, copy=False)
+        return integers
+
+    def to_array(self) -> Array:
+        return self._integers().copy()
 
     def limbs(self) -> Array:
-        """The numerators as limbs."""
-        integers = self._numerators
-        if integers.dtype != object:
-            return integers
-        count = largest(integers).bit_length() // 32 + 1
-        if count <= 2:
-            limbs = integers.astype("<i8").view("<u4").reshape(-1, 2)[:, :count]
-        else:
-            unsigned = integers & (1 << 32 * count) - 1
-            data = b"".join(map(int.to_bytes, unsigned, repeat(4 * count)))
-            limbs = np.frombuffer(data, ">u4").reshape(-1, count)[:, ::-1]
-        return np.array(limbs.T, np.uint32, order="C")
+        numerators = self._numerators
+        return numerators if numerators.ndim == 2 else limbs.from_integers(numerators)
 
     @staticmethod
     def joined_bits(arrays: Sequence["Exact"]) -> int:
         """An upper bound on the bits of any numerator, were these arrays joined."""
         denominator = math.lcm(*(array.denominator for array in arrays))
-        return max(a._bits() + (denominator // a.denominator).bit_length() for a in arrays)
-
-    def _bits(self) -> int:
-        numerators = self._numerators
-        if numerators.dtype == object:
-            return largest(numerators).bit_length()
-        return 32 * len(numerators)
+        return max(
+            (32 * len(n) if (n := a._numerators).ndim == 2 else largest(n).bit_length())
+            + (denominator // a.denominator).bit_length()
+            for a in arrays
+        )
 
     def like(self, values: Array) -> Self:
         return type(self)(values, self.denominator)
@@ -89,52 +80,80 @@ class Exact(Coefficients):
         return self._numerators.shape[-1]
 
     def take(self, positions: Integers) -> Self:
-        return self.like(self._numerators.take(positions, axis=-1))
+        return self.like(gather(self._numerators, positions))
 
     def nonzero(self) -> Mask:
         numerators = self._numerators
-        return numerators != 0 if numerators.dtype == object else np.any(numerators, axis=0)
+        return np.any(numerators, axis=0) if numerators.ndim == 2 else numerators != 0
 
     @classmethod
     def joined(cls, arrays: Sequence[Self]) -> Self:
         if len(arrays) == 1:
             return arrays[0]
         denominator = math.lcm(*(array.denominator for array in arrays))
-        factors = [denominator // array.denominator for array in arrays]
-        parts = [
-            a.values if factor == 1 else a.values * factor for a, factor in zip(arrays, factors)
-        ]
+        parts = [array.scaled(denominator // array.denominator)._integers() for array in arrays]
         return cls(np.concatenate(parts), denominator)
 
     def numbers(self) -> list[Number]:
-        return list(map(Fraction, self.values.tolist(), repeat(self.denominator)))
+        return list(map(Fraction, self._integers().tolist(), repeat(self.denominator)))
+
+    def scaled(self, factors: Integers | int) -> Self:
+        if isinstance(factors, int):
+            return (
+                self if factors == 1 else self.like(self._integers(factors.bit_length()) * factors)
+            )
+        return self.like(self._integers(_bits(factors)) * factors)
+
+    def sums(self, starts: Integers) -> Self:
+        longest = len(self) - len(starts) + 1
+        return self.like(np.add.reduceat(self._integers(longest.bit_length()), starts))
 
     def times(self, other: Self) -> Self:
-        denominator, factors = self.denominator * other.denominator, other.values
-        if len(factors) == 1 and factors[0] == 1:
-            return type(self)(self._numerators, denominator)
-        return type(self)(self.values * factors, denominator)
+        factors = other._integers()
+        product = self.scaled(int(factors[0]) if len(factors) == 1 else factors)
+        return type(self)(product._numerators, self.denominator * other.denominator)
 
     def over(self, divisors: Self) -> Self:
         integers = divisors.values
         common = math.lcm(*set(integers.tolist()))
-        return self.times(type(self)(common * divisors.denominator // integers, common))
+        return self.times(type(self)(_narrowed(common * divisors.denominator // integers), common))
 
     def normalised(self) -> Self:
         if self.denominator == 1:
             return self
         if len(self) > _PROBES:
-            probes = self.take(np.linspace(0, len(self) - 1, _PROBES, dtype=int)).values
-            if math.gcd(self.denominator, *probes) == 1:
+            probes = self.take(np.linspace(0, len(self) - 1, _PROBES, dtype=int))._integers()
+            if math.gcd(self.denominator, *probes.tolist()) == 1:
                 return self
-        values = self.values
-        common = math.gcd(self.denominator, *values.tolist())
-        return type(self)(values if common == 1 else values // common, self.denominator // common)
+        integers = self._integers()
+        if integers.dtype == object:
+            common = math.gcd(self.denominator, *integers.tolist())
+        else:
+            common = math.gcd(self.denominator, int(np.gcd.reduce(integers)))
+        if common == 1:
+            return self.like(integers)
+        return type(self)(_narrowed(integers // common), self.denominator // common)
 
     def norm(self) -> Fraction:
-        return Fraction(int(np.abs(self.values).sum()), self.denominator)
+        return Fraction(int(np.abs(self._integers(len(self).bit_length())).sum()), self.denominator)
 
     def reaches(self, amplitude: Fraction | float) -> Mask:
         # 0.1 means a tenth here, not the double that is slightly larger.
         threshold = Fraction(repr(amplitude)) if isinstance(amplitude, float) else amplitude
-        return np.abs(self.values) >= math.ceil(threshold * self.denominator)
+        return np.abs(self._integers(0)) >= math.ceil(threshold * self.denominator)
+
+    def same(self, other: Coefficients) -> bool:
+        if not isinstance(other, Exact):
+            return super().same(other)
+        equal_numerators = np.array_equal(self._integers(), other._integers())
+        return equal_numerators and self.denominator == other.denominator
+
+
+def _bits(integers: Array) -> int:
+    """The bits of the largest word. Python integers are not searched: they count as too large."""
+    return _WORD_BITS + 1 if integers.dtype == object else largest(integers).bit_length()
+
+
+def _narrowed(integers: Array) -> Array:
+    """A copy in words, if they can hold every integer."""
+    return integers.astype(np.int64 if largest(integers).bit_length() <= _WORD_BITS else object)

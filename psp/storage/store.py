@@ -4,7 +4,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from psp.kernels.arrays import Array, Integers, Mask, largest, run_starts
+from psp.kernels.arrays import Array, Integers, Mask, gather, largest, run_starts
 from psp.storage.coefficients import Coefficients, Number
 from psp.storage.exact import Exact
 from psp.storage.indexing import POLYNOMIAL, TRIGONOMETRIC, Indexing
@@ -132,7 +132,7 @@ def _used(nodes: Nodes, places: Integers) -> tuple[Nodes, Integers]:
         used[places] = True
         if not used.all():
             nodes = nodes.take(np.flatnonzero(used))
-            places = (np.cumsum(used, dtype=np.int32) - 1).take(places)
+            places = gather(np.cumsum(used, dtype=np.int32) - 1, places)
     return nodes.compact(), places
 
 

@@ -89,7 +89,7 @@ def test_every_plan_gives_the_same_product(angles, rule, bits):
     tried = set()
 
     def choose(*arguments):
-        plans = list(plan.candidates(*arguments))
+        plans = plan.candidates(*arguments)
         chosen = plans[number % len(plans)]
         tried.add((chosen.step > 0, chosen.tabulated, chosen.cut > 0))
         return chosen._replace(work=chosen.work._replace(rows=1e7))  # to have several tasks

@@ -1,3 +1,5 @@
+from fractions import Fraction
+
 import numpy as np
 import pytest
 
@@ -18,3 +20,15 @@ def test_common_factor_that_the_probes_cannot_settle():
     numerators[1] = 9
     reduced = Exact(np.array(numerators, object), 18).normalised()
     assert (reduced.denominator, reduced.values[:2].tolist()) == (6, [2, 3])
+
+
+@pytest.mark.parametrize("size", [2**31, 2**61, 2**62 - 1, 2**62, 2**63 - 1, 2**63])
+def test_words_never_wrap(size):
+    array = Exact.of([size, size, -size, size, size])
+    assert array.sums(np.array([0, 2])).numbers() == [2 * size, size]
+    assert array.times(array).numbers() == [size**2] * 5
+    assert array.scaled(np.full(5, -4, np.int8))[2] == 4 * size
+    assert array.norm() == 5 * size
+    assert Exact.joined([array, Exact.of([Fraction(1, 3**50)])])[0] == size
+    assert not array.reaches(1e30).any()
+    assert Exact(Exact.of([-size]).limbs()).reaches(1.0).all()

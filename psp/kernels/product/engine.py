@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable
-from itertools import accumulate, pairwise
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,11 +12,11 @@ from psp.kernels.product.factor import Factor, Limits, Pairs
 from psp.kernels.product.tables import Tables
 from psp.kernels.threads import run_all, stop_flag
 
-Piece = tuple[Array, ...]  # arrays whose last axis runs over the same terms
+Piece = tuple[Array, ...]  # arrays that join those of the next piece along their last axis
 
-# A task costs about 0.2 ms to set up, so it should last ten times that. Long tasks would hold
+# A task costs about 0.1 ms to set up, so it should last ten times that. Long tasks would hold
 # large buffers, and leave one thread working alone at the end.
-_TASK_NANOSECONDS = 2e6, 2e7
+_TASK_NANOSECONDS = 1e6, 2e7
 _USUAL_TASKS = 64
 _MOST_TASKS = 2**16
 _SAMPLES_PER_TASK = 64
@@ -72,14 +72,14 @@ def multiply(
     return run_all(work, _tasks(tables, chosen), stop)
 
 
-def join(pieces: list[Piece]) -> Piece:
+def join(pieces: list[Piece]) -> list[Array]:
     """Concatenate pieces on all threads, emptying the list to free each as soon as it is copied."""
-    ends = [0, *accumulate(piece[0].shape[-1] for piece in pieces)]
-    whole = tuple(np.empty((*array.shape[:-1], ends[-1]), array.dtype) for array in pieces[0])
+    ends = np.cumsum([[array.shape[-1] for array in piece] for piece in pieces], axis=0)
+    whole = [np.empty((*a.shape[:-1], total), a.dtype) for a, total in zip(pieces[0], ends[-1])]
 
     def copy(number: int) -> None:
-        for target, source in zip(whole, pieces[number]):
-            target[..., ends[number] : ends[number + 1]] = source
+        for target, source, end in zip(whole, pieces[number], ends[number]):
+            target[..., end - source.shape[-1] : end] = source
         pieces[number] = ()
 
     run_all(copy, range(len(pieces)))
@@ -88,10 +88,12 @@ def join(pieces: list[Piece]) -> Piece:
 
 def _accumulator(planes: int, slots: int, width: int) -> loops.Accumulator:
     pages = -(-slots // 64)
+    books = np.zeros(-(-pages // 8), np.uint64)
     return loops.Accumulator(
         aligned_zeros((planes, 64 * pages, width)),
         np.zeros(pages, np.uint64),
-        np.zeros(-(-pages // 8) * 8, np.uint8),
+        books.view(np.uint8),
+        books,
     )
 
 

@@ -9,8 +9,8 @@ import numpy as np
 from numpy import uint64
 
 from psp.kernels.arrays import Array, Doubles, Integers, Mask
-from psp.kernels.compiler import kernel
-from psp.kernels.vectors import is_nonzero, load, load_from, lowest_bit, store
+from psp.kernels.compiler import kernel, subroutine
+from psp.kernels.vectors import fused, is_nonzero, load, load_from, lowest_bit, spread, store
 
 
 class Side(NamedTuple):
@@ -39,6 +39,7 @@ class Accumulator(NamedTuple):
     sums: Doubles  # (planes, slots, width); slots is a multiple of 64
     marks: Array  # (slots/64,) uint64: a bit for each slot touched
     pages: Array  # (a multiple of 8,) uint8: 1 for each word of marks that is not zero
+    books: Array  # the pages again, as uint64, to test eight at a time
 
 
 class Output(NamedTuple):
@@ -89,18 +90,18 @@ def multiply_slices(
     stop: Mask,
 ) -> None:
     """Accumulate each slice in turn, and move its non-zero sums to the output in slot order."""
-    count = 0
+    count = np.int64(0)  # a plain 0 would be compiled as a type of its own
     for number in range(len(slices.begins)):
         for plane in range(len(accumulator.sums)):
             _accumulate(left, right, table, limit, slices, number, plane, accumulator, width, stop)
         if not slices.sparse[number]:
-            accumulator.marks[:] = ~uint64(0)
-            accumulator.pages[: len(accumulator.marks)] = 1
+            for page in range(len(accumulator.marks)):
+                accumulator.marks[page], accumulator.pages[page] = ~uint64(0), 1
         count = _collect(accumulator, output, count, width)
         output.ends[number] = count
 
 
-@kernel
+@subroutine
 def _accumulate(
     left: Side,
     right: Side,
@@ -116,7 +117,7 @@ def _accumulate(
     """The hot loop: add up the products of terms that fall in one slice, in one plane of lanes."""
     left_values, right_values = left.values[plane], right.values[plane]
     sums, marks, pages = accumulator.sums[plane], accumulator.marks, accumulator.pages
-    marking, step = slices.sparse[number] and plane == 0, right.step
+    marking, keys, step = slices.sparse[number] and plane == 0, right.keys, right.step
     for pair in range(slices.begins[number], slices.ends[number]):
         a, b = slices.left[pair], slices.right[pair]
         begin, end = right.starts[b], right.starts[b + 1]
@@ -126,42 +127,52 @@ def _accumulate(
             if end == begin or stop[0]:
                 break
             key = left.keys[uint64(i)]
-            if step:
-                a0, a1 = load(left_values, 4 * i, width), load(left_values, 4 * i + 1, width)
-                a2, a3 = load(left_values, 4 * i + 2, width), load(left_values, 4 * i + 3, width)
+            if step > 1:  # a run of residues: the three terms before stay in registers
+                a0, a1, a2, a3 = _taps(left_values, i, width)
+                b1 = b2 = b3 = spread(0.0, width)
                 for j in range(begin, end):
-                    slot, at = _slot(key, right.keys[uint64(j)], table), j * len(width)
+                    slot, b0 = _slot(key, keys[uint64(j)], table), load(right_values, j, width)
+                    total = fused(a0, b0, fused(a1, b1, fused(a2, b2, a3 * b3)))
+                    store(sums, slot, load(sums, slot, width) + total)
+                    b1, b2, b3 = b0, b1, b2
+            elif step:  # a run of doubles: each lane is the sum for another value of the digit
+                a0, a1, a2, a3 = _taps(left_values, i, width)
+                for j in range(begin, end):
+                    slot, at = _slot(key, keys[uint64(j)], table), j * len(width)
                     near = a0 * load_from(right_values, at, width)
-                    near = near + a1 * load_from(right_values, at - step, width)
-                    far = a2 * load_from(right_values, at - 2 * step, width)
-                    far = far + a3 * load_from(right_values, at - 3 * step, width)
+                    near = near + a1 * load_from(right_values, at - 1, width)
+                    far = a2 * load_from(right_values, at - 2, width)
+                    far = far + a3 * load_from(right_values, at - 3, width)
                     store(sums, slot, load(sums, slot, width) + (near + far))
             else:
-                value = load(left_values, i, width)
+                a0 = load(left_values, i, width)
                 for j in range(begin, end):
-                    slot = _slot(key, right.keys[uint64(j)], table)
-                    store(
-                        sums, slot, load(sums, slot, width) + value * load(right_values, j, width)
-                    )
+                    slot = _slot(key, keys[uint64(j)], table)
+                    store(sums, slot, load(sums, slot, width) + a0 * load(right_values, j, width))
             if marking:
                 for j in range(begin, end):
-                    slot = _slot(key, right.keys[uint64(j)], table)
+                    slot = _slot(key, keys[uint64(j)], table)
                     marks[slot >> uint64(6)] |= uint64(1) << (slot & uint64(63))
                     pages[slot >> uint64(6)] = 1
 
 
-@kernel
+@subroutine
+def _taps(values: Doubles, entry: int, width: Any) -> tuple[Any, Any, Any, Any]:
+    first, second = load(values, 4 * entry, width), load(values, 4 * entry + 1, width)
+    return first, second, load(values, 4 * entry + 2, width), load(values, 4 * entry + 3, width)
+
+
+@subroutine
 def _slot(left_key: int, right_key: int, table: Integers | None) -> Any:
     if table is None:
         return uint64(left_key + right_key)
     return uint64(table[uint64(left_key + right_key)])
 
 
-@kernel
-def _collect(accumulator: Accumulator, output: Output, count: int, width: Any) -> int:
+@subroutine
+def _collect(accumulator: Accumulator, output: Output, count: Any, width: Any) -> Any:
     """Append the marked, non-zero sums to the output, clear them, and return the new count."""
-    sums, marks = accumulator.sums, accumulator.marks
-    books = accumulator.pages.view(np.uint64)  # eight pages are tested at a time
+    sums, marks, books = accumulator.sums, accumulator.marks, accumulator.books
     for book in range(len(books)):
         pages, books[book] = books[book], 0
         while pages:
@@ -173,7 +184,7 @@ def _collect(accumulator: Accumulator, output: Output, count: int, width: Any) -
                 bits &= bits - uint64(1)
                 nonzero = False
                 for plane in range(len(sums)):
-                    nonzero |= is_nonzero(load(sums[plane], slot, width))
+                    nonzero |= is_nonzero(load(sums, uint64(plane * sums.shape[1]) + slot, width))
                 if nonzero:
                     for plane in range(len(sums)):
                         for lane in range(len(width)):

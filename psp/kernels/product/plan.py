@@ -33,13 +33,13 @@ class Work(NamedTuple):
     slots: float
 
 
-# Nanoseconds for each, fitted to the times of all the plausible plans for products of many shapes.
-# Only their ratios matter. The last three are not done on threads, so they are counted double.
-_NANOSECONDS = Work(0.4, 0.06, 0.3, 0.2, 0.1, 3.0, 1.0, 1.0, 30.0, 4.0, 50.0, 15.0)
+# Nanoseconds for each, rounded from a fit to the times of the plausible plans for 27 products of
+# many shapes. Only their ratios matter. The last three are not done on threads, so count double.
+_NANOSECONDS = Work(0.26, 0.025, 0.2, 0.04, 0.03, 1.0, 0.3, 5.0, 15.0, 7.0, 20.0, 30.0)
 _MARKS_PER_SLOT_SCANNED = 1.5
 
 _FIRST_CACHE, _SECOND_CACHE = 32 * 2**10, 2**20  # bytes; on the small side for today's processors
-_MOST_TABLE_ENTRIES = 2**24
+_MOST_TABLE_ENTRIES = 2**22
 _MOST_ACCUMULATOR_BYTES = 2**27
 # Runs are worth weighing from the first of these savings in steps; from the second they always win.
 _RUN_SAVINGS = 1.4, 4.0
@@ -80,14 +80,16 @@ def is_sparse(term_pairs: Integers, slots: int) -> Mask:
     return term_pairs < slots * _MARKS_PER_SLOT_SCANNED
 
 
-def candidates(left: Factor, right: Factor, limits: Limits, pairs: Pairs) -> Iterator[Plan]:
+def candidates(left: Factor, right: Factor, limits: Limits, pairs: Pairs) -> list[Plan]:
     """Every plan whose table and accumulator are of reasonable size."""
     saving = runs.saving(left, right) if pairs.count > 100 * (left.size + right.size) else 0
-    if saving < _RUN_SAVINGS[1]:
-        yield from _cuts(left, right, limits, pairs, step=0)
+    plans: list[Plan] = []
     if saving > _RUN_SAVINGS[0]:
         packed = runs.pack(left, right)
-        yield from _cuts(*packed, limits, Pairs(*packed, limits), min(left.lanes, MOST_LANES))
+        plans += _cuts(*packed, limits, Pairs(*packed, limits), min(left.lanes, MOST_LANES))
+    if saving < _RUN_SAVINGS[1] or not plans:
+        plans += _cuts(left, right, limits, pairs, step=0)
+    return plans
 
 
 class _Halves(NamedTuple):

@@ -125,8 +125,8 @@ def _rebuild(
     """
     for start in range(0, limbs.shape[1], _BLOCK):
         size = min(_BLOCK, limbs.shape[1] - start)
-        turns[:] = 0.0
-        carries[:] = 0
+        for i in range(size):
+            turns[i], carries[i] = 0.0, 0
         for lane in range(len(primes)):
             prime, reciprocal, inverse = primes[lane], 1 / primes[lane], inverses[lane]
             for i in range(size):

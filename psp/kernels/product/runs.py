@@ -10,7 +10,7 @@ import numpy as np
 from psp.kernels.arrays import Doubles, Integers, Mask, run_starts
 from psp.kernels.product.factor import Factor
 
-TAPS = 4
+TAPS = 4  # the hot loop spells out as many
 
 
 def saving(left: Factor, right: Factor) -> float:

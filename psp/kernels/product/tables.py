@@ -16,7 +16,6 @@ from psp.kernels.codes import Code, encode, pack, rank, stable_order
 from psp.kernels.product import loops
 from psp.kernels.product.factor import MOST_LANES, Factor, Limits, cost_keys
 from psp.kernels.product.plan import Plan, is_sparse
-from psp.kernels.product.runs import TAPS
 
 
 class Groups:
@@ -28,26 +27,27 @@ class Groups:
         names = encode([factor.parts, *factor.digits[:cut], *factor.costs[1:]], size)
         order = stable_order(encode([*names, factor.costs[0]], size))
         firsts = np.flatnonzero(run_starts((word.take(order) for word in names), size))
-        self.terms = factor.take(order)
+        self.digits, self.costs = factor.digits.take(order, axis=1), factor.costs[0].take(order)
+        self._values, self._order = factor.values, order
         self.starts = np.append(firsts, size)
         self.sizes = np.diff(self.starts)
-        self.heads = self.terms.take(firsts)
+        self.heads = factor.take(order[firsts])
         self.of_term = np.empty(size, np.int32)
         self.of_term[order] = np.repeat(np.arange(len(firsts), dtype=np.int32), self.sizes)
         # The part's place in the code stays empty here; it is filled only to search for partners.
         raised = self.heads.digits[:cut].astype(np.int64) - self.lowest[:cut]
         self.code = pack([0 * firsts, *raised], [parts, *radices[:cut]], len(firsts))
-        raised = self.terms.digits[cut:].astype(np.int64) - self.lowest[cut:]
+        raised = self.digits[cut:].astype(np.int64) - self.lowest[cut:]
         self.inner_code = pack(raised, radices[cut:], size)
 
     def side(self, keys: Integers, step: int) -> loops.Side:
-        terms, taps, lanes = self.terms.values.shape
+        terms, taps, lanes = self._values.shape
         width = min(lanes, MOST_LANES)
-        # The first run looks back past its start. Later planes find the zeros that end a run.
-        values = aligned_zeros((MOST_LANES * TAPS + lanes * terms * taps,))[MOST_LANES * TAPS :]
+        # A run of doubles looks back past its start, so the first one needs a margin of zeros.
+        values = aligned_zeros((MOST_LANES + lanes * terms * taps,))[MOST_LANES:]
         values = values.reshape(-1, terms * taps, width)
-        values[:] = self.terms.values.reshape(terms * taps, -1, width).swapaxes(0, 1)
-        return loops.Side(self.starts, keys.astype(np.uint32), self.terms.costs[0], values, step)
+        values[:] = self._values[self._order].reshape(terms * taps, -1, width).swapaxes(0, 1)
+        return loops.Side(self.starts, keys.astype(np.uint32), self.costs, values, step)
 
 
 class Slots(NamedTuple):
@@ -77,12 +77,12 @@ def slots_by_table(a: Groups, b: Groups, cut: int, limit: int) -> Slots:
     table = np.zeros(reached.shape, np.uint32)
     table[reached] = slots
     i, j = np.divmod(np.flatnonzero(reached).take(examples), len(right))
-    digits = a.terms.digits[cut:].take(left[i], 1) + b.terms.digits[cut:].take(right[j], 1)
+    digits = a.digits[cut:].take(left[i], 1) + b.digits[cut:].take(right[j], 1)
     return Slots(left_keys * len(right), right_keys, table.ravel(), digits)
 
 
 def _least_costs(groups: Groups, nodes: Integers) -> Integers:
-    costs = groups.terms.costs[0]
+    costs = groups.costs
     least = np.full(int(nodes.max()) + 1, costs.max())
     np.minimum.at(least, nodes, costs)
     return least

@@ -1,0 +1,1 @@
+"""The bridge from stores to the compiled product and back. Importing it imports numba."""

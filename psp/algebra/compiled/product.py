@@ -1,0 +1,116 @@
+"""A sum of products by the kernels, from stores to a store."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from psp.algebra.compiled.factors import factors_of
+from psp.algebra.compiled.lanes import DoubleLanes, Lanes, ResidueLanes
+from psp.algebra.truncation import Truncation
+from psp.kernels.arrays import Array, Doubles, Integers, gather, run_starts
+from psp.kernels.memory import release_freed_memory
+from psp.kernels.product import engine
+from psp.kernels.product.capacity import Capacity
+from psp.kernels.product.factor import Limits, Pairs
+from psp.storage import kinds
+from psp.storage.assembly import assemble, sorted_blocks
+from psp.storage.exact import Exact
+from psp.storage.nodes import UNIT, Nodes, aligned
+from psp.storage.store import ZERO, Store
+
+# Bytes that a result term takes at the peak, besides two copies of its digits and its coefficient.
+_BYTES_PER_POLYNOMIAL_TERM, _BYTES_PER_POISSON_TERM = 4, 16
+_MANY_TERMS = 500_000
+
+
+def compiled_sum_of_products(pairs: Sequence[tuple[Store, Store]], truncation: Truncation) -> Store:
+    """The truncation of Σ a·b."""
+    stores = [a for a, _ in pairs] + [b for _, b in pairs]
+    monomials = aligned([store.monomials for store in stores])
+    harmonics = aligned([store.harmonics for store in stores])
+    variables, angles = monomials[0].names, harmonics[0].names
+    arrays = kinds.promoted([store.coefficients for store in stores])
+    first, second = kinds.joined(arrays[: len(pairs)]), kinds.joined(arrays[len(pairs) :])
+    lanes: Lanes
+    afterwards = Truncation()
+    if isinstance(first, Exact) and isinstance(second, Exact):
+        lanes = ResidueLanes(first, second, mirrored=bool(angles))
+        # Skipping small pairs would make exact coefficients inexact.
+        afterwards = Truncation(amplitude=truncation.amplitude)
+        truncation = truncation._replace(amplitude=None)
+    else:
+        lanes = DoubleLanes(first, second)
+
+    left, right, limits = factors_of(stores, monomials, harmonics, lanes.values, truncation)
+    if not (left.size and right.size and (term_pairs := Pairs(left, right, limits)).count):
+        return ZERO
+    term_bytes = 2 * (len(left.digits) * left.digits.itemsize + lanes.term_bytes)
+    term_bytes += _BYTES_PER_POISSON_TERM if angles else _BYTES_PER_POLYNOMIAL_TERM
+    capacity = Capacity(term_pairs, term_bytes)
+    if truncation.amplitude is None:
+        capacity.foresee(left, right, limits)
+
+    def finish(digits: Integers, sums: Doubles) -> engine.Piece:
+        digits, packed = _wanted_terms(digits, sums, limits, lanes, truncation)
+        capacity.count(digits.shape[1])
+        return _in_nodes(digits, packed, len(angles))
+
+    joined = engine.join(engine.multiply(left, right, limits, term_pairs, finish))
+    return afterwards.apply(_stored(variables, angles, joined, lanes))
+
+
+def _wanted_terms(
+    digits: Integers, sums: Doubles, limits: Limits, lanes: Lanes, truncation: Truncation
+) -> tuple[Integers, Array]:
+    """The terms of a piece that belong in the result, with their coefficients as stored."""
+    wanted = limits.admit(digits)
+    if angles := limits.angles:
+        has_argument = digits[:angles].any(axis=0)
+        # Add the half at -k. A sine is stored at -k, with the opposite sign.
+        sums *= (1.0 + has_argument) * (1 - 2 * digits[angles])
+        wanted &= has_argument | (digits[angles] == 0)
+    packed = lanes.pack(sums)
+    if truncation.amplitude is None:
+        wanted &= packed.any(axis=0)
+    else:  # written so as to keep an overflow, which must be reported
+        wanted &= ~(np.abs(packed[0]) < float(truncation.amplitude))
+    if wanted.all():
+        return digits, packed
+    return digits.compress(wanted, axis=1), packed.compress(wanted, axis=1)
+
+
+def _in_nodes(digits: Integers, packed: Array, angles: int) -> engine.Piece:
+    """A piece as exponents and coefficients; with angles, also its harmonics and their lengths."""
+    exponents = digits[angles + 1 :].copy() if angles else digits
+    for row in range(len(exponents) - 1):
+        exponents[row] -= exponents[row + 1]
+    if not angles:
+        return exponents, packed
+    starts = np.flatnonzero(run_starts(digits[: angles + 1], digits.shape[1]))
+    harmonics = digits[:angles].take(starts, axis=1) * (1 - 2 * digits[angles].take(starts))
+    return exponents, packed, harmonics, np.diff(starts, append=digits.shape[1]).astype(np.int32)
+
+
+def _stored(
+    variables: tuple[str, ...], angles: tuple[str, ...], joined: list[Array], lanes: Lanes
+) -> Store:
+    """The store of the joined pieces. Each array is let go as soon as it can be, to save memory.
+
+    Within a harmonic the terms are in index order already, unless an exponent is negative.
+    """
+    monomials, packed = Nodes(variables, joined.pop(0)), joined.pop(0)
+    if not (count := monomials.size):
+        return ZERO
+    is_ordered = monomials.vectors.min(initial=0) >= 0
+    if angles:
+        if count > _MANY_TERMS:
+            release_freed_memory()
+        monomials, rows = monomials.distinct()
+        harmonics, columns, order = sorted_blocks(Nodes(angles, joined.pop(0)), joined.pop())
+        rows, packed = gather(rows, order), gather(packed, order)
+    else:
+        rows, harmonics, columns = np.arange(count, dtype=np.int32), UNIT, np.zeros(count, np.int32)
+    values = lanes.coefficients(packed)
+    if not is_ordered:
+        return assemble(monomials, rows, harmonics, columns, values)
+    return Store(monomials.compact(), rows, harmonics.compact(), columns, values.normalised())

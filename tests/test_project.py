@@ -1,0 +1,39 @@
+"""The shape of the project: its public names, its imports, and its wheel."""
+
+import ast
+import zipfile
+
+import pytest
+
+import psp
+from tests.support import ROOT, python
+
+LAYERS = ["errors", "kernels", "storage", "algebra", "text", "formats", "cli"]
+# A series prints itself, and takes the name of a term as text.
+UPWARD = {("algebra/series.py", "text")}
+
+
+def test_every_public_name_exists():
+    assert all(getattr(psp, name).__doc__ for name in psp.__all__)
+    with pytest.raises(AttributeError):
+        psp.Store  # noqa: B018
+
+
+def test_imports_run_one_way():
+    upward = set()
+    for path in (ROOT / "psp").glob("*/**/*.py"):
+        name = path.relative_to(ROOT / "psp")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("psp."):
+                layer = node.module.split(".")[1]
+                if LAYERS.index(layer) > LAYERS.index(name.parts[0]):
+                    upward.add((name.as_posix(), layer))
+    assert upward == UPWARD
+
+
+def test_the_wheel_works_on_its_own(tmp_path):
+    built = python("-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path, cwd=ROOT)
+    assert built.returncode == 0, built.stderr
+    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall()
+    done = python("-c", "import psp; print(psp.parse('x/x'), psp.__file__)")
+    assert done.stdout == f"1 {tmp_path / 'psp' / '__init__.py'}\n"
