@@ -8,6 +8,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from psp.kernels.memory import release_freed_memory
+
 THREADS = 2
 DATA = Path(__file__).parents[2] / "shared" / "data"
 
@@ -43,6 +45,7 @@ def best_times(*jobs: Callable[[], Any], budget: float = 3.0, calls: int = 1) ->
 def with_peak(job: Callable[[], Any]) -> tuple[Any, float]:
     """A job's result, and how many bytes its peak added to the resident memory (Linux only)."""
     gc.collect()
+    release_freed_memory()  # or the job would reuse freed pages unseen
     try:
         Path("/proc/self/clear_refs").write_text("5")
     except OSError:

@@ -12,8 +12,8 @@ Factors = tuple[psp.Series, psp.Series]
 POISSON = "1 + x + y + z + cos(a) + x*sin(b) + y*cos(a - b + c) + z*sin(2*a - c)"
 
 
-def poisson(power: int, base: str = POISSON) -> Factors:
-    f = psp.parse(base) ** power
+def poisson(power: int) -> Factors:
+    f = psp.parse(POISSON) ** power
     return f, f + 1
 
 

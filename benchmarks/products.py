@@ -1,0 +1,169 @@
+"""The large products against FLINT: time, peak memory and the gain from a second thread."""
+
+import math
+import random
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import flint
+import numpy as np
+
+import psp
+from benchmarks import workloads
+from benchmarks.measure import THREADS, best_times, data_file, duration, report, with_peak
+from benchmarks.workloads import Factors, flint_symbols, in_doubles
+
+Job = Callable[[], Any]
+
+
+def _product(f: Any, g: Any, threads: int = THREADS, **truncation: Any) -> Job:
+    def job() -> Any:
+        flint.ctx.threads = threads
+        with psp.threads(threads), psp.truncation(**truncation):
+            return f * g
+
+    return job
+
+
+def _first_run(job: Job) -> tuple[psp.Series, str]:
+    """The result of a job, with a description of its peak memory."""
+    result, peak = with_peak(job)
+    return result, f"peak {peak / 1e6:.0f} MB"
+
+
+def _warm_up() -> None:
+    f, g = workloads.fateman(8)
+    f * g
+
+
+def _check_values(result: psp.Series, f: psp.Series, g: psp.Series) -> None:
+    draw = random.Random(0)
+    point = {name: draw.uniform(0.5, 1) for name in result.variables}
+    point |= {name: draw.uniform(-0.3, 0.3) for name in result.angles}
+    expected = f.evaluate(point) * g.evaluate(point)
+    assert math.isclose(result.evaluate(point), expected, rel_tol=1e-10), "wrong value"
+
+
+def _check_against_flint(result: psp.Series, peer: Any) -> None:
+    arrays = result.to_arrays()
+    assert len(result) == len(peer) and arrays.denominator == 1, "wrong number of terms"
+    order = np.lexsort(arrays.exponents.T[::-1])[::-1]
+    assert arrays.numerators[order].tolist() == list(map(int, peer.coeffs())), "wrong coefficients"
+
+
+def _against_flint(
+    name: str, factors: Factors, peers: tuple[Any, Any], terms: int, targets: tuple[float, float]
+) -> None:
+    _warm_up()
+    kinds = {"exact": factors, "doubles": in_doubles(factors)}
+    peaks = []
+    for f, g in kinds.values():
+        result, peak = _first_run(_product(f, g))
+        assert len(result) == terms, "wrong number of terms"
+        _check_values(result, f, g)
+        assert result == _product(f, g, threads=1)(), "the result depends on the threads"
+        if result.kind == "exact" and not result.angles:
+            _check_against_flint(result, _product(*peers)())
+        peaks.append(peak)
+        del result
+    jobs = [_product(*pair, threads) for pair in kinds.values() for threads in (THREADS, 1)]
+    peer, peer_alone, *ours = best_times(_product(*peers), _product(*peers, threads=1), *jobs)
+    for kind, seconds, peak, target in zip(kinds, ours[::2], peaks, targets):
+        details = f"{duration(seconds)}, {peak}; FLINT {duration(peer)}"
+        report(f"{name} {kind}", details, peer / seconds, at_least=target)
+    for kind, seconds, alone in zip(kinds, ours[::2], ours[1::2]):
+        details = f"one thread {duration(alone)}; FLINT gains {peer_alone / peer:.2f}×"
+        report(f"  second thread, {kind}", details, alone / seconds, at_least=1.7)
+
+
+def poisson8() -> None:
+    peers = workloads.poisson_for_flint(8)
+    assert len(peers[0]) == 32_037
+    _against_flint("poisson8", workloads.poisson(8), peers, 738_033, (10, 25))
+
+
+def _polynomial(make: Any, power: int, terms: int, targets: tuple[float, float]) -> None:
+    name = f"{make.__name__}{power}"
+    _against_flint(name, make(power), make(power, flint_symbols), terms, targets)
+
+
+def audi() -> None:
+    f, g = workloads.audi()
+    _warm_up()
+    result, peak = _first_run(job := _product(f, g, degree=10))
+    total = sum(psp.symbols(f.variables))
+    assert result == sum(math.comb(10, k) * (-(total**2)) ** k for k in range(6))
+    assert len(result) == 122_464
+    seconds, peer = best_times(job, _product(*workloads.fateman(20, flint_symbols)))
+    details = f"{duration(seconds)}, {peak}; FLINT's fateman20 {duration(peer)}"
+    report("audi, time over FLINT's", details, seconds / peer, at_most=2.5)
+
+
+def moon() -> None:
+    cube, (f, g) = workloads.moon(), in_doubles(workloads.poisson(8))
+    result, peak = _first_run(job := _product(cube, cube))
+    _check_values(result, cube, cube)
+    seconds, poisson = best_times(job, _product(f, g))
+    each, poisson_each = seconds / len(cube) ** 2, poisson / len(f) / len(g)
+    details = f"{duration(seconds)}, {peak}; {each * 1e9:.2f} against {poisson_each * 1e9:.2f} ns"
+    report("moon, per pair over poisson8", details, each / poisson_each, at_most=3)
+
+
+def vsop87() -> None:
+    """A wide product: X·Y of the Earth, in twelve angles."""
+    earth, amplitude = psp.load(data_file("vsop87/VSOP87A.ear")), 1e-12
+    x, y = earth["X"], earth["Y"]
+    _warm_up()
+    whole, peak = _first_run(full := _product(x, y))
+    _check_values(whole, x, y)
+    cut = _product(x, y, amplitude=amplitude)
+    error = np.abs((cut() - whole).to_arrays().numerators).max()
+    assert error < 1.5 * amplitude, "the error passes its documented bound"
+    seconds, whole_seconds = best_times(cut, full)
+    details = f"{duration(seconds)}, {len(cut()):,} terms; whole {duration(whole_seconds)}, {peak}"
+    report("vsop87 cut at 1e-12, gain", details, whole_seconds / seconds)
+
+
+def bracket() -> None:
+    f, g = in_doubles(workloads.poisson(7))
+    g, pairs = g * psp.parse("1 + x*cos(b)"), [("a", "x"), ("b", "y"), ("c", "z")]
+    factors = [(f.diff(u), g.diff(v)) for q, p in pairs for u, v in ((q, p), (p, q))]
+    products = [a * b for a, b in factors]
+    expected = sum(products[::2]) - sum(products[1::2])
+    assert (psp.bracket(f, g, pairs) - expected).norm() < 1e-12 * expected.norm()
+    seconds, separate = best_times(
+        lambda: psp.bracket(f, g, pairs), lambda: [a * b for a, b in factors]
+    )
+    details = f"{duration(seconds)}; its six products {duration(separate)}"
+    report("bracket over its products", details, seconds / separate, at_most=1)
+
+
+def _memory(name: str, make: Callable[[], Factors], terms: int | None = None) -> None:
+    f, g = in_doubles(make())
+    _warm_up()
+    result, peak = with_peak(_product(f, g))
+    assert terms in (None, len(result)), "wrong number of terms"
+    _check_values(result, f, g)
+    details = f"{len(result):,} terms, peak {peak / 1e6:.0f} MB"
+    report(f"memory of {name}", details, peak / len(result), " B/term", at_most=64)
+
+
+def _earth() -> Factors:
+    earth = psp.load(data_file("vsop87/VSOP87A.ear"))
+    return earth["X"], earth["Y"]
+
+
+BENCHMARKS: dict[str, Callable[[], None]] = {
+    "poisson8": poisson8,
+    "fateman20": partial(_polynomial, workloads.fateman, 20, 135_751, (1, 2.5)),
+    "fateman30": partial(_polynomial, workloads.fateman, 30, 635_376, (3, 6)),
+    "pearce12": partial(_polynomial, workloads.pearce, 12, 5_821_335, (1.2, 2)),
+    "audi": audi,
+    "moon": moon,
+    "vsop87": vsop87,
+    "bracket": bracket,
+    "memory-pearce16": partial(_memory, "pearce16", partial(workloads.pearce, 16), 28_398_035),
+    "memory-poisson10": partial(_memory, "poisson10", partial(workloads.poisson, 10)),
+    "memory-vsop87": partial(_memory, "vsop87 X·Y", _earth),
+}

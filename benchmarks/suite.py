@@ -1,0 +1,13 @@
+"""Every benchmark, by name."""
+
+from benchmarks import latency, linear, products
+from benchmarks.measure import Skipped, report
+
+BENCHMARKS = products.BENCHMARKS | linear.BENCHMARKS | latency.BENCHMARKS
+
+
+def run(name: str) -> None:
+    try:
+        BENCHMARKS[name]()
+    except Skipped as reason:
+        report(name, f"skipped: {reason}")
