@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from psp.errors import PspError
-from psp.kernels.arrays import Integers, gather
+from psp.kernels.arrays import Integers, column_sums, gather
 from psp.storage.names import checked_name, name_list
 from psp.storage.nodes import Nodes
 from psp.storage.store import Store
@@ -32,7 +32,7 @@ class DegreeBound(NamedTuple):
     def measure(self, monomials: Nodes) -> tuple[Integers, int]:
         """The degree of each monomial, as integers over a denominator."""
         if self.weights is None:
-            return monomials.vectors.sum(axis=0, dtype=np.int64), 1
+            return column_sums(monomials.vectors).astype(np.int64), 1
         denominator = math.lcm(*(weight.denominator for _, weight in self.weights))
         degrees = np.zeros(monomials.size, np.int64)
         for name, weight in self.weights:

@@ -59,3 +59,8 @@ def gather(array: Array, places: Integers) -> Array:
             stretch = slice(begin, begin + _STRETCH)
             source.take(places[stretch], out=target[stretch], mode="clip")  # "raise" would copy
     return gathered
+
+
+def column_sums(rows: Integers) -> Integers:
+    """The sum of each column, added up in the narrowest type that is safe, which is the fastest."""
+    return rows.sum(axis=0, dtype=integer_type(len(rows) * largest(rows)))

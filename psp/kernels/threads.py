@@ -16,6 +16,9 @@ from psp.kernels.arrays import Mask
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
+# NumPy holds the interpreter lock between calls, so threads gain nothing on shorter arrays.
+_WORTH_THREADS = 50_000
+
 _requested: ContextVar[int | None] = ContextVar("threads", default=None)
 
 
@@ -92,3 +95,10 @@ def run_all(
     if failures:
         raise failures[0]
     return [results[number] for number in range(len(tasks))]
+
+
+def side_by_side(jobs: Sequence[Callable[[], Result]], size: int) -> list[Result]:
+    """Do a few array operations on about `size` elements each; on threads, if that pays."""
+    if size < _WORTH_THREADS:
+        return [job() for job in jobs]
+    return run_all(lambda job: job(), jobs)

@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from psp.algebra.truncation import Truncation
-from psp.kernels.arrays import Doubles, integer_type, largest
+from psp.kernels.arrays import Doubles, column_sums, integer_type, largest
 from psp.kernels.product.factor import Factor, Limits, within_reach
 from psp.storage.nodes import Nodes, leading_signs
 from psp.storage.store import Store
@@ -47,7 +47,7 @@ def factors_of(
 
 def _digit_type(monomials: list[Nodes], harmonics: list[Nodes]) -> type[np.signedinteger]:
     """A type for the sum of a left and a right digit, with room to round it up to a whole run."""
-    norms = [np.abs(nodes.vectors).sum(axis=0, dtype=np.int64) for nodes in monomials]
+    norms = [column_sums(np.abs(nodes.vectors)) for nodes in monomials]
     return integer_type(2 * max(map(largest, [*norms, *(n.vectors for n in harmonics)])) + 7)
 
 

@@ -1,6 +1,8 @@
 """A sum of products by the kernels, from stores to a store."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from psp.kernels.memory import release_freed_memory
 from psp.kernels.product import engine
 from psp.kernels.product.capacity import Capacity
 from psp.kernels.product.factor import Limits, Pairs
+from psp.kernels.threads import side_by_side
 from psp.storage import kinds
 from psp.storage.assembly import assemble, sorted_blocks
 from psp.storage.exact import Exact
@@ -56,7 +59,8 @@ def compiled_sum_of_products(pairs: Sequence[tuple[Store, Store]], truncation: T
         return _in_nodes(digits, packed, len(angles))
 
     joined = engine.join(engine.multiply(left, right, limits, term_pairs, finish))
-    return afterwards.apply(_stored(variables, angles, joined, lanes))
+    is_ordered = all(nodes.vectors.min(initial=0) >= 0 for nodes in monomials)
+    return afterwards.apply(_stored(variables, angles, joined, lanes, is_ordered))
 
 
 def _wanted_terms(
@@ -92,7 +96,11 @@ def _in_nodes(digits: Integers, packed: Array, angles: int) -> engine.Piece:
 
 
 def _stored(
-    variables: tuple[str, ...], angles: tuple[str, ...], joined: list[Array], lanes: Lanes
+    variables: tuple[str, ...],
+    angles: tuple[str, ...],
+    joined: list[Array],
+    lanes: Lanes,
+    is_ordered: bool,
 ) -> Store:
     """The store of the joined pieces. Each array is let go as soon as it can be, to save memory.
 
@@ -101,16 +109,23 @@ def _stored(
     monomials, packed = Nodes(variables, joined.pop(0)), joined.pop(0)
     if not (count := monomials.size):
         return ZERO
-    is_ordered = monomials.vectors.min(initial=0) >= 0
     if angles:
         if count > _MANY_TERMS:
             release_freed_memory()
-        monomials, rows = monomials.distinct()
-        harmonics, columns, order = sorted_blocks(Nodes(angles, joined.pop(0)), joined.pop())
-        rows, packed = gather(rows, order), gather(packed, order)
+        blocks, lengths = Nodes(angles, joined.pop(0)), joined.pop()
+        jobs: list[Callable[[], Any]] = [
+            monomials.distinct,
+            partial(sorted_blocks, blocks, lengths),
+        ]
+        del blocks, monomials
+        (monomials, rows), (harmonics, columns, order) = side_by_side(jobs, count)
+        jobs = [partial(gather, rows, order), partial(gather, packed, order)]
+        rows, packed = side_by_side(jobs, count)
+        monomials, harmonics = monomials.compact(), harmonics.compact()
+        values = lanes.coefficients(packed).normalised()
     else:
-        rows, harmonics, columns = np.arange(count, dtype=np.int32), UNIT, np.zeros(count, np.int32)
-    values = lanes.coefficients(packed)
-    if not is_ordered:
-        return assemble(monomials, rows, harmonics, columns, values)
-    return Store(monomials.compact(), rows, harmonics.compact(), columns, values.normalised())
+        harmonics, columns = UNIT, np.zeros(count, np.int32)
+        jobs = [partial(np.arange, count, dtype=np.int32), monomials.compact]
+        jobs.append(lanes.coefficients(packed).normalised)
+        rows, monomials, values = side_by_side(jobs, count)
+    return (Store if is_ordered else assemble)(monomials, rows, harmonics, columns, values)

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -10,7 +11,7 @@ from psp.kernels.arrays import Array, Doubles, Integers, aligned_zeros
 from psp.kernels.product import loops, plan, runs
 from psp.kernels.product.factor import Factor, Limits, Pairs
 from psp.kernels.product.tables import Tables
-from psp.kernels.threads import run_all, stop_flag
+from psp.kernels.threads import run_all, side_by_side, stop_flag
 
 Piece = tuple[Array, ...]  # arrays that join those of the next piece along their last axis
 
@@ -69,6 +70,8 @@ def multiply(
                 finish(*runs.unpack(digits, values)) if chosen.step == 1 else finish(digits, values)
             )
 
+    if chosen.nanoseconds < _TASK_NANOSECONDS[0]:
+        return [work((tables.begin, tables.end))]
     return run_all(work, _tasks(tables, chosen), stop)
 
 
@@ -82,7 +85,7 @@ def join(pieces: list[Piece]) -> list[Array]:
             target[..., end - source.shape[-1] : end] = source
         pieces[number] = ()
 
-    run_all(copy, range(len(pieces)))
+    side_by_side([partial(copy, number) for number in range(len(pieces))], ends[-1, 0])
     return whole
 
 

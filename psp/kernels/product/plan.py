@@ -6,6 +6,7 @@ because it fixes the order in which doubles are added.
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from psp.kernels.arrays import Integers, Mask, run_starts
 from psp.kernels.codes import encode, stable_order
 from psp.kernels.product import runs
 from psp.kernels.product.factor import MOST_LANES, Factor, Limits, Pairs
+from psp.kernels.threads import side_by_side
 
 
 class Work(NamedTuple):
@@ -102,8 +104,10 @@ class _Halves(NamedTuple):
 def _cuts(left: Factor, right: Factor, limits: Limits, pairs: Pairs, step: int) -> Iterator[Plan]:
     spans = [f.digits.max(axis=1).astype(np.int64) - f.digits.min(axis=1) for f in (left, right)]
     radices = (spans[0] + spans[1] + 1).tolist()
-    outer = [_halves([f.parts, *f.digits], f.costs[0]) for f in (left, right)]
-    inner = [_halves([0 * f.parts, *f.digits[::-1]], f.costs[0])[::-1] for f in (left, right)]
+    jobs = [partial(_halves, [f.parts, *f.digits], f.costs[0]) for f in (left, right)]
+    jobs += [partial(_halves, [0 * f.parts, *f.digits[::-1]], f.costs[0]) for f in (left, right)]
+    halves = side_by_side(jobs, max(left.size, right.size))
+    outer, inner = halves[:2], [from_the_end[::-1] for from_the_end in halves[2:]]
     terms = _Halves(left.size, left.costs[0][:: left.size // _SAMPLED_COSTS + 1])
     half = 0.5 if limits.angles else 1.0
     meeting = half / len(np.unique(left.parts))

@@ -7,6 +7,7 @@ halves are multiplied once, which gives their *slots* within any slice.
 """
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from psp.kernels.codes import Code, encode, pack, rank, stable_order
 from psp.kernels.product import loops
 from psp.kernels.product.factor import MOST_LANES, Factor, Limits, cost_keys
 from psp.kernels.product.plan import Plan, is_sparse
+from psp.kernels.threads import side_by_side
 
 
 class Groups:
@@ -101,7 +103,8 @@ class Tables:
         left, right, radices, step = plan.left, plan.right, plan.radices, plan.step
         self.limits, self.cut = limits, plan.cut
         parts = int(max(left.parts.max(), right.parts.max())) + 1
-        self.a, self.b = a, b = [Groups(f, plan.cut, radices, parts) for f in (left, right)]
+        jobs = [partial(Groups, factor, plan.cut, radices, parts) for factor in (left, right)]
+        self.a, self.b = a, b = side_by_side(jobs, min(left.size, right.size))
         if plan.tabulated:
             self.slots = slots_by_table(a, b, plan.cut, int(limits.costs[0]))
         else:
