@@ -15,45 +15,59 @@ from psp.errors import PspError
 
 if TYPE_CHECKING:
     from psp.algebra.builder import SeriesBuilder
-    from psp.algebra.functions import bracket, cos, sin, symbols
+    from psp.algebra.coordinates import change_coordinates
+    from psp.algebra.functions import bracket, cos, exp, lagrange_inversion, log, sin, sqrt, symbols
     from psp.algebra.series import Series
     from psp.algebra.terms import Term
-    from psp.algebra.truncation import truncation
+    from psp.algebra.truncation import truncation, untruncated
     from psp.formats.registry import load, save
     from psp.formats.theory import Theory
     from psp.kernels.threads import threads
+    from psp.storage.complex_fraction import ComplexFraction
     from psp.text.expressions import parse
+    from psp.text.sympy_bridge import from_sympy
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "ComplexFraction",
     "PspError",
     "Series",
     "SeriesBuilder",
     "Term",
     "Theory",
     "bracket",
+    "change_coordinates",
     "cos",
+    "exp",
+    "from_sympy",
+    "lagrange_inversion",
     "load",
+    "log",
     "parse",
     "save",
     "sin",
+    "sqrt",
     "symbols",
     "threads",
     "truncation",
+    "untruncated",
 ]
 
 # Each module is imported when one of its names is first used.
 _HOMES = {
     "algebra.builder": "SeriesBuilder",
-    "algebra.functions": "bracket cos sin symbols",
+    "algebra.coordinates": "change_coordinates",
+    "algebra.functions": "bracket cos exp lagrange_inversion log sin sqrt symbols",
     "algebra.series": "Series",
     "algebra.terms": "Term",
-    "algebra.truncation": "truncation",
+    "algebra.truncation": "truncation untruncated",
     "formats.registry": "load save",
     "formats.theory": "Theory",
     "kernels.threads": "threads",
+    "storage.complex_fraction": "ComplexFraction",
     "text.expressions": "parse",
+    "text.sympy_bridge": "from_sympy",
 }
 
 if not TYPE_CHECKING:

@@ -27,6 +27,10 @@ from psp import PspError, parse
         ("2^-1", "1/2"),
         ("1/2*x", "1/2*x"),
         ("x^2^3", "x^8"),
+        ("exp(0)", "1"),
+        ("integrate(1 + cos(M), M)", "M + sin(M)"),
+        ("integrate(t*cos(t), t)", "cos(t) + t*sin(t)"),
+        ("average(cos(2*x - 2*p)*cos(2*x), x)", "1/2*cos(2*p)"),
         ("cos(M + pi/2)", "-sin(M)"),
         ("cos(M + 0.3)", f"{math.cos(0.3)}*cos(M) - {math.sin(0.3)}*sin(M)"),
     ],
@@ -39,6 +43,7 @@ def test_results(text, printed):
     ("text", "cause"),
     [
         ("(x + y)^-2", "a truncation is needed"),
+        ("integrate(y + 3/x, x)", r"3\*x\^-1 in x is a logarithm"),
         ("cos(M/2)", "multipliers are integers"),
         ("cos(1.5*M)", "multipliers are integers"),
         ("1e308*x*1e308", "overflows"),
@@ -66,6 +71,12 @@ def test_short_cuts_truncate_too():
         assert [parse(t) for t in ("x^10", "(-x)^10", "x^5*x^5", "x^10 + 1")] == [0, 0, 0, 1]
 
 
+def test_discarded_terms_cannot_overflow():
+    f, g, huge = parse("x^14"), parse("y^14"), parse("y^2000000000")
+    with psp.truncation(degree=14):
+        assert f.subs({"x": g}) == f.subs(x=huge) == f.subs(x=g + huge) == 0
+
+
 def test_negative_exponents_keep_partial_products():
     f = parse("x^-1 + x^3")
     with psp.truncation(degree=1):
@@ -78,6 +89,11 @@ def test_the_empty_series_works_everywhere():
     results = [zero * f, zero + zero, -zero, zero**3, zero / parse("x"), zero.diff("x"), 0 * f]
     results += [zero.truncate(degree=1, harmonic=1, amplitude=1), zero.astype(float)]
     results += [psp.bracket(zero, f, [("a", "x")]), psp.sin(zero), pickle.loads(pickle.dumps(zero))]
+    results += [zero.integrate("a"), zero.average(), zero.periodic("a"), zero.subs(x=f), zero.real]
+    results += [zero.total_derivative(x=1), zero.integrate_flow({"a": 1}).integral, zero.largest(2)]
+    results += [zero.homogeneous(1), zero.polynomial_of(1), zero.fourier_series_of("x"), zero.imag]
+    results += [zero.filter(lambda t: t.sine), zero.rename(x="y"), zero.taylor(), psp.sqrt(zero)]
+    results += [zero.to_latex(), zero.to_sympy(), zero.degree(), psp.lagrange_inversion(0, "x", 0)]
     assert [str(result) for result in results] == ["0"] * len(results)
     assert (zero**0, zero.norm(), zero.evaluate(), zero.terms(), len(zero)) == (1, 0, 0, [], 0)
     assert zero.coefficient("x") == zero.coefficient(1) == 0

@@ -8,9 +8,9 @@ import pytest
 import psp
 from tests.support import ROOT, python
 
-LAYERS = ["errors", "kernels", "storage", "algebra", "text", "formats", "cli"]
-# A series prints itself, and takes the name of a term as text.
-UPWARD = {("algebra/series.py", "text")}
+LAYERS = ["errors", "kernels", "storage", "algebra", "celestial", "text", "formats", "cli"]
+# A series prints itself, also in error messages, and takes the name of a term as text.
+UPWARD = {(f"algebra/{name}.py", "text") for name in ("series/base", "series/core", "terms")}
 
 
 def test_every_public_name_exists():

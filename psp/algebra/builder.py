@@ -1,23 +1,23 @@
 """Building a series term by term, on a growing tree."""
 
 from collections.abc import Iterator, Mapping
-from numbers import Integral
 from typing import Any, Literal
 
 import numpy as np
 from sortedcontainers import SortedDict
 
 from psp.algebra.series import Series, name_of, wrap
+from psp.algebra.truncation import rational
 from psp.errors import PspError
 from psp.storage import kinds
-from psp.storage.coefficients import Number
+from psp.storage.coefficients import Coefficients, Number
 from psp.storage.indexing import POLYNOMIAL, TRIGONOMETRIC, Indexing
 from psp.storage.names import in_natural_order
-from psp.storage.nodes import LIMIT, Nodes, beyond_limit
+from psp.storage.nodes import LIMIT, Entry, Nodes, beyond_limit, nodes_of
 from psp.storage.store import ZERO, pruned
 from psp.storage.tree import GrowingTree
 
-Entries = Mapping[str, int]
+Entries = Mapping[str, Entry]
 Function = Literal["cos", "sin"]
 
 # Room left for larger indices whenever the tree is laid out anew, so that this stays rare.
@@ -29,14 +29,15 @@ class _Side:
 
     def __init__(self, indexing: Indexing) -> None:
         self.indexing = indexing
-        self.names: tuple[str, ...] = ()
+        self.denominators: dict[str, int] = {}  # of each name, in natural order
         self.bits = 1
         self.nodes = SortedDict()  # index → entries
 
     def index(self, entries: Entries) -> int | None:
-        """The index of a node, unless it needs more names, signs or bits than there are."""
-        vector = [entries.get(name, 0) for name in self.names]
-        if len(vector) - vector.count(0) < len(entries):
+        """The index of a node, unless it needs more names, denominators, signs or bits."""
+        scaled = [entries.get(name, 0) * d for name, d in self.denominators.items()]
+        vector = list(map(int, scaled))
+        if vector != scaled or len(vector) - vector.count(0) < len(entries):
             return None
         if not self.indexing.signed and min(vector, default=0) < 0:
             return None
@@ -46,23 +47,21 @@ class _Side:
     def widened(self, entries: Entries) -> "_Side":
         """An empty side with room for all these nodes and for one more."""
         side = _Side(TRIGONOMETRIC if min(entries.values(), default=0) < 0 else self.indexing)
-        side.names = in_natural_order([*self.names, *entries])
-        last = self.nodes.peekitem()[1] if self.nodes else {}
-        norm = max(sum(map(abs, node.values())) for node in (last, entries))
-        side.bits = side.indexing.within(len(side.names), norm).bit_length() + _SPARE_BITS
+        nodes = nodes_of([*self.nodes.values(), entries])
+        side.denominators = {name: nodes.denominator(name) for name in nodes.names}
+        norm = int(np.abs(nodes.vectors).sum(axis=0).max())
+        side.bits = side.indexing.within(len(nodes.names), norm).bit_length() + _SPARE_BITS
         return side
 
     def table(self) -> tuple[Nodes, dict[int, int]]:
         """The nodes as an array, and the place in it of each index."""
-        vectors = [[node.get(name, 0) for name in self.names] for node in self.nodes.values()]
-        places = {index: place for place, index in enumerate(self.nodes)}
-        return Nodes(self.names, np.array(vectors, np.int64).T.copy()), places
+        return nodes_of(self.nodes.values()), {index: i for i, index in enumerate(self.nodes)}
 
 
 class SeriesBuilder:
     """Collects terms one at a time, in any order. Each costs one walk down the tree.
 
-    A term is named by its `exponents` and `multipliers`, which map names to integers, and by
+    A term is named by its `exponents` and `multipliers`, which map names to numbers, and by
     its `function`. These are the fields of a `Term`, so `builder.add(*term)` works.
 
     >>> builder = SeriesBuilder()
@@ -73,10 +72,9 @@ class SeriesBuilder:
     1 + e*sin(M)
     """
 
-    __module__ = "psp"
-
     def __init__(self) -> None:
         self._monomials, self._harmonics = _Side(POLYNOMIAL), _Side(TRIGONOMETRIC)
+        self._kind: kinds.Kind = kinds.common_kind([])
         self._tree = GrowingTree(self._monomials.bits + self._harmonics.bits)
 
     def add(
@@ -87,8 +85,11 @@ class SeriesBuilder:
         function: Function = "cos",
     ) -> None:
         """Add to the coefficient of a term."""
-        number, (path, sign) = _plain(coefficient), self._path(exponents, multipliers, function)
-        self._tree.add(path, sign * number)
+        number, (path, sign) = (
+            self._plain(coefficient),
+            self._path(exponents, multipliers, function),
+        )
+        self._tree.add(path, number.scaled(sign)[0])
 
     def set(
         self,
@@ -98,9 +99,12 @@ class SeriesBuilder:
         function: Function = "cos",
     ) -> None:
         """Replace the coefficient of a term."""
-        number, (path, sign) = _plain(coefficient), self._path(exponents, multipliers, function)
+        number, (path, sign) = (
+            self._plain(coefficient),
+            self._path(exponents, multipliers, function),
+        )
         if sign:
-            self._tree.store(path, sign * number)
+            self._tree.store(path, number.scaled(sign)[0])
 
     def scale(
         self,
@@ -110,9 +114,9 @@ class SeriesBuilder:
         function: Function = "cos",
     ) -> None:
         """Multiply the coefficient of a term, if it is there."""
-        number, (path, sign) = _plain(factor), self._path(exponents, multipliers, function)
+        number, (path, sign) = self._plain(factor), self._path(exponents, multipliers, function)
         if sign:
-            self._tree.scale(path, number)
+            self._tree.scale(path, number[0])
 
     def build(self) -> Series:
         """The series so far. The builder can go on from here."""
@@ -164,24 +168,28 @@ class SeriesBuilder:
         for low, high, number in leaves:
             self._tree.store(self._enter(monomials.nodes[low], harmonics.nodes[high]), number)
 
+    def _plain(self, number: Any) -> Coefficients:
+        """A checked coefficient, in the kind that it has together with all those before."""
+        array = kinds.coefficients_of([number])
+        kind = kinds.common_kind([self._kind, type(array)])
+        if kind is not self._kind:
+            self._kind, self._tree.coefficients = kind, kind.of(self._tree.coefficients).numbers()
+        return kinds.as_kind(kind, array)
 
-def _plain(number: Any) -> Number:
-    """A checked coefficient, as a Python number that cannot wrap around."""
-    return number if type(number) is int else kinds.coefficients_of([number])[0]
 
-
-def _checked(entries: object, what: str) -> dict[str, int]:
+def _checked(entries: object, what: str) -> dict[str, Entry]:
     if entries is None:
         return {}
     if not isinstance(entries, Mapping):
-        raise PspError(f"the {what}s must map names to integers, not {entries!r}")
-    checked = {}
-    for key, value in entries.items():
+        raise PspError(f"the {what}s must map names to numbers, not {entries!r}")
+    checked: dict[str, Entry] = {}
+    for key, given in entries.items():
         name = name_of(key)
-        if not isinstance(value, int | Integral):
-            raise PspError(f"the {what} of {name} must be an integer, not {value!r}")
-        if abs(int(value)) > LIMIT:
+        value: Entry = given if type(given) is int else rational(given, f"the {what} of {name}")
+        if what == "multiplier" and value.denominator > 1:
+            raise PspError(f"the multiplier of {name} must be an integer, not {given}")
+        if not -LIMIT <= value <= LIMIT:
             raise beyond_limit(name)
         if value:
-            checked[name] = int(value)
+            checked[name] = value if value.denominator > 1 else int(value)
     return checked

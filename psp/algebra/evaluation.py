@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from psp.errors import PspError
-from psp.kernels.arrays import Array, Doubles
+from psp.kernels.arrays import Array, Doubles, Integers
 from psp.storage import kinds
 from psp.storage.doubles import Double
 from psp.storage.names import in_natural_order
-from psp.storage.nodes import leading_signs
+from psp.storage.nodes import arguments_of, leading_signs
 from psp.storage.store import Store
 
 # Up to this many terms times points NumPy takes less time than importing numba, and little memory.
@@ -19,73 +20,140 @@ MOST_SMALL_WORK = 500_000
 
 
 def evaluate(store: Store, point: Mapping[str, Any]) -> Any:
-    """The value in doubles: a float, or an array with the broadcast shape of the values."""
+    """The value: a number, or an array with the broadcast shape of the values.
+
+    It is in doubles, unless a coefficient or a value is a ball.
+    """
     names = in_natural_order(store.monomials.names + store.harmonics.names)
     if missing := [name for name in names if name not in point]:
         raise PspError(f"no value is given for {', '.join(missing)}")
-    values = {name: real_array(value, f"the value of {name}") for name, value in point.items()}
+    given = {name: _numbers(value, f"the value of {name}") for name, value in point.items()}
     try:
-        shape = np.broadcast_shapes(*(value.shape for value in values.values()))
+        shape = np.broadcast_shapes(*(array.shape for array, _ in given.values()))
     except ValueError:
-        shapes = ", ".join(f"{name} {value.shape}" for name, value in values.items())
+        shapes = ", ".join(f"{name} {array.shape}" for name, (array, _) in given.items())
         raise PspError(f"the shapes of the values do not fit together: {shapes}") from None
+    point_kind = kinds.common_kind([Double, *(given[name][1] for name in names)])
+    kind = kinds.common_kind([point_kind, type(store.coefficients)])
+    point_kind = kinds.kind_in(kind.family, point_kind.is_complex)
 
-    def rows_for(names: tuple[str, ...]) -> Doubles:
-        rows = np.empty((len(names), *shape))
+    def rows_for(names: tuple[str, ...]) -> Array:
+        rows = np.empty((len(names), *shape), point_kind.of([]).to_array().dtype)
         for row, name in enumerate(names):
-            rows[row] = values[name]
+            array = given[name][0]
+            if kind.family == "ball":
+                array = point_kind.of(array.ravel().tolist()).to_array().reshape(array.shape)
+            try:
+                rows[row, ...] = array
+            except OverflowError:
+                raise PspError(f"the value of {name} is beyond the range of doubles") from None
         return rows.reshape(len(names), math.prod(shape))
 
     variables, angles = rows_for(store.monomials.names), rows_for(store.harmonics.names)
-    small = len(store) * math.prod(shape) <= MOST_SMALL_WORK
-    results = (numpy_values if small else compiled_values)(store, variables, angles)
-    _refuse_failures(store, results, variables, angles)
+    if kind.family == "ball":
+        coefficients = kinds.as_kind(kind, store.coefficients).to_array()
+        results = kind.of(numpy_values(store, coefficients, variables, angles)).to_array()
+    else:
+        results = _in_doubles(store, variables, angles)
+        _refuse_failures(store, results, variables, angles)
     return results.reshape(shape) if shape else results.item()
+
+
+def _numbers(value: Any, what: str) -> tuple[Array, kinds.Kind]:
+    """A user's number or numbers as an array, and their kind."""
+    try:
+        array = np.asarray(value)
+        array = array.astype(int) if array.dtype == bool else array
+        types = set(map(type, array.flat)) if array.dtype == object else {array.dtype.type}
+        if all(found := [kinds.kind_of(number_type) for number_type in types]):
+            return array, kinds.common_kind(filter(None, found))
+    except ValueError:
+        pass
+    raise PspError(f"{what} must be a number or an array of numbers, not {value!r}")
 
 
 def real_array(value: Any, what: str) -> Doubles:
     """A user's number or numbers as an array of doubles."""
-    try:
-        array = np.asarray(value)
-        if array.dtype.kind in "biuf" or (array.dtype == object and None not in array):
+    array, kind = _numbers(value, what)
+    if not kind.is_complex:
+        with suppress(OverflowError):
             return array.astype(np.float64, copy=False)
-    except (TypeError, ValueError, OverflowError):
-        pass
-    raise PspError(f"{what} must be a real number or an array of them, not {value!r}")
+    raise PspError(f"{what} must be real, and within the range of doubles, not {value!r}")
 
 
-def numpy_values(store: Store, variables: Doubles, angles: Doubles) -> Doubles:
-    """The plain formula: each node once, then each term."""
-    monomials = np.ones((store.monomials.size, variables.shape[1]))
+def _in_doubles(store: Store, variables: Array, angles: Array) -> Array:
+    coefficients, points = kinds.as_doubles(store.coefficients), variables.shape[1]
+    if len(store) * points <= MOST_SMALL_WORK:
+        return numpy_values(store, coefficients, variables, angles)
+    if np.iscomplexobj(variables):
+        step = MOST_SMALL_WORK // len(store) + 1
+        blocks = [slice(begin, begin + step) for begin in range(0, points, step)]
+        return np.concatenate(
+            [numpy_values(store, coefficients, variables[:, b], angles[:, b]) for b in blocks]
+        )
+    values = compiled_values(store, coefficients.real, variables, angles)
+    if store.coefficients.is_complex:
+        return values + 1j * compiled_values(store, coefficients.imag, variables, angles)
+    return values
+
+
+def numpy_values(store: Store, coefficients: Array, variables: Array, angles: Array) -> Array:
+    """The plain formula: each node once, then each term. It serves doubles and balls alike."""
+    monomials = np.zeros((store.monomials.size, variables.shape[1]), variables.dtype) + 1
+    harmonics = np.zeros((store.harmonics.size, variables.shape[1]), variables.dtype)
     with np.errstate(all="ignore"):
-        for exponents, values in zip(store.monomials.vectors, variables):
-            monomials *= values ** exponents[:, None]
-        harmonics = np.einsum("ah,ap->hp", store.harmonics.vectors, angles)
-        is_sine = leading_signs(store.harmonics.vectors) < 0
-        harmonics[is_sine] = np.sin(harmonics[is_sine])
-        harmonics[~is_sine] = np.cos(harmonics[~is_sine])
-        terms = monomials[store.rows] * harmonics[store.columns] * _doubles(store)[:, None]
+        for exponents, values in zip(store.monomials.vectors, _roots(store, variables)):
+            monomials *= _powers(values, exponents)
+        for multipliers, values in zip(store.harmonics.vectors, angles):
+            harmonics += multipliers[:, None] * values
+        signs = leading_signs(store.harmonics.vectors)
+        harmonics[signs < 0] = np.sin(harmonics[signs < 0])
+        harmonics[signs > 0] = np.cos(harmonics[signs > 0])
+        harmonics[signs == 0] = 1
+        terms = monomials[store.rows] * harmonics[store.columns] * coefficients[:, None]
         return np.ascontiguousarray(terms.T).sum(axis=1)  # pairwise along a contiguous axis
 
 
-def compiled_values(store: Store, variables: Doubles, angles: Doubles) -> Doubles:
+def _powers(values: Array, exponents: Integers) -> Array:
+    """(exponents, values). FLINT's own power of a ball that holds zero is not finite."""
+    if values.dtype != object:
+        return values ** exponents[:, None]
+    table = {0: values * 0 + 1}
+    for exponent in set(exponents.tolist()) - {0}:
+        result, base = table[0], values if exponent > 0 else 1 / values
+        for bit in f"{abs(exponent):b}":
+            result = result * result * (base if bit == "1" else 1)
+        table[exponent] = result
+    return np.array([table[exponent] for exponent in exponents.tolist()])
+
+
+def _roots(store: Store, variables: Array) -> Array:
+    """The values whose integer powers are those of the variables."""
+    if not store.monomials.denominators:
+        return variables
+    roots = variables.copy()
+    for row, n in zip(roots, store.monomials.denominators):
+        if n > 1:
+            with np.errstate(all="ignore"):
+                row[:] = [ball.root(n) for ball in row] if row.dtype == object else row ** (1 / n)
+    return roots
+
+
+def compiled_values(
+    store: Store, coefficients: Doubles, variables: Doubles, angles: Doubles
+) -> Doubles:
     """By the kernel, with harmonic recurrences."""
     from psp.kernels import evaluation
 
-    signs = leading_signs(store.harmonics.vectors)
-    is_sine = signs < 0
     # With the first multiplier positive, a sine shares its argument with the cosine.
-    coefficients = np.where(is_sine.take(store.columns), -1.0, 1.0) * _doubles(store)
+    arguments, is_sine = arguments_of(store.harmonics.vectors)
+    coefficients = np.where(is_sine.take(store.columns), -1.0, 1.0) * coefficients
     terms = evaluation.Terms(store.harmonic_starts(), is_sine, store.rows, coefficients)
-    arguments = store.harmonics.vectors * signs
-    return evaluation.evaluate(terms, store.monomials.vectors, arguments, variables, angles)
+    roots = _roots(store, variables)
+    return evaluation.evaluate(terms, store.monomials.vectors, arguments, roots, angles)
 
 
-def _doubles(store: Store) -> Array:
-    return kinds.as_kind(Double, store.coefficients).values
-
-
-def _refuse_failures(store: Store, results: Doubles, variables: Doubles, angles: Doubles) -> None:
+def _refuse_failures(store: Store, results: Array, variables: Array, angles: Array) -> None:
     """Raise an error if finite values gave no finite result. A NaN that was put in comes out."""
     failed = np.flatnonzero(~np.isfinite(results))
     failed = failed[np.isfinite(np.vstack([variables[:, failed], angles[:, failed]])).all(axis=0)]
@@ -95,5 +163,7 @@ def _refuse_failures(store: Store, results: Doubles, variables: Doubles, angles:
     for name, value in point.items():
         if value == 0 and store.monomials.row(name).min() < 0:
             raise PspError(f"division by zero: {name} is 0, and has a negative exponent")
+        if isinstance(value, float) and value < 0 and store.monomials.denominator(name) > 1:
+            raise PspError(f"{name} has a fractional exponent, so it cannot be {value}")
     place = ", ".join(f"{name} = {value!r}" for name, value in point.items())
     raise PspError(f"the value overflows the range of doubles{place and ' at '}{place}")

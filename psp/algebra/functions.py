@@ -1,15 +1,15 @@
 """The public functions that make and combine series."""
 
 from collections.abc import Iterable
-from typing import Literal
+from fractions import Fraction
 
-from psp.algebra import derivative
+from psp.algebra import derivative, elementary
 from psp.algebra.series import Operand, Series, name_of, store_of, wrap
-from psp.algebra.terms import Term, store_of_terms, terms_of
-from psp.algebra.trigonometry import harmonic_terms
+from psp.algebra.terms import Term, store_of_terms
 from psp.algebra.truncation import active
 from psp.errors import PspError
 from psp.storage.names import name_list
+from psp.storage.store import Store
 
 Pair = tuple[str | Series, str | Series]
 
@@ -24,28 +24,71 @@ def symbols(names: str | Iterable[str]) -> tuple[Series, ...]:
 
 
 def cos(argument: Operand) -> Series:
-    """The cosine of an integer combination of names, plus a constant.
+    """The cosine of an integer combination of names, plus a constant, plus a small series.
 
-    >>> a, b = symbols("a b")
-    >>> cos(2 * b - a)
-    cos(a - 2*b)
+    >>> import psp
+    >>> e, M = symbols("e M")
+    >>> with psp.truncation(degree=1, variables="e"):
+    ...     cos(M + e * sin(M))
+    -1/2*e + cos(M) + 1/2*e*cos(2*M)
     """
-    return _harmonic("cos", argument)
+    return wrap(_cos_and_sin(argument)[0])
 
 
 def sin(argument: Operand) -> Series:
-    """The sine of an integer combination of names, plus a constant.
+    """The sine of an integer combination of names, plus a constant, plus a small series.
 
     >>> a, b = symbols("a b")
     >>> sin(2 * b - a)
     -sin(a - 2*b)
     """
-    return _harmonic("sin", argument)
+    return wrap(_cos_and_sin(argument)[1])
 
 
-def _harmonic(function: Literal["cos", "sin"], argument: Operand) -> Series:
-    terms = harmonic_terms(function, terms_of(store_of(argument), "harmonic"))
-    return wrap(active().apply(store_of_terms(terms)))
+def _cos_and_sin(argument: Operand) -> tuple[Store, Store]:
+    return elementary.cos_and_sin(elementary.argument_of(store_of(argument), active()), active())
+
+
+def exp(series: Operand) -> Series:
+    """The exponential of a constant plus a small series.
+
+    >>> import psp
+    >>> with psp.truncation(degree=2):
+    ...     exp(psp.parse("x"))
+    1 + x + 1/2*x^2
+    """
+    return wrap(elementary.exp(store_of(series), active()))
+
+
+def log(series: Operand) -> Series:
+    """The natural logarithm of a constant plus a small series."""
+    return wrap(elementary.log(store_of(series), active()))
+
+
+def sqrt(series: Operand) -> Series:
+    """The square root of a monomial, or of a monomial plus smaller terms.
+
+    >>> import psp
+    >>> with psp.truncation(degree=2):
+    ...     sqrt(psp.parse("4*J + J^2"))
+    2*J^(1/2) + 1/4*J^(3/2)
+    """
+    return Series(series) ** Fraction(1, 2)
+
+
+def lagrange_inversion(shift: Operand, name: str | Series, of: Operand | None = None) -> Series:
+    """Solve y = x + shift(y) for a small shift, and give y, or else the series `of` at y.
+
+    The shift and `of` are written in the name x, and so is the result.
+
+    >>> import psp
+    >>> with psp.truncation(degree=2, variables="e"):
+    ...     lagrange_inversion(psp.parse("e*sin(M)"), "M")
+    M + e*sin(M) + 1/2*e^2*sin(2*M)
+    """
+    name = name_of(name)
+    function = store_of(symbols(name)[0] if of is None else of)
+    return wrap(elementary.lagrange_inversion(store_of(shift), name, function, active()))
 
 
 def bracket(f: Operand, g: Operand, pairs: Iterable[Pair]) -> Series:

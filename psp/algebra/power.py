@@ -1,33 +1,52 @@
-"""Integer powers, and division by a monomial."""
+"""Powers and quotients."""
 
 from fractions import Fraction
 
-import numpy as np
-
+from psp.algebra import expansion, scalars
 from psp.algebra.product import product
-from psp.algebra.truncation import NONE, Truncation, orders
+from psp.algebra.truncation import NONE, Truncation, orders, rational
 from psp.errors import PspError
+from psp.kernels.arrays import largest
 from psp.storage import kinds
-from psp.storage.doubles import OVERFLOW
-from psp.storage.nodes import LIMIT, Nodes, beyond_limit
-from psp.storage.store import ONE, ZERO, Store
-
-# About 300,000 decimal digits: beyond it a power of a number is surely a slip, and would hang.
-_MOST_BITS = 2**20
+from psp.storage.coefficients import Number
+from psp.storage.exact import Exact
+from psp.storage.nodes import LIMIT, beyond_limit, nodes_of
+from psp.storage.store import ONE, ZERO, Store, constant
 
 
-def power(base: Store, exponent: int, truncation: Truncation) -> Store:
-    """The truncation of the exact power."""
-    if exponent < 0:
-        return power(quotient(ONE, base, NONE), -exponent, truncation)
-    if exponent == 0 or not len(base):
-        return truncation.apply(ZERO if exponent else ONE)
+def power(base: Store, exponent: Number, truncation: Truncation) -> Store:
+    """The truncation of a power with any real exponent. Variables count as positive."""
+    if not len(base):
+        return truncation.apply(constant(scalars.power(0, exponent)))
+    if isinstance(exponent, int) and exponent >= 0:
+        return _natural_power(base, exponent, truncation)
+    if is_monomial(base):
+        return truncation.apply(monomial_power(base, exponent))
+    leading, small = factored(base, truncation, f"the power {exponent} of a series")
+    factor = monomial_power(leading, exponent)
+    inner = expansion.for_multiple(truncation, factor)
+    return product(factor, expansion.binomial(small, exponent, inner), truncation)
+
+
+def factored(store: Store, truncation: Truncation, purpose: str) -> tuple[Store, Store]:
+    """A monomial m and a small series u such that the store is m·(1 + u)."""
+    leading, rest = expansion.split_leading(store, truncation, purpose)
+    return leading, quotient(rest, leading, NONE)
+
+
+def _natural_power(base: Store, exponent: int, truncation: Truncation) -> Store:
+    if exponent == 0:
+        return truncation.apply(ONE)
     lowest = [bound.lowest(base) for bound in truncation.bounds]
     if any(exponent * low > bound.limit for low, bound in zip(lowest, truncation.bounds)):
         return ZERO
     if is_monomial(base):
-        return truncation.apply(_monomial_power(base, exponent))
+        return truncation.apply(monomial_power(base, exponent))
     highest_order = int(orders(base.harmonics).max())
+    for nodes, is_cut in (base.monomials, truncation.bounds), (base.harmonics, truncation.harmonic):
+        for name in () if is_cut else nodes.names:
+            if largest(nodes.row(name)) * exponent > LIMIT:
+                raise beyond_limit(name)
 
     def partial(done: int) -> Truncation:
         """What may be dropped from base^done: only what the other factors cannot bring back."""
@@ -47,22 +66,32 @@ def power(base: Store, exponent: int, truncation: Truncation) -> Store:
         while done < exponent >> shift:
             done += 1
             result = product(result, base, partial(done))
+        _refuse_huge_numbers(result)
     return result
 
 
+def _refuse_huge_numbers(store: Store) -> None:
+    if store.coefficients.family == "exact":
+        for part in store.parts():
+            assert isinstance(part.coefficients, Exact)
+            bits = max(
+                Exact.joined_bits([part.coefficients]), part.coefficients.denominator.bit_length()
+            )
+            if bits > scalars.MOST_BITS:
+                raise PspError(f"a coefficient passes the limit of {scalars.MOST_BITS:,} bits")
+
+
 def quotient(dividend: Store, divisor: Store, truncation: Truncation) -> Store:
-    """The truncated quotient by a monomial."""
+    """The truncation of a quotient."""
     if not len(divisor):
         raise PspError("division by zero")
     if not is_monomial(divisor):
-        raise PspError(
-            "only a monomial can be a divisor or have a negative power: the inverse of a sum or "
-            "a harmonic is an infinite series, for which a truncation is needed"
-        )
-    numerators, denominator = kinds.promoted([dividend.coefficients, divisor.coefficients])
-    inverse = Nodes(divisor.monomials.names, -divisor.monomials.vectors)
-    shift = Store(inverse, ONE.rows, ONE.harmonics, ONE.columns, ONE.coefficients)
-    return product(dividend.with_coefficients(numerators.over(denominator)), shift, truncation)
+        inverse = power(divisor, -1, expansion.for_multiple(truncation, dividend))
+        return product(dividend, inverse, truncation)
+    scaled = dividend.with_coefficients(kinds.over(dividend.coefficients, divisor.coefficients))
+    return product(
+        scaled, constant(1, divisor.monomials.holding(-divisor.monomials.vectors)), truncation
+    )
 
 
 def is_monomial(store: Store) -> bool:
@@ -70,26 +99,8 @@ def is_monomial(store: Store) -> bool:
     return len(store) == 1 and not store.harmonics.names
 
 
-def _monomial_power(base: Store, exponent: int) -> Store:
-    exponents = [exponent * e for e in base.monomials.vectors.ravel().tolist()]
-    for name, value in zip(base.monomials.names, exponents):
-        if abs(value) > LIMIT:
-            raise beyond_limit(name)
-    monomial = Nodes(base.monomials.names, np.array(exponents, np.int64).reshape(-1, 1)).compact()
-    coefficient = kinds.coefficients_of([number_power(base.coefficients[0], exponent)])
-    store = Store(monomial, base.rows, base.harmonics, base.columns, coefficient)
-    return store.with_coefficients(coefficient)
-
-
-def number_power(number: Fraction | float, exponent: int) -> Fraction | float:
-    """An integer power of a number, refused if it is out of all proportion."""
-    if not number and exponent < 0:
-        raise PspError("division by zero")
-    if isinstance(number, Fraction):
-        bits = max(abs(number.numerator), number.denominator).bit_length() - 1
-        if bits * abs(exponent) > _MOST_BITS:
-            raise PspError(f"a power of a number passes the limit of {_MOST_BITS:,} bits")
-    try:
-        return number**exponent
-    except OverflowError:
-        raise PspError(OVERFLOW) from None
+def monomial_power(base: Store, exponent: Number) -> Store:
+    (entries,) = base.monomials.entries()
+    factor = rational(exponent, f"the exponent of {entries[0][0]}") if entries else Fraction(0)
+    monomial = nodes_of([{name: entry * factor for name, entry in entries}]).compact()
+    return constant(scalars.power(base.coefficients[0], exponent), monomial)

@@ -5,20 +5,21 @@ from fractions import Fraction
 
 import numpy as np
 
-from psp.algebra.truncation import Truncation
+from psp.algebra.truncation import Truncation, orders
 from psp.errors import PspError
 from psp.kernels.arrays import Integers
 from psp.storage import kinds
 from psp.storage.assembly import assemble, total
+from psp.storage.complex_fraction import ComplexFraction
 from psp.storage.exact import Exact
-from psp.storage.nodes import Nodes, aligned, harmonics_of, leading_signs
-from psp.storage.store import Store
+from psp.storage.nodes import Nodes, aligned, harmonics_of, leading_signs, sums_of, wider_type
+from psp.storage.store import Store, constant
 
 # Up to this many pairs of terms NumPy takes a few milliseconds at most, which is far less than
 # importing numba. The choice never depends on whether numba is loaded, so neither does rounding.
 MOST_SMALL_PAIRS = 40_000
-# Exact numerators longer than this in total are left to Python's integers, which then do better.
-_MOST_COMPILED_BITS = 6000
+# Longer numerators would need more primes than the kernels can combine.
+_MOST_COMPILED_BITS = 18_000
 _PAIRS_AT_A_TIME = 2**18
 
 _HALF = Exact.of([Fraction(1, 2)])
@@ -34,6 +35,8 @@ def sum_of_products(pairs: Sequence[tuple[Store, Store]], truncation: Truncation
     pairs = [_in_fixed_order(a, b) for a, b in pairs if len(a) and len(b)]
     try:
         if _suits_kernels(pairs):
+            if any(store.coefficients.is_complex for pair in pairs for store in pair):
+                return _by_real_parts(pairs, truncation)
             from psp.algebra.compiled.product import compiled_sum_of_products
 
             return compiled_sum_of_products(pairs, truncation)
@@ -46,16 +49,38 @@ def sum_of_products(pairs: Sequence[tuple[Store, Store]], truncation: Truncation
         ) from None
 
 
+def _by_real_parts(pairs: Sequence[tuple[Store, Store]], truncation: Truncation) -> Store:
+    """(a + ib)(c + id), as two real sums of products."""
+    real, imaginary = [], []
+    for left, right in pairs:
+        (a, b), (c, d) = left.parts(), right.parts()
+        real += [(a, c), (b.negated(), d)]
+        imaginary += [(a, d), (b, c)]
+    kind = kinds.common_kind(type(store.coefficients) for pair in pairs for store in pair)
+    # Each part then errs by less than 0.3 of the amplitude, and the modulus by less than half.
+    amplitude = truncation.amplitude if kind.family == "double" else None
+    for_parts = truncation._replace(amplitude=amplitude and amplitude / 5)
+    unit = constant(kind.of([ComplexFraction(0, 1)])[0])
+    result = total(
+        [
+            sum_of_products(real, for_parts),
+            _times_monomial(sum_of_products(imaginary, for_parts), unit),
+        ]
+    )
+    result = result.with_coefficients(kinds.as_kind(kind, result.coefficients))
+    return Truncation(amplitude=truncation.amplitude).apply(result)
+
+
 def _in_fixed_order(a: Store, b: Store) -> tuple[Store, Store]:
     """The shorter first, with ties broken by content so that a·b and b·a round alike."""
-    if len(a) != len(b) or a is b or type(a.coefficients) is type(b.coefficients) is Exact:
+    if len(a) != len(b) or a is b or a.coefficients.family == b.coefficients.family == "exact":
         return (a, b) if len(a) <= len(b) else (b, a)
     first, second = sorted((a, b), key=_fingerprint)
     return first, second
 
 
 def _fingerprint(store: Store) -> tuple[object, ...]:
-    values = store.coefficients.values
+    values = store.coefficients.to_array()
     arrays = store.monomials.vectors, store.harmonics.vectors, store.rows
     content = b"" if values.dtype == object else values.tobytes()
     return content, store.monomials.names, store.harmonics.names, *(a.tobytes() for a in arrays)
@@ -65,8 +90,9 @@ def _suits_kernels(pairs: Sequence[tuple[Store, Store]]) -> bool:
     if sum(len(a) * len(b) for a, b in pairs if len(a) > 1) <= MOST_SMALL_PAIRS:
         return False
     sides = [[pair[side].coefficients for pair in pairs] for side in (0, 1)]
-    if kinds.common_kind(type(array) for side in sides for array in side) is not Exact:
-        return True
+    kind = kinds.common_kind(type(array) for side in sides for array in side)
+    if kind is not Exact:
+        return kind.family != "ball"
     return sum(map(Exact.joined_bits, sides)) <= _MOST_COMPILED_BITS  # type: ignore[arg-type]
 
 
@@ -79,7 +105,7 @@ def numpy_product(a: Store, b: Store, truncation: Truncation) -> Store:
         return total([numpy_product(a.select(m), b, truncation) for m in (first_half, ~first_half)])
 
     left, right = aligned([a.monomials, b.monomials])
-    monomials = Nodes(left.names, _pairwise_sums(left.vectors, right.vectors))
+    monomials = _pairwise_sums(left, right)
     rows = np.add.outer(a.rows * right.size, b.rows)
     wanted = np.ones(monomials.size, bool)
     for bound in truncation.bounds:
@@ -98,27 +124,28 @@ def numpy_product(a: Store, b: Store, truncation: Truncation) -> Store:
         columns = a.columns.take(i) * b.harmonics.size + b.columns.take(j)
         columns = np.concatenate([columns, columns + harmonics.size // 2])
         rows = np.concatenate([rows, rows])
-        values = values.times(kinds.as_kind(type(values), _HALF))
+        values = kinds.times(values, _HALF)
         values = values.joined([values, values]).scaled(signs.take(columns))
-    result = assemble(monomials, rows, harmonics, columns, values)
-    return Truncation(harmonic=truncation.harmonic).apply(result)
+    if truncation.harmonic is not None:
+        kept = np.flatnonzero((orders(harmonics) <= truncation.harmonic).take(columns))
+        rows, columns, values = rows.take(kept), columns.take(kept), values.take(kept)
+    return assemble(monomials, rows, harmonics, columns, values)
 
 
 def _times_monomial(store: Store, term: Store) -> Store:
-    coefficients, factor = kinds.promoted([store.coefficients, term.coefficients])
-    coefficients = coefficients.times(factor)
+    coefficients = kinds.times(store.coefficients, term.coefficients)
     if not term.monomials.names:
         return store.with_coefficients(coefficients)
-    left, right = aligned([store.monomials, term.monomials])
-    monomials = Nodes(left.names, _pairwise_sums(left.vectors, right.vectors))
+    monomials = sums_of(store.monomials, term.monomials)
     return assemble(monomials, store.rows, store.harmonics, store.columns, coefficients)
 
 
-def _pairwise_sums(left: Integers, right: Integers) -> Integers:
-    """Column i·len(right) + j is the sum of left column i and right column j."""
-    wider = f"i{2 * max(left.itemsize, right.itemsize)}"
-    sums = np.add(left[:, :, None], right[:, None, :], dtype=wider)
-    return sums.reshape(len(left), left.shape[1] * right.shape[1])
+def _pairwise_sums(left: Nodes, right: Nodes) -> Nodes:
+    """Node i·right.size + j is the sum of left node i and right node j. They must be aligned."""
+    sums = np.add(
+        left.vectors[:, :, None], right.vectors[:, None, :], dtype=wider_type(left, right)
+    )
+    return left.holding(sums.reshape(len(left.names), left.size * right.size))
 
 
 def _harmonic_products(left: Nodes, right: Nodes) -> tuple[Nodes, Integers]:
@@ -132,7 +159,7 @@ def _harmonic_products(left: Nodes, right: Nodes) -> tuple[Nodes, Integers]:
     left, right = aligned([left, right])
     left_sine = (leading_signs(left.vectors) < 0)[:, None]
     right_sine = leading_signs(right.vectors) < 0
-    arguments = [_pairwise_sums(left.vectors, b) for b in (right.vectors, -right.vectors)]
+    arguments = [_pairwise_sums(left, b).vectors for b in (right, right.holding(-right.vectors))]
     is_sine = (left_sine ^ right_sine).ravel()
     harmonics, signs = harmonics_of(np.hstack(arguments), np.concatenate([is_sine, is_sine]))
     negative = np.concatenate([left_sine & right_sine, ~left_sine & right_sine]).ravel()

@@ -1,11 +1,13 @@
 """Series as lists of terms and as arrays, in the form that people write: cos and sin by name."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
 from numbers import Integral
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from psp.algebra.truncation import rational
 from psp.errors import PspError
 from psp.kernels.arrays import Array, Integers, Mask, gather, integer_type, largest
 from psp.kernels.codes import encode, rank, stable_order
@@ -13,7 +15,7 @@ from psp.storage import kinds
 from psp.storage.assembly import from_terms
 from psp.storage.coefficients import Coefficients, Number
 from psp.storage.names import in_natural_order, name_list
-from psp.storage.nodes import LIMIT, Nodes, arguments_of, beyond_limit
+from psp.storage.nodes import LIMIT, Entry, Nodes, arguments_of, nodes_of
 from psp.storage.store import Store
 
 
@@ -21,7 +23,7 @@ class Term(NamedTuple):
     """coefficient · Π name^exponent · function(Σ multiplier·name). Zero entries are left out."""
 
     coefficient: Number
-    exponents: Mapping[str, int]
+    exponents: Mapping[str, Entry]
     multipliers: Mapping[str, int]
     function: Literal["cos", "sin"]
 
@@ -31,7 +33,7 @@ class Arrays(NamedTuple):
 
     numerators: Array  # doubles; for an exact series int64, or Python integers where they are long
     variables: tuple[str, ...]
-    exponents: Integers  # (terms, variables)
+    exponents: Array  # (terms, variables): int32, or `Fraction` objects if any is not whole
     angles: tuple[str, ...]
     multipliers: Integers  # (terms, angles); the first that is not zero is positive
     sine: Mask  # (terms,): a sine rather than a cosine
@@ -55,7 +57,7 @@ class Written(NamedTuple):
 
 def written(store: Store, by: str = "harmonic") -> Written:
     """Order the terms as San-Juan & Abad do: nodes lexicographically, a cosine before its sine."""
-    arguments, is_sine, coefficients = _with_positive_arguments(store)
+    arguments, is_sine, coefficients = as_written(store)
     _, columns = rank(encode([*arguments, is_sine], store.harmonics.size))
     _, rows = rank(encode(store.monomials.vectors, store.monomials.size))
     keys = [columns.take(store.columns), rows.take(store.rows)]
@@ -63,7 +65,8 @@ def written(store: Store, by: str = "harmonic") -> Written:
     return Written(Nodes(store.harmonics.names, arguments), is_sine, coefficients, order)
 
 
-def _with_positive_arguments(store: Store) -> tuple[Integers, Mask, Coefficients]:
+def as_written(store: Store) -> tuple[Integers, Mask, Coefficients]:
+    """The arguments with a positive first multiplier, which are sines, and the coefficients."""
     arguments, is_sine = arguments_of(store.harmonics.vectors)
     coefficients = store.coefficients
     if is_sine.any():
@@ -74,52 +77,61 @@ def _with_positive_arguments(store: Store) -> tuple[Integers, Mask, Coefficients
 def terms_of(store: Store, by: str) -> Iterator[Term]:
     """The terms one by one, grouped by harmonic or by monomial."""
     arguments, is_sine, coefficients, order = written(store, by)
-    exponents, multipliers = entries(store.monomials), entries(arguments)
+    exponents, multipliers = store.monomials.entries(), arguments.entries()
     rows, columns = store.rows.take(order).tolist(), store.columns.take(order).tolist()
     for number, row, column in zip(coefficients.take(order).numbers(), rows, columns):
         function: Literal["cos", "sin"] = "sin" if is_sine[column] else "cos"
-        yield Term(number, dict(exponents[row]), dict(multipliers[column]), function)
+        yield Term(
+            number,
+            dict(exponents[row]),
+            {name: int(k) for name, k in multipliers[column]},
+            function,
+        )
 
 
-def entries(nodes: Nodes) -> list[list[tuple[str, int]]]:
-    """Each node's names with their entries, where those are not zero."""
-    return [[e for e in zip(nodes.names, vector) if e[1]] for vector in nodes.vectors.T.tolist()]
+def brief(store: Store) -> str:
+    """The first term of a store as text, for an error message."""
+    from psp.text.printer import readable
+
+    text = readable(leading_terms(store, 1))
+    return text if len(text) <= 80 else f"{text[:38]}...{text[-38:]}"
+
+
+def leading_terms(store: Store, count: int) -> Store:
+    """The terms that are printed first."""
+    wanted = np.zeros(len(store), bool)
+    wanted[written(store).order[:count]] = True
+    return store.select(wanted)
 
 
 def store_of_terms(terms: Sequence[Term]) -> Store:
     """The sum of some terms, whose names and integers are trusted."""
-    exponents = _nodes_of([term.exponents for term in terms])
-    arguments = _nodes_of([term.multipliers for term in terms])
+    exponents = nodes_of([term.exponents for term in terms])
+    arguments = nodes_of([term.multipliers for term in terms])
     is_sine = np.array([term.function == "sin" for term in terms], bool)
     coefficients = kinds.coefficients_of([term.coefficient for term in terms])
     return from_terms(exponents, arguments, is_sine, coefficients)
 
 
-def _nodes_of(mappings: list[Mapping[str, int]]) -> Nodes:
-    names = in_natural_order(name for mapping in mappings for name in mapping)
-    row_of = {name: row for row, name in enumerate(names)}
-    rows = [row_of[name] for mapping in mappings for name in mapping]
-    values = [value for mapping in mappings for value in mapping.values()]
-    sizes = list(map(abs, values))
-    if (top := max(sizes, default=0)) > LIMIT:
-        raise beyond_limit(names[rows[sizes.index(top)]])
-    vectors = np.zeros((len(names), len(mappings)), integer_type(top))
-    vectors[rows, np.repeat(np.arange(len(mappings)), list(map(len, mappings)))] = values
-    return Nodes(names, vectors)
-
-
 def arrays_of(store: Store) -> Arrays:
     """The terms in leaf order, as fresh arrays."""
-    arguments, is_sine, coefficients = _with_positive_arguments(store)
+    arguments, is_sine, coefficients = as_written(store)
     return Arrays(
         coefficients.to_array(),
         store.monomials.names,
-        gather(store.monomials.vectors.astype(np.int32), store.rows).T,
+        gather(_exponents(store.monomials), store.rows).T,
         store.harmonics.names,
         gather(arguments.astype(np.int32), store.columns).T,
         gather(is_sine, store.columns),
         coefficients.denominator,
     )
+
+
+def _exponents(monomials: Nodes) -> Array:
+    if not monomials.denominators:
+        return monomials.vectors.astype(np.int32)
+    units = [[Fraction(1, denominator)] for denominator in monomials.denominators]
+    return monomials.vectors.astype(object) * units
 
 
 def store_of_arrays(
@@ -140,8 +152,10 @@ def store_of_arrays(
         )
     if not isinstance(denominator, Integral) or denominator == 0:
         raise PspError(f"the denominator must be a non-zero integer, not {denominator!r}")
-    is_sine = np.asarray(False if sine is None else sine)
-    if is_sine.shape not in ((), numbers.shape) or not np.isin(is_sine, (0, 1)).all():
+    is_sine = np.asarray(
+        False if sine is None else sine, None if isinstance(sine, np.ndarray) else object
+    )
+    if is_sine.shape not in ((), numbers.shape) or not ((is_sine == 0) | (is_sine == 1)).all():
         raise PspError(f"sine must be True or False for each of the {len(numbers)} terms")
     return from_terms(
         _checked_nodes(variables, exponents, len(numbers), "exponents"),
@@ -152,7 +166,11 @@ def store_of_arrays(
 
 
 def _divided(coefficients: Coefficients, denominator: int) -> Coefficients:
-    return coefficients.over(coefficients.of([denominator])) if denominator != 1 else coefficients
+    return (
+        kinds.over(coefficients, kinds.coefficients_of([denominator]))
+        if denominator != 1
+        else coefficients
+    )
 
 
 def _checked_nodes(given: str | Iterable[str], table: Any, terms: int, what: str) -> Nodes:
@@ -161,20 +179,23 @@ def _checked_nodes(given: str | Iterable[str], table: Any, terms: int, what: str
         raise PspError(f"the {what} name one of {', '.join(names)} twice")
     try:
         array = np.zeros((terms, 0), int) if table is None else np.asarray(table)
-        if array.ndim == 1 and (len(names) == 1 or not terms):
-            array = array.reshape(len(array), len(names))
-        whole = array.dtype.kind in "iu" or bool(np.isfinite(x := array.astype(float)).all())
-        whole = whole and (array.dtype.kind in "iu" or bool((x == np.rint(x)).all()))
-    except (TypeError, ValueError, OverflowError):
-        whole = False
-    if not whole:
-        raise PspError(f"the {what} must be a table of integers")
+    except ValueError:
+        raise PspError(f"the {what} must be a table with rows of one length") from None
+    if array.ndim == 1 and (len(names) == 1 or not terms):
+        array = array.reshape(len(array), len(names))
     if array.shape != (terms, len(names)):
         raise PspError(
             f"the {what} must have a row for each of {terms} terms and a column for each of "
             f"{len(names)} names, but their shape is {array.shape}"
         )
-    if (top := largest(array)) > LIMIT:
-        raise beyond_limit(next(n for n, column in zip(names, array.T) if largest(column) > LIMIT))
     ordered = in_natural_order(names)
-    return Nodes(ordered, array.astype(integer_type(top)).T[[names.index(n) for n in ordered]])
+    rows = array.T[[names.index(name) for name in ordered]]
+    if rows.dtype.kind == "f" and (np.abs(rows) <= LIMIT).all() and (rows == np.rint(rows)).all():
+        rows = rows.astype(np.int32)
+    if rows.dtype.kind in "iu" and (top := largest(rows)) <= LIMIT:
+        return Nodes(ordered, rows.astype(integer_type(top)))
+    values = {value: rational(value, f"each of the {what}") for value in set(rows.ravel().tolist())}
+    nodes = nodes_of([dict(zip(ordered, map(values.__getitem__, row))) for row in rows.T.tolist()])
+    if nodes.denominators and what == "multipliers":
+        raise PspError("the multipliers must be integers")
+    return nodes

@@ -29,17 +29,29 @@ class DegreeBound(NamedTuple):
     limit: Fraction
     weights: tuple[tuple[str, Fraction], ...] | None = None
 
+    def weight(self, name: str) -> Fraction:
+        return Fraction(1) if self.weights is None else dict(self.weights).get(name, Fraction(0))
+
+    def heaviest(self) -> Fraction:
+        """The most that a derivative can lower a degree."""
+        return (
+            Fraction(1)
+            if self.weights is None
+            else max([Fraction(0), *dict(self.weights).values()])
+        )
+
     def measure(self, monomials: Nodes) -> tuple[Integers, int]:
         """The degree of each monomial, as integers over a denominator."""
-        if self.weights is None:
+        if self.weights is None and not monomials.denominators:
             return column_sums(monomials.vectors).astype(np.int64), 1
-        denominator = math.lcm(*(weight.denominator for _, weight in self.weights))
+        weights = [self.weight(name) / monomials.denominator(name) for name in monomials.names]
+        denominator = math.lcm(*(weight.denominator for weight in weights))
         degrees = np.zeros(monomials.size, np.int64)
-        for name, weight in self.weights:
+        for row, weight in zip(monomials.vectors, weights):
             if abs(factor := int(weight * denominator)) > _MOST_WEIGHT:
                 raise PspError(f"over a common denominator, a weight passes {_MOST_WEIGHT:,}")
-            if name in monomials.names:
-                degrees += monomials.row(name) * np.int64(factor)
+            if factor:
+                degrees += row * np.int64(factor)
         return degrees, denominator
 
     def degrees(self, monomials: Nodes) -> tuple[Integers, int]:
@@ -77,6 +89,10 @@ class Truncation(NamedTuple):
         return Truncation(
             tuple(b._replace(limit=b.limit + margin) for b, margin in zip(self.bounds, margins))
         )
+
+    def deficits(self, store: Store, power: Fraction | int = 1) -> list[Fraction]:
+        """For each bound, how far below degree zero this power of a store reaches."""
+        return [max(-power * bound.lowest(store), Fraction(0)) for bound in self.bounds]
 
     def apply(self, store: Store) -> Store:
         """The terms that are kept. Takes linear time."""
@@ -139,6 +155,18 @@ def truncation(
     return _added(described(degree, variables, weights, harmonic, amplitude))
 
 
+def untruncated() -> AbstractContextManager[None]:
+    """Suspend every truncation inside a `with` block.
+
+    >>> import psp
+    >>> (x,) = psp.symbols("x")
+    >>> with psp.truncation(degree=1), psp.untruncated():
+    ...     x**2
+    x^2
+    """
+    return replaced_by(NONE)
+
+
 @contextmanager
 def _added(rule: Truncation) -> Iterator[None]:
     with replaced_by(rule.within(active())):
@@ -161,8 +189,10 @@ def described(
     if harmonic is not None and (not isinstance(harmonic, Integral) or harmonic < 0):
         raise PspError(f"the harmonic order must be an integer, 0 or more, not {harmonic!r}")
     if amplitude is not None:
-        if not isinstance(amplitude, Real) or not 0 <= amplitude < 1e308:
-            raise PspError(f"the amplitude must be a finite number, 0 or more, not {amplitude!r}")
+        if not isinstance(amplitude, Real) or not (amplitude == 0 or 1e-300 < amplitude < 1e300):
+            raise PspError(
+                f"the amplitude must be 0, or between 1e-300 and 1e300, not {amplitude!r}"
+            )
         exact = isinstance(amplitude, Rational)
         amplitude = rational(amplitude, "the amplitude") if exact else float(amplitude)
     return Truncation(bounds, None if harmonic is None else int(harmonic), amplitude or None)

@@ -27,7 +27,7 @@ def evaluate(options: Namespace) -> None:
     if dates:
         results = theory.at(dates, **values)
     else:
-        results = {name: [series.evaluate(values)] for name, series in theory.items()}
+        results = {name: [value] for name, value in theory.evaluate(values).items()}
     for number in range(max(len(dates), 1)):
         if len(dates) > 1 and sys.stdout.isatty():
             print(f"# JD {dates[number]}")

@@ -15,7 +15,7 @@ from psp.storage.names import checked_name, in_natural_order
 from psp.text.expressions import series_of
 from psp.text.numerals import read_double, read_integer
 from psp.text.parser import Node, position, syntax_tree
-from psp.text.printer import groups
+from psp.text.printer import CANONICAL
 from psp.text.source import Span, TextError
 from psp.text.statements import statements
 
@@ -102,7 +102,7 @@ class _Reader:
         if not is_polynomial or not set(by_power) <= set(range(_HIGHEST_POWER_OF_TIME + 1)):
             cause = f"expected a polynomial in {time}, of degree {_HIGHEST_POWER_OF_TIME} at most"
             raise span.error(cause, position(node))
-        powers = range(max(by_power, default=0) + 1)
+        powers = range(int(max(by_power, default=0)) + 1)
         coefficients = [scale * by_power.get(power, 0.0) for power in powers]
         self.arguments[_new(name, self.arguments, "argument")] = coefficients
 
@@ -184,7 +184,7 @@ def _quoted(text: str) -> str:
 
 def _lines(series: Series) -> Iterator[str]:
     """A line for each harmonic, and more where its polynomial is long."""
-    for first, *rest in groups(store_of(series)):
+    for first, *rest in CANONICAL.groups(store_of(series)):
         line = f"    {first}"
         for piece in rest:
             if len(line) + len(piece) >= _WIDTH:

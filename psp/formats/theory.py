@@ -38,8 +38,6 @@ class Theory(Mapping[str, Series]):
     {'r': 0.75}
     """
 
-    __module__ = "psp"
-
     def __init__(
         self,
         series: Mapping[str, Operand],
@@ -124,8 +122,16 @@ class Theory(Mapping[str, Series]):
         needed = in_natural_order(n for s in self.values() for n in s.variables + s.angles)
         if missing := [name for name in needed if name not in point]:
             raise PspError(f"no time argument or value is given for {', '.join(missing)}")
+        return self.evaluate(point)
+
+    def evaluate(self, point: Mapping[str, Any]) -> dict[str, Any]:
+        """The value of every series, given those of the names. Longitudes are reduced."""
         results = {name: series.evaluate(point) for name, series in self.items()}
-        return {n: v % math.tau if n in self._longitudes else v for n, v in results.items()}
+        for name in self._longitudes:
+            # Twice, because a tiny negative value first rounds up to 2π.
+            results[name] = real_array(results[name], f"the longitude {name}") % math.tau % math.tau
+            results[name] = results[name] if results[name].ndim else float(results[name])
+        return results
 
 
 class _NoSuchSeries(PspError, KeyError):

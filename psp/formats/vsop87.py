@@ -202,7 +202,7 @@ def _blocks(name: str, series: Series) -> dict[int, dict[tuple[int, ...], list[f
             raise _refusal(f"powers of T from 0 to 9, but {name} has T^{power}")
         argument = tuple(multipliers.get(angle, 0) for angle in ARGUMENTS)
         sign = -1 if argument < (0,) * len(argument) else 1
-        pair = blocks.setdefault(power, {}).setdefault(
+        pair = blocks.setdefault(int(power), {}).setdefault(
             tuple(sign * k for k in argument), [0.0, 0.0]
         )
         pair[function == "cos"] = coefficient * (sign if function == "sin" else 1)

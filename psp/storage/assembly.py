@@ -61,7 +61,7 @@ def from_terms(
     if is_sine.any():
         coefficients = coefficients.scaled(signs)
     terms = np.arange(len(is_sine))
-    return assemble(exponents, terms, Nodes(arguments.names, harmonics), terms, coefficients)
+    return assemble(exponents, terms, arguments.holding(harmonics), terms, coefficients)
 
 
 def total(stores: Sequence[Store]) -> Store:

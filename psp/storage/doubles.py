@@ -1,29 +1,28 @@
-"""Coefficients in double precision."""
+"""Real and complex coefficients in double precision."""
 
-import math
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 
 from psp.errors import PspError
 from psp.kernels.arrays import Array, Mask
-from psp.storage.coefficients import Coefficients, Number
+from psp.storage.coefficients import Coefficients, Number, PlainArray
+from psp.storage.exact import Exact
 
 OVERFLOW = "a coefficient overflows the range of doubles (1.8e308); rescale, or use exact numbers"
 
 
-class Double(Coefficients):
+class Double(PlainArray):
     kind = "double"
-
-    def __init__(self, values: Array) -> None:
-        self.values = values
+    family = "double"
+    _type: ClassVar[type] = np.float64
 
     @classmethod
     def of(cls, numbers: Sequence[Number] | Array) -> Self:
         try:
-            values = np.array(numbers, np.float64)
+            values: Array = np.array(numbers, cls._type)
         except OverflowError:
             raise PspError(OVERFLOW) from None
         if not (finite := np.isfinite(values)).all():
@@ -32,36 +31,43 @@ class Double(Coefficients):
 
     @classmethod
     def converted(cls, other: Coefficients) -> Self:
-        try:  # Python divides integers of any size with one correct rounding
-            return cls((other.values / other.denominator).astype(np.float64))
-        except OverflowError:
-            raise PspError(OVERFLOW) from None
-
-    def like(self, values: Array) -> Self:
-        return type(self)(values)
-
-    def numbers(self) -> list[Number]:
-        return self.values.tolist()
-
-    def times(self, other: Self) -> Self:
-        with np.errstate(all="ignore"):
-            return self.like(self.values * other.values)
-
-    def over(self, divisors: Self) -> Self:
-        with np.errstate(all="ignore"):
-            return self.like(self.values / divisors.values)
+        if other.is_complex:
+            real, imaginary = (Double.converted(part).values for part in other.parts())
+            return cls(real + 1j * imaginary)
+        if isinstance(other, Exact):
+            try:  # Python divides integers of any size with one correct rounding
+                return cls((other.values / other.denominator).astype(cls._type))
+            except OverflowError:
+                raise PspError(OVERFLOW) from None
+        return cls.of(other.to_array())
 
     def normalised(self) -> Self:
         if not np.isfinite(self.values).all():
             raise PspError(OVERFLOW)
         return self
 
-    def norm(self) -> float:
-        with np.errstate(all="ignore"):
-            norm = float(np.abs(self.values).sum())
-        if math.isinf(norm):
-            raise PspError("the norm overflows the range of doubles (1.8e308)")
-        return norm
+    def nonzero(self) -> Mask:
+        return self.values != 0
 
     def reaches(self, amplitude: Fraction | float) -> Mask:
         return np.abs(self.values) >= float(amplitude)
+
+    def sizes(self) -> Coefficients:
+        return Double(np.abs(self.values))
+
+    def same(self, other: Coefficients) -> bool:
+        if isinstance(other, Double):
+            return np.array_equal(self.values, other.values)
+        return super().same(other)
+
+
+class ComplexDouble(Double):
+    kind = "complex double"
+    is_complex = True
+    _type = np.complex128
+
+    def parts(self) -> tuple[Coefficients, Coefficients]:
+        return Double(self.values.real.copy()), Double(self.values.imag.copy())
+
+    def normalised(self) -> Self:
+        return type(self)(super().normalised().values + 0j)  # turns a part of -0.0 into 0.0

@@ -24,7 +24,7 @@ class Exact(Coefficients):
     the time and memory of Python integers, so they are kept until arithmetic needs another form.
     """
 
-    kind = "exact"
+    kind = family = "exact"
 
     def __init__(self, numerators: Array, denominator: int = 1) -> None:
         self._numerators = numerators
@@ -43,7 +43,7 @@ class Exact(Coefficients):
         return cls.of([Fraction(number) for number in other.numbers()])
 
     @property
-    def values(self) -> Array:  # type: ignore[override]
+    def values(self) -> Array:
         """The numerators as Python integers."""
         return self._integers().astype(object, copy=False)
 
@@ -73,14 +73,14 @@ class Exact(Coefficients):
             for a in arrays
         )
 
-    def like(self, values: Array) -> Self:
+    def _like(self, values: Array) -> Self:
         return type(self)(values, self.denominator)
 
     def __len__(self) -> int:
         return self._numerators.shape[-1]
 
     def take(self, positions: Integers) -> Self:
-        return self.like(gather(self._numerators, positions))
+        return self._like(gather(self._numerators, positions))
 
     def nonzero(self) -> Mask:
         numerators = self._numerators
@@ -88,8 +88,6 @@ class Exact(Coefficients):
 
     @classmethod
     def joined(cls, arrays: Sequence[Self]) -> Self:
-        if len(arrays) == 1:
-            return arrays[0]
         denominator = math.lcm(*(array.denominator for array in arrays))
         parts = [array.scaled(denominator // array.denominator)._integers() for array in arrays]
         return cls(np.concatenate(parts), denominator)
@@ -100,13 +98,18 @@ class Exact(Coefficients):
     def scaled(self, factors: Integers | int) -> Self:
         if isinstance(factors, int):
             return (
-                self if factors == 1 else self.like(self._integers(factors.bit_length()) * factors)
+                self if factors == 1 else self._like(self._integers(factors.bit_length()) * factors)
             )
-        return self.like(self._integers(_bits(factors)) * factors)
+        return self._like(self._integers(_bits(factors)) * factors)
 
     def sums(self, starts: Integers) -> Self:
         longest = len(self) - len(starts) + 1
-        return self.like(np.add.reduceat(self._integers(longest.bit_length()), starts))
+        return self._like(np.add.reduceat(self._integers(longest.bit_length()), starts))
+
+    def plus(self, other: Self) -> Self:
+        both = self.joined([self, other])
+        integers = both._integers(1)
+        return both._like(integers[: len(self)] + integers[len(self) :])
 
     def times(self, other: Self) -> Self:
         factors = other._integers()
@@ -131,22 +134,27 @@ class Exact(Coefficients):
         else:
             common = math.gcd(self.denominator, int(np.gcd.reduce(integers)))
         if common == 1:
-            return self.like(integers)
+            return self._like(integers)
+        if common.bit_length() > _WORD_BITS:  # only zeros have such a factor in words
+            integers = integers.astype(object, copy=False)
         return type(self)(_narrowed(integers // common), self.denominator // common)
 
-    def norm(self) -> Fraction:
-        return Fraction(int(np.abs(self._integers(len(self).bit_length())).sum()), self.denominator)
-
     def reaches(self, amplitude: Fraction | float) -> Mask:
-        # 0.1 means a tenth here, not the double that is slightly larger.
-        threshold = Fraction(repr(amplitude)) if isinstance(amplitude, float) else amplitude
-        return np.abs(self._integers(0)) >= math.ceil(threshold * self.denominator)
+        return np.abs(self._integers(0)) >= math.ceil(as_typed(amplitude) * self.denominator)
+
+    def sizes(self) -> Self:
+        return self._like(np.abs(self._integers(0)))
 
     def same(self, other: Coefficients) -> bool:
         if not isinstance(other, Exact):
             return super().same(other)
         equal_numerators = np.array_equal(self._integers(), other._integers())
         return equal_numerators and self.denominator == other.denominator
+
+
+def as_typed(number: Fraction | float) -> Fraction:
+    """A double as the decimal that was typed: 0.1 is a tenth, not slightly more."""
+    return Fraction(repr(number)) if isinstance(number, float) else number
 
 
 def _bits(integers: Array) -> int:

@@ -1,7 +1,9 @@
 """The node tables: each distinct monomial once, and each distinct harmonic once, in index order."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+import math
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,18 +13,22 @@ from psp.kernels.codes import rank
 from psp.storage.indexing import order_code
 from psp.storage.names import in_natural_order
 
-LIMIT = 2**31 - 1  # of the size of an exponent or a multiplier
+Entry = int | Fraction
+
+LIMIT = 2**31 - 1  # of a multiplier, and of the numerator of an exponent
+MOST_DENOMINATOR = 10**4
 
 
 class Nodes(NamedTuple):
     """Integer vectors over some names: the exponents of monomials, or the k of harmonics.
 
     A harmonic's k stands for cos⟨k,φ⟩ if its first non-zero entry is positive, or if it is zero,
-    and otherwise for sin⟨k,φ⟩.
+    and otherwise for sin⟨k,φ⟩. The exponents of a variable are its entries over its denominator.
     """
 
     names: tuple[str, ...]
     vectors: Integers  # (names, nodes)
+    denominators: tuple[int, ...] = ()  # for each name; empty if they are all 1
 
     @property
     def size(self) -> int:
@@ -34,16 +40,43 @@ class Nodes(NamedTuple):
             return np.zeros(self.size, np.int8)
         return self.vectors[self.names.index(name)]
 
-    def take(self, nodes: Integers) -> "Nodes":
-        return Nodes(self.names, self.vectors.take(nodes, axis=1))
+    def denominator(self, name: str) -> int:
+        if not self.denominators or name not in self.names:
+            return 1
+        return self.denominators[self.names.index(name)]
 
-    def over(self, names: tuple[str, ...]) -> "Nodes":
-        """The same nodes over more names. Zero entries do not change their order."""
-        if names == self.names:
+    def entries(self) -> list[list[tuple[str, Entry]]]:
+        """Each node's names with their entries, where those are not zero."""
+        rows: list[list[Entry]] = self.vectors.tolist()
+        for number, denominator in enumerate(self.denominators):
+            rows[number] = [_simplified(Fraction(entry, denominator)) for entry in rows[number]]
+        columns = zip(*rows) if rows else [()] * self.size
+        return [[pair for pair in zip(self.names, column) if pair[1]] for column in columns]
+
+    def holding(self, vectors: Integers) -> "Nodes":
+        return Nodes(self.names, vectors, self.denominators)
+
+    def take(self, nodes: Integers) -> "Nodes":
+        return self.holding(self.vectors.take(nodes, axis=1))
+
+    def without(self, name: str) -> "Nodes":
+        """With a name's entries set to zero."""
+        return self.holding(self.vectors * np.array([n != name for n in self.names], bool)[:, None])
+
+    def over(self, names: tuple[str, ...], denominators: tuple[int, ...] = ()) -> "Nodes":
+        """The same nodes over more names, and over multiples of their denominators.
+
+        More names do not change the order of the nodes, but other denominators may.
+        """
+        if names == self.names and denominators == self.denominators:
             return self
         vectors = np.zeros((len(names), self.size), self.vectors.dtype)
         vectors[[names.index(name) for name in self.names]] = self.vectors
-        return Nodes(names, vectors)
+        if denominators:
+            factors = [d // self.denominator(name) for name, d in zip(names, denominators)]
+            vectors = vectors * np.array(factors)[:, None]
+            vectors = vectors.astype(integer_type(max(_sizes(names, vectors))))
+        return Nodes(names, vectors, denominators)
 
     def distinct(self) -> tuple["Nodes", Integers]:
         """The distinct nodes in index order, and where each of these nodes is found among them."""
@@ -53,22 +86,25 @@ class Nodes(NamedTuple):
         return self.take(examples), places
 
     def compact(self) -> "Nodes":
-        """Drop the names that no node uses, and narrow the type to fit."""
-        if not self.names:
-            return self if self.vectors.dtype == np.int8 else UNIT.take(np.zeros(self.size, int))
-        highs = self.vectors.max(axis=1, initial=0).tolist()
-        lows = self.vectors.min(axis=1, initial=0).tolist()
-        sizes = [max(high, -low) for high, low in zip(highs, lows)]
-        if (top := max(sizes)) > LIMIT:
-            raise beyond_limit(self.names[sizes.index(top)])
-        names, vectors = self.names, self.vectors
+        """Drop the names that no node uses, reduce the denominators, and narrow the type."""
+        names, vectors, denominators = self
+        if denominators:
+            common = np.gcd(np.gcd.reduce(vectors, axis=1), denominators)
+            vectors, denominators = (
+                vectors // common[:, None],
+                tuple((denominators // common).tolist()),
+            )
+        sizes = _sizes(names, vectors)
         if not all(sizes):
             names = tuple(name for name, size in zip(names, sizes) if size)
+            denominators = tuple(d for d, size in zip(denominators, sizes) if size)
             vectors = vectors[np.flatnonzero(sizes)]
-        return Nodes(names, vectors.astype(integer_type(top), copy=False))
+        vectors = vectors.astype(integer_type(max(sizes, default=0)), copy=False)
+        return Nodes(names, vectors, _checked_denominators(denominators))
 
     def same(self, other: "Nodes") -> bool:
-        return self.names == other.names and np.array_equal(self.vectors, other.vectors)
+        labels = self.names == other.names and self.denominators == other.denominators
+        return labels and np.array_equal(self.vectors, other.vectors)
 
 
 UNIT = Nodes((), np.zeros((0, 1), np.int8))  # the monomial 1, and the harmonic cos(0)
@@ -78,17 +114,70 @@ def beyond_limit(name: str) -> PspError:
     return PspError(f"an exponent or multiplier of {name} passes the limit of ±{LIMIT:,}")
 
 
+def _sizes(names: tuple[str, ...], vectors: Integers) -> list[int]:
+    """The largest size of each name's entries, which must be within the limit."""
+    highs, lows = vectors.max(axis=1, initial=0).tolist(), vectors.min(axis=1, initial=0).tolist()
+    sizes = [max(high, -low) for high, low in zip(highs, lows)]
+    if (top := max(sizes, default=0)) > LIMIT:
+        raise beyond_limit(names[sizes.index(top)])
+    return sizes
+
+
+def _simplified(entry: Fraction) -> Entry:
+    return entry.numerator if entry.denominator == 1 else entry
+
+
+def _checked_denominators(denominators: Sequence[int]) -> tuple[int, ...]:
+    if (common := math.lcm(*denominators)) > MOST_DENOMINATOR:
+        raise PspError(f"the common denominator of the exponents passes {MOST_DENOMINATOR:,}")
+    return tuple(denominators) if common > 1 else ()
+
+
+def nodes_of(mappings: Sequence[Mapping[str, Entry]]) -> Nodes:
+    """A node for each mapping of names to entries."""
+    names = in_natural_order(name for mapping in mappings for name in mapping)
+    row_of = {name: row for row, name in enumerate(names)}
+    rows = [row_of[name] for mapping in mappings for name in mapping]
+    values: list[Any] = [value for mapping in mappings for value in mapping.values()]
+    denominators = [1] * len(names)
+    if Fraction in set(map(type, values)):
+        for row, value in zip(rows, values):
+            denominators[row] = math.lcm(denominators[row], value.denominator)
+        values = [int(value * denominators[row]) for row, value in zip(rows, values)]
+    sizes = list(map(abs, values))
+    if (top := max(sizes, default=0)) > LIMIT:
+        raise beyond_limit(names[rows[sizes.index(top)]])
+    vectors = np.zeros((len(names), len(mappings)), integer_type(int(top)))
+    vectors[rows, np.repeat(np.arange(len(mappings)), list(map(len, mappings)))] = values
+    return Nodes(names, vectors, _checked_denominators(denominators))
+
+
 def aligned(tables: Sequence[Nodes]) -> list[Nodes]:
     """The tables over all their names together. Series in different names meet here."""
-    if all(table.names == tables[0].names for table in tables):
+    first = tables[0]
+    if all(t.names == first.names and t.denominators == first.denominators for t in tables):
         return list(tables)
     names = in_natural_order(name for table in tables for name in table.names)
-    return [table.over(names) for table in tables]
+    denominators: Sequence[int] = ()
+    if any(table.denominators for table in tables):
+        denominators = [math.lcm(*(table.denominator(name) for table in tables)) for name in names]
+    return [table.over(names, _checked_denominators(denominators)) for table in tables]
 
 
 def concatenated(tables: Sequence[Nodes]) -> Nodes:
     tables = aligned(tables)
-    return Nodes(tables[0].names, np.concatenate([table.vectors for table in tables], axis=1))
+    return tables[0].holding(np.concatenate([table.vectors for table in tables], axis=1))
+
+
+def sums_of(left: Nodes, right: Nodes) -> Nodes:
+    """The sums of two tables' nodes, one by one or with a single node."""
+    left, right = aligned([left, right])
+    return left.holding(np.add(left.vectors, right.vectors, dtype=wider_type(left, right)))
+
+
+def wider_type(*tables: Nodes) -> str:
+    """A type that holds sums of these entries."""
+    return f"i{min(8, 2 * max(table.vectors.itemsize for table in tables))}"
 
 
 def leading_signs(vectors: Integers) -> Integers:

@@ -5,6 +5,8 @@ from functools import cached_property, partial
 import numpy as np
 
 from psp.kernels.arrays import Array, Integers, Mask, gather, largest, run_starts
+from psp.kernels.codes import stable_order
+from psp.storage import kinds
 from psp.storage.coefficients import Coefficients, Number
 from psp.storage.exact import Exact
 from psp.storage.indexing import POLYNOMIAL, TRIGONOMETRIC, Indexing
@@ -48,12 +50,15 @@ class Store:
 
     def look_up(self, monomial: Nodes, harmonic: Nodes) -> Number | None:
         """The coefficient of one term, found by following its path; None if it is absent."""
-        if not {*monomial.names} <= {*self.monomials.names}:
+        monomials, harmonics = self.monomials, self.harmonics
+        if not (
+            {*monomial.names} <= {*monomials.names} and {*harmonic.names} <= {*harmonics.names}
+        ):
             return None
-        if not {*harmonic.names} <= {*self.harmonics.names}:
+        if any(monomials.denominator(n) % monomial.denominator(n) for n in monomial.names):
             return None
-        exponents = monomial.over(self.monomials.names).vectors.ravel().tolist()
-        multipliers = harmonic.over(self.harmonics.names).vectors.ravel().tolist()
+        exponents = monomial.over(monomials.names, monomials.denominators).vectors.ravel().tolist()
+        multipliers = harmonic.over(harmonics.names).vectors.ravel().tolist()
         indexing, bits = self._monomial_indexing
         if not indexing.signed and min(exponents, default=0) < 0:
             return None
@@ -84,8 +89,20 @@ class Store:
     def _holding(self, coefficients: Coefficients) -> "Store":
         return Store(self.monomials, self.rows, self.harmonics, self.columns, coefficients)
 
+    def in_family(self, family: str) -> "Store":
+        """With exact, double or ball coefficients, complex if these are."""
+        kind = kinds.kind_in(family, self.coefficients.is_complex)
+        return self.with_coefficients(kinds.as_kind(kind, self.coefficients))
+
+    def parts(self) -> tuple["Store", "Store"]:
+        """The real and the imaginary part."""
+        if not self.coefficients.is_complex:
+            return self, ZERO
+        real, imaginary = self.coefficients.parts()
+        return self.with_coefficients(real), self.with_coefficients(imaginary)
+
     def negated(self) -> "Store":
-        return self._holding(self.coefficients.scaled(-1))
+        return self._holding(self.coefficients.scaled(-1).normalised())
 
     def select(self, wanted: Mask) -> "Store":
         """Only the wanted terms. Takes linear time."""
@@ -101,15 +118,16 @@ class Store:
             assert nodes.names == in_natural_order(nodes.names), "names out of order"
             assert nodes.vectors.any(axis=1).all(), "a name is unused"
             assert nodes.vectors.dtype == nodes.compact().vectors.dtype, "the type is too wide"
+            assert nodes.denominators == nodes.compact().denominators, "a denominator is too large"
             assert places.dtype == np.int32
             assert np.array_equal(np.unique(places), np.arange(nodes.size)), "a node is unused"
             indices = TRIGONOMETRIC.index(nodes.vectors)
             assert (indices[1:] > indices[:-1]).all(), "nodes out of order, or twice"
         paths, _ = _paths(self.monomials, self.rows, self.harmonics, self.columns)
         assert (paths[1:] > paths[:-1]).all(), "terms out of order, or twice"
-        numbers = self.coefficients.numbers()
-        assert all(number != 0 for number in numbers), "a coefficient is zero"
-        assert self.coefficients.denominator == self.coefficients.of(numbers).denominator
+        coefficients, numbers = self.coefficients, self.coefficients.numbers()
+        assert not any(number == 0 for number in numbers), "a coefficient is zero"
+        assert coefficients.same(coefficients.of(numbers)), "a denominator is not in lowest terms"
         assert [path for path, _ in self.tree.walk()] == paths.tolist(), "the tree lost its way"
 
 
@@ -123,7 +141,14 @@ def pruned(
     """A store of ordered, distinct, non-zero terms, less the nodes and names that none uses."""
     if not len(rows):
         return ZERO
-    return Store(*_used(monomials, rows), *_used(harmonics, columns), coefficients.normalised())
+    had_fractions = bool(monomials.denominators)
+    (monomials, rows), (harmonics, columns) = _used(monomials, rows), _used(harmonics, columns)
+    if had_fractions:  # reducing a denominator changes the indices
+        monomials, places = monomials.distinct()
+        rows = gather(places, rows)
+        order = stable_order([columns * np.int64(monomials.size) + rows])
+        rows, coefficients = rows.take(order), coefficients.take(order)
+    return Store(monomials, rows, harmonics, columns, coefficients.normalised())
 
 
 def _used(nodes: Nodes, places: Integers) -> tuple[Nodes, Integers]:
@@ -136,10 +161,10 @@ def _used(nodes: Nodes, places: Integers) -> tuple[Nodes, Integers]:
     return nodes.compact(), places
 
 
-def constant(coefficient: Coefficients) -> Store:
-    """The store of a single number."""
-    place = np.zeros(1, np.int32)
-    return Store(UNIT, place, UNIT, place, coefficient).with_coefficients(coefficient)
+def constant(number: Number, monomial: Nodes = UNIT) -> Store:
+    """The store of a single number, or of that number times one monomial."""
+    place, coefficient = np.zeros(1, np.int32), kinds.coefficients_of([number])
+    return Store(monomial, place, UNIT, place, coefficient).with_coefficients(coefficient)
 
 
 def monomial_indexing(monomials: Nodes) -> tuple[Indexing, int]:
@@ -163,4 +188,4 @@ def _paths(
 
 _NOWHERE = np.zeros(0, np.int32)
 ZERO = Store(UNIT.take(_NOWHERE), _NOWHERE, UNIT.take(_NOWHERE), _NOWHERE, Exact.of([]))
-ONE = constant(Exact.of([1]))
+ONE = constant(1)

@@ -1,38 +1,240 @@
-"""The functions that text can call, besides `cos` and `sin`: one table for the parser and help."""
+"""The functions that text can call: one table for the parser, for help and for completion."""
 
 from collections.abc import Callable
+from difflib import get_close_matches
 from typing import Any, NamedTuple
 
-from psp.algebra.functions import bracket
-from psp.algebra.series import Series
+from psp.algebra import functions
+from psp.algebra.coordinates import change_coordinates
+from psp.algebra.series import Series, store_of, wrap
+from psp.celestial import kepler
+from psp.errors import PspError
 
 
 class Function(NamedTuple):
-    """`parameters` has a letter for each argument: s for a series, n for a name.
+    """`parameters` has a letter for each argument.
 
-    Letters after a bar may be repeated, together, any number of times.
+    s is a series, and a one that may be an angle, in which pi is exact. t is a series that is not
+    truncated, i a number, n a name, and h a name or a harmonic. Letters after a bar are optional,
+    and may be repeated together if the usage ends in dots.
     """
 
     call: Callable[..., Any]
     parameters: str
     usage: str
     summary: str
+    example: str  # statements, then " → " and what the last one prints
+    derivatives: int = 0  # how many times it can lower the degree of its arguments
+    expands: bool = False  # whether it can be an infinite series
 
     def letters(self, count: int) -> str | None:
         """The letters for a call with so many arguments, if it can have that many."""
-        fixed, _, repeated = self.parameters.partition("|")
-        letters = fixed + repeated * ((count - len(fixed)) // max(len(repeated), 1))
+        fixed, _, optional = self.parameters.partition("|")
+        if not self.usage.endswith("...)"):
+            return (fixed + optional)[:count] if 0 <= count - len(fixed) <= len(optional) else None
+        letters = fixed + optional * ((count - len(fixed)) // len(optional))
         return letters if len(letters) == count else None
 
 
-def _bracket(f: Series, g: Series, *names: str) -> Series:
-    return bracket(f, g, list(zip(names[::2], names[1::2])))
+def _pairs(items: tuple[Any, ...]) -> list[tuple[Any, Any]]:
+    return list(zip(items[::2], items[1::2]))
 
 
-FUNCTIONS = {
-    "bracket": Function(
-        _bracket, "ssnn|nn", "bracket(f, g, q, p, ...)", "the Poisson bracket, with {q, p} = 1"
-    ),
-    "diff": Function(Series.diff, "sn", "diff(f, x)", "the partial derivative"),
-    "norm": Function(Series.norm, "s", "norm(f)", "the sum of the absolute coefficients"),
-}
+def _mapping(items: tuple[Any, ...]) -> dict[Any, Any]:
+    if len(mapping := dict(_pairs(items))) < len(items) // 2:
+        raise PspError("a name is given twice")
+    return mapping
+
+
+def _by_name(method: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda f, *items: method(f, _mapping(items))
+
+
+def _change(source: str, target: str) -> Callable[..., Series]:
+    def call(f: Series, *names: str) -> Series:
+        pairs = _pairs(names)
+        return change_coordinates(f, source, pairs[::2], target, pairs[1::2])
+
+    return call
+
+
+def _converter(family: str) -> Callable[[Series], Series]:
+    return lambda f: wrap(store_of(f).in_family(family))
+
+
+def _entry(call: Callable[..., Any], parameters: str, text: str, **details: Any) -> Function:
+    """From three lines: the usage, the summary and the example."""
+    usage, summary, example = map(str.strip, text.splitlines())
+    return Function(call, parameters, usage, summary, example, **details)
+
+
+_TABLE = [
+    # Elementary functions
+    _entry(functions.cos, "a", """cos(a)
+        the cosine of angles, plus a constant, plus a small series
+        cos(M + pi/2) → -sin(M)""", expands=True),
+    _entry(functions.sin, "a", """sin(a)
+        the sine of angles, plus a constant, plus a small series
+        truncate degree 1 in e; sin(M + e*sin(M)) → sin(M) + 1/2*e*sin(2*M)""", expands=True),
+    _entry(functions.sqrt, "s", """sqrt(f)
+        the square root; other powers are written f^(-3/2)
+        truncate degree 4; sqrt(1 - e^2) → 1 - 1/2*e^2 - 1/8*e^4""", expands=True),
+    _entry(functions.exp, "s", """exp(f)
+        the exponential of a constant plus a small series
+        truncate degree 2; exp(x) → 1 + x + 1/2*x^2""", expands=True),
+    _entry(functions.log, "s", """log(f)
+        the natural logarithm of a constant plus a small series
+        truncate degree 2; log(1 + x) → x - 1/2*x^2""", expands=True),
+    _entry(functions.lagrange_inversion, "sn|s", """lagrange_inversion(g, x, f)
+        solves y = x + g(y), and gives y, or f(y) if f is given
+        truncate degree 1 in e; lagrange_inversion(e*sin(M), M) → M + e*sin(M)""", derivatives=1),
+    # Calculus
+    _entry(Series.diff, "sn", """diff(f, x)
+        the partial derivative
+        diff(e*cos(M), M) → -e*sin(M)""", derivatives=1),
+    _entry(_by_name(Series.total_derivative), "sns|ns", """total_derivative(f, x, rate, ...)
+        the derivative in time, given the rate of each name that changes
+        total_derivative(e*sin(M), M, n) → e*n*cos(M)""", derivatives=1),
+    _entry(lambda f, g, *names: functions.bracket(f, g, _pairs(names)), "ssnn|nn",
+        """bracket(f, g, q, p, ...)
+        the Poisson bracket over pairs of coordinate and momentum, with {q, p} = 1
+        bracket(q^2, p, q, p) → 2*q""", derivatives=2),
+    _entry(Series.integrate, "sn", """integrate(f, x)
+        an antiderivative; secular terms stay
+        integrate(1 + cos(M), M) → M + sin(M)"""),
+    _entry(lambda f, *items: f.integrate_flow(_mapping(items)).integral, "sni|ni",
+        """integrate_flow(f, angle, frequency, ...)
+        the integral in time of the terms that are not resonant
+        integrate_flow(cos(a + b) + cos(a - 2*b), a, 2, b, 1) → 1/3*sin(a + b)"""),
+    _entry(lambda f, *items: f.integrate_flow(_mapping(items)).resonant, "sni|ni",
+        """resonant(f, angle, frequency, ...)
+        the terms that integrate_flow leaves out
+        resonant(cos(a + b) + cos(a - 2*b), a, 2, b, 1) → cos(a - 2*b)"""),
+    _entry(Series.average, "s|n", """average(f, angle, ...)
+        the mean over some angles, or over all
+        average(cos(M)^2, M) → 1/2"""),
+    _entry(Series.periodic, "s|n", """periodic(f, angle, ...)
+        what is left without the average
+        periodic(cos(M)^2, M) → 1/2*cos(2*M)"""),
+    # Substitution
+    _entry(_by_name(Series.subs), "sha|ha", """subs(f, x, value, ...)
+        replaces names all at once; cos(M) and sin(M) can be replaced together
+        subs(e*cos(M), e, 1/2, M, l - g) → 1/2*cos(g - l)""", expands=True),
+    _entry(_by_name(Series.evaluate), "t|ni", """evaluate(f, x, number, ...)
+        the value, given one for every name; angles are in radians
+        evaluate(1 - e*cos(M), e, 0.25, M, pi) → 1.25"""),
+    _entry(Series.taylor, "s|n", """taylor(f, angle, ...)
+        replaces the harmonics of some angles, or of all, by their Taylor series
+        truncate degree 4; taylor(1 - cos(x), x) → 1/2*x^2 - 1/24*x^4"""),
+    _entry(_by_name(Series.rename), "tnn|nn", """rename(f, old, new, ...)
+        gives variables and angles other names
+        rename(e*cos(M), e, e1, M, l1) → e1*cos(l1)"""),
+    _entry(_change("cartesian", "action-angle"), "tnnnn|nnnn",
+        """to_action_angle(f, x, y, phi, J, ...)
+        puts in x = sqrt(2*J)*sin(phi) and y = sqrt(2*J)*cos(phi)
+        to_action_angle(x^2, x, y, phi, J) → J - J*cos(2*phi)"""),
+    _entry(_change("action-angle", "cartesian"), "tnnnn|nnnn",
+        """from_action_angle(f, phi, J, x, y, ...)
+        undoes to_action_angle
+        from_action_angle(J*sin(2*phi), phi, J, x, y) → x*y"""),
+    _entry(_change("cartesian", "complex"), "tnnnn|nnnn", """to_complex(f, x, y, xi, eta, ...)
+        puts in x = (xi + 1j*eta)/sqrt(2) and y = (1j*xi + eta)/sqrt(2)
+        to_complex(x^2 + y^2, x, y, xi, eta) → 2j*eta*xi"""),
+    _entry(_change("complex", "cartesian"), "tnnnn|nnnn", """from_complex(f, xi, eta, x, y, ...)
+        undoes to_complex
+        from_complex(2j*xi*eta, xi, eta, x, y) → y^2 + x^2"""),
+    # Selection
+    _entry(Series.coefficient, "tt", """coefficient(f, term)
+        the coefficient of one term
+        coefficient((1 + e*cos(M))^2, e*cos(M)) → 2"""),
+    _entry(Series.polynomial_of, "st", """polynomial_of(f, harmonic)
+        the polynomial that multiplies one harmonic
+        polynomial_of((1 + e*sin(M))^3, sin(M)) → 3*e + 3/4*e^3"""),
+    _entry(Series.fourier_series_of, "tt", """fourier_series_of(f, monomial)
+        the Fourier series that multiplies one monomial
+        fourier_series_of((1 + e*sin(M))^2, e^2) → 1/2 - 1/2*cos(2*M)"""),
+    _entry(lambda f, n, *names: f.homogeneous(n, names or None), "si|n",
+        """homogeneous(f, degree, x, ...)
+        the terms of one degree, in all variables or in those named
+        homogeneous((1 + x + y)^2, 1) → 2*y + 2*x"""),
+    _entry(lambda f, n, *names: f.truncate(degree=n, variables=names or None), "si|n",
+        """up_to_degree(f, degree, x, ...)
+        the terms up to a degree, in all variables or in those named
+        up_to_degree((1 + x)^5, 1) → 1 + 5*x"""),
+    _entry(lambda f, n: f.truncate(harmonic=n), "si", """up_to_harmonic(f, order)
+        the terms up to a harmonic order
+        up_to_harmonic(cos(M)^3, 1) → 3/4*cos(M)"""),
+    _entry(lambda f, size: f.truncate(amplitude=size), "si", """above(f, amplitude)
+        the terms whose coefficient is at least this in size
+        above((1 + x)^4, 5) → 6*x^2"""),
+    _entry(Series.largest, "si", """largest(f, count)
+        so many terms, those with the largest coefficients
+        largest((1 - x)^4, 1) → 6*x^2"""),
+    _entry(lambda f, *names: f.degree(names or None), "s|n", """degree(f, x, ...)
+        the highest degree, in all variables or in those named
+        degree(x*y^2 + x^2, x) → 2"""),
+    _entry(Series.harmonic_order, "s", """harmonic_order(f)
+        the highest sum of the sizes of the multipliers
+        harmonic_order(cos(2*a - b)) → 3"""),
+    _entry(len, "s", """length(f)
+        the number of terms
+        length((1 + x + y)^10) → 66"""),
+    _entry(_by_name(Series.norm), "s|ni", """norm(f, x, radius, ...)
+        the sum of the absolute coefficients, with a radius for some variables
+        norm(1 - 4*e*cos(M), e, 1/8) → 3/2"""),
+    _entry(lambda f, g, tolerance=1e-12: f.isclose(g, rel_tol=tolerance), "ss|i",
+        """isclose(f, g, tolerance)
+        1 if two series agree within a relative tolerance (by default 1e-12), and otherwise 0
+        isclose(0.1*x + 0.2*x, 3/10*x) → 1"""),
+    # Coefficients
+    _entry(_converter("double"), "s", """double(f)
+        with coefficients in double precision
+        double(x/4) → 0.25*x"""),
+    _entry(_converter("exact"), "s", """exact(f)
+        with the exact value of each double
+        exact(0.25*x) → 1/4*x"""),
+    _entry(_converter("ball"), "s", """ball(f)
+        with coefficients that carry a rigorous error bound; needs python-flint
+        ball(x/4) → [0.25 +/- 0]*x"""),
+    _entry(lambda f: f.real, "s", """real(f)
+        the real part
+        real((x + 1j*y)^2) → -y^2 + x^2"""),
+    _entry(lambda f: f.imag, "s", """imag(f)
+        the imaginary part
+        imag((x + 1j*y)^2) → 2*x*y"""),
+    _entry(Series.conjugate, "s", """conjugate(f)
+        with conjugate coefficients
+        conjugate(1 + 2j*x) → 1 - 2j*x"""),
+    # The two-body problem
+    _entry(kepler.eccentric_minus_mean, "i", """eccentric_minus_mean(order)
+        E - M, in e and M
+        eccentric_minus_mean(2) → e*sin(M) + 1/2*e^2*sin(2*M)"""),
+    _entry(kepler.equation_of_centre, "i", """equation_of_centre(order)
+        f - M, in e and M
+        equation_of_centre(2) → 2*e*sin(M) + 5/4*e^2*sin(2*M)"""),
+    _entry(kepler.radius, "i|i", """radius(order, power)
+        r/a, or a power of it, in e and M
+        radius(2, -1) → 1 + e*cos(M) + e^2*cos(2*M)"""),
+    _entry(kepler.cos_true, "i|ii", """cos_true(order, multiple, power)
+        cos f, or (r/a)^power*cos(multiple*f), in e and M
+        cos_true(1) → -e + cos(M) + e*cos(2*M)"""),
+    _entry(kepler.sin_true, "i|ii", """sin_true(order, multiple, power)
+        sin f, or (r/a)^power*sin(multiple*f), in e and M
+        sin_true(1) → sin(M) + e*sin(2*M)"""),
+    _entry(kepler.hansen, "iiii", """hansen(order, n, m, k)
+        the Hansen coefficient of exp(ikM) in (r/a)^n*exp(imf)
+        hansen(2, -3, 0, 0) → 1 + 3/2*e^2"""),
+    _entry(kepler.laplace, "iii|i", """laplace(s, j, alpha, derivative)
+        a Laplace coefficient, or its derivative of some order in alpha
+        laplace(1/2, 1, 0, 1) → 1.0"""),
+]  # fmt: skip
+
+FUNCTIONS = {function.usage.partition("(")[0]: function for function in _TABLE}
+
+
+def function_named(name: str) -> Function:
+    if name in FUNCTIONS:
+        return FUNCTIONS[name]
+    close = get_close_matches(name.lower(), FUNCTIONS, n=1)
+    hint = f"did you mean {close[0]}?" if close else f"for a product, write {name}*(...)"
+    raise PspError(f"there is no function {name}; {hint}")

@@ -6,7 +6,7 @@ than reading it, so the parser keeps lists of terms for as long as no real produ
 
 from fractions import Fraction
 
-from psp.algebra.power import number_power
+from psp.algebra import scalars
 from psp.algebra.terms import Term
 from psp.errors import PspError
 from psp.storage.coefficients import Number
@@ -51,7 +51,7 @@ def product(left: Loose, right: Loose) -> Loose | None:
 
 def quotient(dividend: Loose, divisor: Loose) -> Loose | None:
     """The quotient, if the divisor is a monomial."""
-    if not _is_monomial(divisor):
+    if not is_monomial(divisor):
         return None
     by, exponents, _, _ = divisor[0]
     by = Fraction(by) if isinstance(by, int) else by
@@ -61,39 +61,44 @@ def quotient(dividend: Loose, divisor: Loose) -> Loose | None:
     return product(terms, [Term(1, {name: -e for name, e in exponents.items()}, {}, "cos")])
 
 
-def power(base: Loose, exponent: int) -> Loose | None:
-    """The power, if the base is a monomial."""
-    if not _is_monomial(base) or exponent == 0:
+def power(base: Loose, exponent: Number) -> Loose | None:
+    """The power, if the base is a monomial and the exponent rational."""
+    if not is_monomial(base) or not isinstance(exponent, int | Fraction) or exponent == 0:
         return None
     coefficient, exponents, _, _ = base[0]
     if type(coefficient) is not int or coefficient != 1:
-        exact = Fraction(coefficient) if isinstance(coefficient, int) else coefficient
-        coefficient = number_power(exact, exponent)
+        coefficient = scalars.power(coefficient, exponent)
     return [Term(coefficient, {name: e * exponent for name, e in exponents.items()}, {}, "cos")]
 
 
-def integer(terms: Loose) -> int | None:
-    """The value, if it is plainly an integer."""
-    if len(terms) == 1 and type(terms[0].coefficient) is int and not any(terms[0][1:3]):
-        return terms[0].coefficient
-    return None
+def rational(terms: Loose) -> int | Fraction | None:
+    """The value, if it is plainly a rational number; an `int` if it is whole."""
+    if (
+        len(terms) != 1
+        or any(terms[0][1:3])
+        or not isinstance(terms[0].coefficient, int | Fraction)
+    ):
+        return None
+    value = terms[0].coefficient
+    return value.numerator if value.denominator == 1 else value
 
 
-def is_linear(terms: Loose) -> bool:
-    """Whether every term is a number, or a multiple of one name, and no two are alike."""
-    names = set()
-    for _, exponents, multipliers, _ in terms:
-        if multipliers or list(exponents.values()) not in ([], [1]):
-            return False
-        names.add(next(iter(exponents), None))
-    return len(names) == len(terms)
+def as_argument(terms: Loose) -> dict[str, int] | None:
+    """The multipliers, if this is plainly an integer combination of names."""
+    multipliers = {}
+    for coefficient, exponents, angles, _ in terms:
+        if angles or type(coefficient) is not int or list(exponents.values()) != [1]:
+            return None
+        multipliers[next(iter(exponents))] = coefficient
+    is_plain = len(multipliers) == len(terms) and all(multipliers.values())
+    return multipliers if is_plain and "pi" not in multipliers else None
 
 
-def _is_monomial(terms: Loose) -> bool:
+def is_monomial(terms: Loose) -> bool:
     return len(terms) == 1 and not terms[0].multipliers and terms[0].coefficient != 0
 
 
 def _finite(value: Number) -> Number:
-    if isinstance(value, float) and value - value != 0:
+    if isinstance(value, float | complex) and value - value != 0:
         raise PspError(OVERFLOW)
     return value

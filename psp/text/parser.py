@@ -53,6 +53,6 @@ def _explained(error: UnexpectedInput, text: str) -> tuple[str, int]:
     shown = repr(token.split()[0][:20])
     if wants_value:
         return f"expected a number, a name or '(', but found {shown}", position(token)
-    if token.type in ("NAME", "INTEGER", "DECIMAL", "LPAR") and "TIMES" in accepted:
+    if token.type in ("NAME", "INTEGER", "DECIMAL", "IMAGINARY", "LPAR") and "TIMES" in accepted:
         return f"expected an operator such as '*' before {shown}", position(token)
     return f"unexpected {shown}", position(token)

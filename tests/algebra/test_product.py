@@ -106,7 +106,7 @@ def test_every_plan_gives_the_same_product(angles, rule, bits):
     assert len(tried) == 8
 
 
-@pytest.mark.parametrize("bits", [20, 24, 26, 28, 40, 42, 44, 46, 85, 88, 90, 700, 2900, 4000])
+@pytest.mark.parametrize("bits", [20, 24, 26, 28, 40, 42, 44, 46, 85, 88, 90, 700, 8900, 9100])
 @pytest.mark.parametrize("harmonic", ["1", "cos(a)"])
 def test_coefficients_that_reach_the_bound(bits, harmonic):
     """Equal coefficients make Cauchy-Schwarz an equality, so no spare prime hides a slip."""
@@ -196,3 +196,15 @@ def test_small_series_do_not_import_numba():
         "print('numba' in sys.modules)"
     )
     assert python("-c", code).stdout == "False\n"
+
+
+@pytest.mark.parametrize("in_groups", [1, 10**9])
+def test_several_bounds_at_once(in_groups):
+    f, g = (random_series(seed, 300, "x y z", "a", high=6) for seed in (1, 2))
+    expected = (f * g).truncate(degree=14).truncate(degree=7, variables="y")
+    with (
+        mock.patch("psp.kernels.product.tables._LEAST_GROUP", in_groups),
+        psp.truncation(degree=14),
+        psp.truncation(degree=7, variables="y"),
+    ):
+        assert on_both_paths(lambda: f * g) == [expected] * 2

@@ -58,6 +58,13 @@ def test_other_threads_are_not_affected():
         ("((1 + x)^4/x)^2", {"degree": -1}, "x^-2 + 8/x"),
         ("(1 + x)^3*(1/x + 1)^2", {"degree": 0}, "x^-2 + 5/x + 10"),
         ("cos(5*M)*cos(4*M)", {"harmonic": 2}, "cos(M)/2"),
+        ("cos(a)^2 + 2", {"amplitude": 1}, "5/2"),
+        ("cos(2000000000*a)^2", {"harmonic": 3}, "1/2"),
+        ("diff((x + x^2)*(x + 1), x)", {"degree": 2}, "1 + 4*x + 3*x^2"),
+        ("x^4/((x + x^2)*(x^3 + x^4))", {"degree": 1}, "1 - 2*x"),
+        ("sqrt((x + x^2)*(x + x^3))/x", {"degree": 1}, "1 + x/2"),
+        ("(1 + x)^2/(x + x^2)", {"degree": 2}, "1/x + 1"),
+        ("sin(2*(M + (1 + x)*(1 - x) - 1))", {"degree": 0}, "sin(2*M)"),
         ("cos(M)", {"degree": 0}, "cos(M)"),
         ("(x + 1)^2/1000*2000", {"amplitude": 3}, "4*x"),
         ("(1 + x + y)^100000", {"degree": 1}, "1 + 100000*x + 100000*y"),
@@ -83,3 +90,8 @@ def test_text_gives_the_truncation_of_the_exact_value(text, rule, expected):
 def test_bad_rules(rule):
     with pytest.raises(psp.PspError):
         F.truncate(**rule)
+
+
+def test_a_truncated_power_with_absurd_coefficients_is_refused():
+    with psp.truncation(degree=1), pytest.raises(psp.PspError, match="bits"):
+        parse("(2 + x)^(10^12)")

@@ -28,7 +28,7 @@ def test_words_never_wrap(size):
     assert array.sums(np.array([0, 2])).numbers() == [2 * size, size]
     assert array.times(array).numbers() == [size**2] * 5
     assert array.scaled(np.full(5, -4, np.int8))[2] == 4 * size
-    assert array.norm() == 5 * size
+    assert array.sizes().plus(array)[0] == 2 * size
     assert Exact.joined([array, Exact.of([Fraction(1, 3**50)])])[0] == size
     assert not array.reaches(1e30).any()
     assert Exact(Exact.of([-size]).limbs()).reaches(1.0).all()

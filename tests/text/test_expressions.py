@@ -61,7 +61,7 @@ def test_a_long_line_is_shortened_around_the_caret():
         ("x)", "column 2: unexpected '\\)'"),
         ("x = 1", "column 3: unexpected character '='"),
         ("1 + coss(M)", "column 5: there is no function coss; did you mean cos"),
-        ("1 + cos(a, b)", "column 5: cos takes one argument"),
+        ("1 + cos(a, b)", "column 5: cos is used as"),
         ("diff(x)", "diff is used as"),
         ("diff(x, 2)", "column 9: expected a name"),
         ("x/(1 - 1)", "column 2: division by zero"),
@@ -69,8 +69,10 @@ def test_a_long_line_is_shortened_around_the_caret():
         ("x^y", "column 2: an exponent must be"),
         ("1e999", "outside the range"),
         ("1e-999", "outside the range"),
-        ("10^400*0.5", "overflows"),
+        ("10^400*0.5", "beyond the range"),
         ("9^9^9", "limit"),
+        ("1e-300*x/(1/10^400)", "beyond the range"),
+        ("cos(a/10^5000)", "multipliers are integers"),
         ("(1 + " * 300 + "x" + ")" * 300, "nested more than"),
         ("__import__('os')", "unexpected character"),
     ],
@@ -80,7 +82,27 @@ def test_mistakes(text, message):
         parse(text)
 
 
-PIECES = ["x", "a", "2", "0", "0.5", "pi", "cos(", "sin(", "diff(", "(", ")", ")", *"+-*/^, "]
+PIECES = [
+    "x",
+    "a",
+    "2",
+    "0",
+    "0.5",
+    "pi",
+    "2j",
+    "1/2",
+    "sqrt(",
+    "exp(",
+    "integrate(",
+    "subs(",
+    "cos(",
+    "sin(",
+    "diff(",
+    "(",
+    ")",
+    ")",
+    *"+-*/^, ",
+]
 
 
 @settings(max_examples=1500)

@@ -37,11 +37,10 @@ def factors_of(
     if truncation.amplitude is not None:
         left, right, cost = _with_size_costs(left, right, float(truncation.amplitude))
         costs.insert(0, cost)
-    if not costs:
-        left, right = (f._replace(costs=np.zeros((1, f.size), np.int64)) for f in (left, right))
+    left, right, costs = _by_effect(left, right, costs)
     if angles:
         left, right = _by_function(_mirrored(left, angles), _mirrored(right, angles), len(angles))
-    limits = Limits(np.array(costs or [0]), len(angles), truncation.harmonic)
+    limits = Limits(np.array(costs), len(angles), truncation.harmonic)
     return within_reach(left, right, limits), within_reach(right, left, limits), limits
 
 
@@ -91,6 +90,19 @@ def _with_size_costs(left: Factor, right: Factor, amplitude: float) -> tuple[Fac
         return factor._replace(costs=np.vstack([cost, factor.costs]))
 
     return with_cost(left), with_cost(right), math.ceil(-_STEPS_PER_OCTAVE * smallest)
+
+
+def _by_effect(left: Factor, right: Factor, limits: list[int]) -> tuple[Factor, Factor, list[int]]:
+    """Drop the limits that no pair passes, and put first the one that most pairs do."""
+    if not (
+        rows := [r for r, c in enumerate(limits) if left.costs[r].max() + right.costs[r].max() > c]
+    ):
+        left, right = (f._replace(costs=np.zeros((1, f.size), np.int64)) for f in (left, right))
+        return left, right, [0]
+    a, b = (f.costs[:, :: f.size // 64 + 1] for f in (left, right))
+    rows.sort(key=lambda row: np.count_nonzero(a[row][:, None] + b[row] <= limits[row]))
+    left, right = (f._replace(costs=f.costs[rows]) for f in (left, right))
+    return left, right, [limits[row] for row in rows]
 
 
 def _mirrored(factor: Factor, angles: tuple[str, ...]) -> Factor:

@@ -14,7 +14,7 @@ class DoubleLanes:
 
     term_bytes = 8
 
-    def __init__(self, left: Coefficients, right: Coefficients) -> None:
+    def __init__(self, left: Double, right: Double) -> None:
         self.values = left.values[:, None], right.values[:, None]
 
     def pack(self, sums: Doubles) -> Array:

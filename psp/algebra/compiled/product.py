@@ -17,6 +17,7 @@ from psp.kernels.product.factor import Limits, Pairs
 from psp.kernels.threads import side_by_side
 from psp.storage import kinds
 from psp.storage.assembly import assemble, sorted_blocks
+from psp.storage.doubles import Double
 from psp.storage.exact import Exact
 from psp.storage.nodes import UNIT, Nodes, aligned
 from psp.storage.store import ZERO, Store
@@ -31,7 +32,7 @@ def compiled_sum_of_products(pairs: Sequence[tuple[Store, Store]], truncation: T
     stores = [a for a, _ in pairs] + [b for _, b in pairs]
     monomials = aligned([store.monomials for store in stores])
     harmonics = aligned([store.harmonics for store in stores])
-    variables, angles = monomials[0].names, harmonics[0].names
+    angles = harmonics[0].names
     arrays = kinds.promoted([store.coefficients for store in stores])
     first, second = kinds.joined(arrays[: len(pairs)]), kinds.joined(arrays[len(pairs) :])
     lanes: Lanes
@@ -42,6 +43,7 @@ def compiled_sum_of_products(pairs: Sequence[tuple[Store, Store]], truncation: T
         afterwards = Truncation(amplitude=truncation.amplitude)
         truncation = truncation._replace(amplitude=None)
     else:
+        assert isinstance(first, Double) and isinstance(second, Double)
         lanes = DoubleLanes(first, second)
 
     left, right, limits = factors_of(stores, monomials, harmonics, lanes.values, truncation)
@@ -59,8 +61,12 @@ def compiled_sum_of_products(pairs: Sequence[tuple[Store, Store]], truncation: T
         return _in_nodes(digits, packed, len(angles))
 
     joined = engine.join(engine.multiply(left, right, limits, term_pairs, finish))
-    is_ordered = all(nodes.vectors.min(initial=0) >= 0 for nodes in monomials)
-    return afterwards.apply(_stored(variables, angles, joined, lanes, is_ordered))
+    if len(limits.costs) > 1:
+        afterwards = afterwards._replace(bounds=truncation.bounds)
+    is_ordered = all(
+        nodes.vectors.min(initial=0) >= 0 and not nodes.denominators for nodes in monomials
+    )
+    return afterwards.apply(_stored(monomials[0], angles, joined, lanes, is_ordered))
 
 
 def _wanted_terms(
@@ -96,7 +102,7 @@ def _in_nodes(digits: Integers, packed: Array, angles: int) -> engine.Piece:
 
 
 def _stored(
-    variables: tuple[str, ...],
+    variables: Nodes,
     angles: tuple[str, ...],
     joined: list[Array],
     lanes: Lanes,
@@ -104,9 +110,10 @@ def _stored(
 ) -> Store:
     """The store of the joined pieces. Each array is let go as soon as it can be, to save memory.
 
-    Within a harmonic the terms are in index order already, unless an exponent is negative.
+    Within a harmonic the terms are in index order already, unless an exponent is negative or a
+    fraction.
     """
-    monomials, packed = Nodes(variables, joined.pop(0)), joined.pop(0)
+    monomials, packed = variables.holding(joined.pop(0)), joined.pop(0)
     if not (count := monomials.size):
         return ZERO
     if angles:

@@ -33,7 +33,8 @@ def multiply(
     """The sum of the products of the factors' parts, in pieces, in ascending order of digits.
 
     Each piece passes through `finish(digits, values)` on the thread that made it, with shapes
-    (digits, terms) and (lanes, terms). It may still hold terms that `limits.admit` would refuse.
+    (digits, terms) and (lanes, terms). It may still hold terms that `limits.admit` would refuse,
+    or that pass a limit on a cost after the first.
     `finish` must not return a view of the values, whose buffer is larger than they are.
     """
     chosen = plan.choose(left, right, limits, pairs)

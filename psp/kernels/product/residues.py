@@ -15,7 +15,7 @@ from numpy import uint64
 from psp.kernels.arrays import Array, Doubles, Integers
 from psp.kernels.compiler import kernel
 
-_LARGEST_PRIME_BITS = 22  # the sums of up to 512 residues times limbs must fit in a word
+_LARGEST_PRIME_BITS = 22  # the sums of up to 1,000 residues times limbs must fit in a word
 _BLOCK = 512  # integers rebuilt at a time, so that their work arrays stay in the cache
 
 

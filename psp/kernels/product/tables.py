@@ -19,21 +19,32 @@ from psp.kernels.product.factor import MOST_LANES, Factor, Limits, cost_keys
 from psp.kernels.product.plan import Plan, is_sparse
 from psp.kernels.threads import side_by_side
 
+_LEAST_GROUP = 4  # terms, on average
+
 
 class Groups:
-    """A factor sorted into groups. The costs after the first are constant within a group."""
+    """A factor sorted into groups.
+
+    The hot loop heeds only the first cost. The others rule out whole pairs of groups, so they
+    divide the groups too, unless that would leave them too small to be worth a loop.
+    """
 
     def __init__(self, factor: Factor, cut: int, radices: list[int], parts: int) -> None:
         self.lowest = factor.digits.min(axis=1, keepdims=True)
         size = factor.size
-        names = encode([factor.parts, *factor.digits[:cut], *factor.costs[1:]], size)
+        names = encode([factor.parts, *factor.digits[:cut]], size)
+        if len(factor.costs) > 1:
+            finer = encode([*names, *factor.costs[1:]], size)
+            if size >= _LEAST_GROUP * len(rank(finer)[0]):
+                names = finer
         order = stable_order(encode([*names, factor.costs[0]], size))
         firsts = np.flatnonzero(run_starts((word.take(order) for word in names), size))
         self.digits, self.costs = factor.digits.take(order, axis=1), factor.costs[0].take(order)
         self._values, self._order = factor.values, order
         self.starts = np.append(firsts, size)
         self.sizes = np.diff(self.starts)
-        self.heads = factor.take(order[firsts])
+        least = np.minimum.reduceat(factor.costs.take(order, axis=1), firsts, axis=1)
+        self.heads = factor.take(order[firsts])._replace(costs=least)
         self.of_term = np.empty(size, np.int32)
         self.of_term[order] = np.repeat(np.arange(len(firsts), dtype=np.int32), self.sizes)
         # The part's place in the code stays empty here; it is filled only to search for partners.

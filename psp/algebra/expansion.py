@@ -1,0 +1,137 @@
+"""Power series of a small series, and what makes a series small.
+
+A term is small if it has a positive degree under a bound for which no term has a negative one;
+its powers then pass that bound. In doubles, an amplitude truncation also makes the other terms
+small, if the power series converges for their norm.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from itertools import count
+
+import numpy as np
+
+from psp.algebra.product import product
+from psp.algebra.terms import brief
+from psp.algebra.truncation import Truncation, orders
+from psp.errors import PspError
+from psp.kernels.arrays import Mask
+from psp.storage import kinds
+from psp.storage.assembly import total
+from psp.storage.coefficients import Number
+from psp.storage.store import ONE, Store, constant
+
+# Dropped terms feed errors into every later power, so powers are kept to this part of an amplitude.
+_AMPLITUDE_MARGIN = 1e-3
+_DOUBLE_PRECISION = 2.0**-52
+
+
+def for_multiple(truncation: Truncation, factor: Store) -> Truncation:
+    """How far a series is needed, if its product with this factor is to obey a truncation."""
+    inner = truncation.loosened(-bound.lowest(factor) for bound in truncation.bounds)
+    if truncation.amplitude is None or not len(factor):
+        return inner
+    return inner._replace(amplitude=float(truncation.amplitude) / _norm(factor))
+
+
+def _norm(store: Store) -> float:
+    return float(np.abs(kinds.as_doubles(store.coefficients)).sum())
+
+
+def split_leading(store: Store, truncation: Truncation, purpose: str) -> tuple[Store, Store]:
+    """The largest term among those without angles and of the lowest degree, and the others."""
+    _require_truncation(truncation, purpose)
+    candidates = np.flatnonzero((orders(store.harmonics) == 0).take(store.columns))
+    if not len(candidates):
+        raise PspError(f"{purpose} needs a leading term without angles, and there is none")
+    degrees = sum(
+        (bound.measure(store.monomials)[0] for bound in truncation.bounds), store.monomials.row("")
+    )
+    degrees = degrees.take(store.rows.take(candidates))
+    candidates = candidates[degrees == degrees.min()]
+    if len(candidates) > 1:
+        sizes = np.abs(kinds.as_doubles(store.coefficients.take(candidates)))
+        candidates = candidates[[np.argmax(sizes)]] if truncation.amplitude else candidates
+    is_leading = np.arange(len(store)) == candidates[0]
+    return store.select(is_leading), store.select(~is_leading)
+
+
+def _require_truncation(truncation: Truncation, purpose: str) -> None:
+    if not truncation.bounds and truncation.amplitude is None:
+        raise PspError(
+            f"{purpose} is an infinite series, so a truncation is needed, by degree or amplitude"
+        )
+
+
+def small_terms(store: Store, truncation: Truncation) -> tuple[Mask, Truncation]:
+    """Which terms are small by their degree, and the bounds that powers may be cut to."""
+    small, bounds = np.zeros(store.monomials.size, bool), []
+    for bound in truncation.bounds:
+        degrees, _ = bound.measure(store.monomials)
+        if degrees.min(initial=0) >= 0:
+            small |= degrees > 0
+            bounds.append(bound)
+    return small.take(store.rows), Truncation(tuple(bounds))
+
+
+def power_series(
+    small: Store, ratio: Callable[[int], Number], truncation: Truncation, radius: float
+) -> Iterator[Store]:
+    """The terms aₙ·uⁿ for n = 0, 1, ... until they vanish, where a₀ = 1 and aₙ = ratio(n)·aₙ₋₁.
+
+    They are right within the degree bounds and the amplitude, but not yet truncated.
+    """
+    if not len(small):
+        yield ONE
+        return
+    _require_truncation(truncation, "a function of a series")
+    is_small, inner = small_terms(small, truncation)
+    if not is_small.all():
+        _require_convergence(small.select(~is_small), truncation, radius)
+        inner = inner._replace(amplitude=float(truncation.amplitude or 0) * _AMPLITUDE_MARGIN)
+    small, term = Truncation(inner.bounds).apply(small), ONE
+    for n in count(1):
+        yield term
+        term = product(term, product(small, constant(ratio(n)), Truncation()), inner)
+        if not len(term):
+            return
+        if inner.amplitude and _norm(term) * _DOUBLE_PRECISION > max(inner.amplitude, 1e-9) * 1e3:
+            raise PspError(
+                "the argument is too large: its powers would cancel beyond the amplitude"
+            )
+
+
+def _require_convergence(large: Store, truncation: Truncation, radius: float) -> None:
+    if truncation.amplitude is None:
+        raise PspError(
+            f"the expansion would not end: relative to the leading term, {brief(large)} is not "
+            "small under the truncation; give its variables a degree, or truncate by amplitude"
+        )
+    if large.coefficients.family != "double":
+        raise PspError(
+            f"the powers of {brief(large)} only fade, so the result cannot be exact or enclosed; "
+            "write a decimal, or convert the series with astype(float)"
+        )
+    if (norm := _norm(large)) >= radius:
+        raise PspError(
+            f"the expansion may not converge: the other terms add up to {norm:.3g} times the "
+            "leading one, and that must be below 1"
+        )
+
+
+def binomial(small: Store, exponent: Number, truncation: Truncation) -> Store:
+    """(1 + u) to any power."""
+    exact = Fraction(exponent) if isinstance(exponent, int) else exponent
+    return total(list(power_series(small, lambda n: (exact - (n - 1)) / n, truncation, 1)))
+
+
+def exponential_terms(small: Store, truncation: Truncation) -> list[Store]:
+    """The terms uⁿ/n!."""
+    return list(power_series(small, lambda n: Fraction(1, n), truncation, math.inf))
+
+
+def logarithm(small: Store, truncation: Truncation) -> Store:
+    """log(1 + u)."""
+    terms = power_series(small, lambda n: Fraction(1 - n, n) if n > 1 else 1, truncation, 1)
+    return total(list(terms)[1:])

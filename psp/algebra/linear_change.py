@@ -1,0 +1,88 @@
+"""Making a linear change of many variables cheap.
+
+Replacing n variables in turn by linear forms in n others passes through polynomials in 2n - 1
+variables, which are far larger than the result. So each variable is instead written through the
+variables still to be replaced, and as few new ones as possible: a step of Gauss-Jordan exchange.
+An invertible change then stays in n variables throughout.
+"""
+
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+
+from psp.algebra.terms import Term, store_of_terms, terms_of
+from psp.storage import kinds
+from psp.storage.coefficients import Number
+from psp.storage.store import Store
+
+Form = dict[str, Number]  # the coefficient of each name; the constant is under ""
+
+# Below this, the intermediate polynomials are small anyway.
+_FEWEST_TERMS = 1000
+# Larger multiples of other forms would cancel, and cost doubles their accuracy.
+_MOST_GROWTH = 30
+_ROUNDING = 1e-14
+
+
+def exchanges(store: Store, values: Mapping[str, Store]) -> Iterator[tuple[str, Store]]:
+    """Replacements that, made one after another, amount to putting in these values."""
+    forms = {name: form for name, value in values.items() if (form := _form(value, store, name))}
+    if len(store) < _FEWEST_TERMS:
+        forms = {}
+    yield from ((name, value) for name, value in values.items() if name not in forms)
+    present = {"", *store.monomials.names}
+    while forms:
+        options = {name: _exchanged(name, forms, present) for name in forms}
+        name = min(options, key=lambda name: _size(options[name]) / _size(forms[name]))
+        form, direct = options[name], forms.pop(name)
+        is_exact = all(not isinstance(c, float | complex) for c in form.values())
+        form = form if is_exact or _size(form) <= _MOST_GROWTH * max(1, _size(direct)) else direct
+        present |= form.keys()
+        terms = [Term(c, {n: 1} if n else {}, {}, "cos") for n, c in form.items()]
+        yield name, store_of_terms(terms)
+
+
+def _form(value: Store, store: Store, name: str) -> Form | None:
+    """A value as a linear form, if it is one and the name has only natural exponents."""
+    if store.monomials.denominator(name) > 1 or store.monomials.row(name).min(initial=0) < 0:
+        return None
+    if value.harmonics.names or value.coefficients.family == "ball":
+        return None
+    if not 1 < len(value) <= len(value.monomials.names) + 1:
+        return None
+    terms = list(terms_of(value, "harmonic"))
+    if any(list(term.exponents.values()) not in ([], [1]) for term in terms):
+        return None
+    return {next(iter(term.exponents), ""): term.coefficient for term in terms}
+
+
+def _size(form: Form) -> float:
+    return float(abs(kinds.as_doubles(kinds.coefficients_of(list(form.values())))).sum())
+
+
+def _exchanged(name: str, forms: Mapping[str, Form], present: set[str]) -> Form:
+    """A name's form, with the other names' forms used to eliminate variables not yet present."""
+    target = forms[name]
+    # Each of these is zero once all replacements are made, so any multiple may be added.
+    zeros = [form | {other: Fraction(-1)} for other, form in forms.items() if other != name]
+    while pivots := [
+        (abs(c), row, new)
+        for row, zero in enumerate(zeros)
+        for new, c in zero.items()
+        if new not in present
+    ]:
+        _, row, new = max(pivots)
+        pivot = zeros.pop(row)
+        target, *zeros = (_eliminated(form, pivot, new) for form in (target, *zeros))
+    return target
+
+
+def _eliminated(form: Form, pivot: Form, name: str) -> Form:
+    if name not in form:
+        return form
+    factor, result = form[name] / pivot[name], {}
+    for other in sorted(form.keys() | pivot.keys() - {name}):
+        value = form.get(other, 0) - factor * pivot.get(other, 0)
+        noise = _ROUNDING * abs(form.get(other, 0)) if isinstance(value, float | complex) else 0
+        if other != name and value and (not noise or abs(value) > noise):
+            result[other] = value
+    return result

@@ -1,0 +1,242 @@
+"""Simultaneous substitution.
+
+Every name to be replaced first gets a *stand-in*, a name that users cannot write. The stand-ins
+are then replaced one after another, which cannot disturb what earlier ones brought in. While a
+stand-in remains it counts with the lowest degree of its replacement, so truncation works all along.
+"""
+
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+
+import numpy as np
+
+from psp.algebra import expansion
+from psp.algebra.derivative import angle_derivative
+from psp.algebra.elementary import Argument, argument_of, cos_and_sin, without_pi
+from psp.algebra.linear_change import exchanges
+from psp.algebra.power import is_monomial, power, quotient
+from psp.algebra.product import product, sum_of_products
+from psp.algebra.truncation import NONE, DegreeBound, Truncation
+from psp.errors import PspError
+from psp.kernels.arrays import Integers
+from psp.kernels.codes import stable_order
+from psp.storage import kinds
+from psp.storage.assembly import assemble
+from psp.storage.nodes import Nodes, arguments_of, concatenated, harmonics_of, nodes_of, sums_of
+from psp.storage.store import ONE, ZERO, Store, constant, pruned
+
+CosAndSin = tuple[Store, Store]
+
+# Further than this, a multiple of an angle is cheaper from scratch than by repeated rotation.
+_MOST_ROTATIONS = 4
+
+
+def substituted(
+    store: Store,
+    values: Mapping[str, Store],
+    harmonics: Mapping[str, CosAndSin],
+    truncation: Truncation,
+) -> Store:
+    """Replace names by values, as variables and as angles; and cos φ and sin φ by pairs."""
+    angles = store.harmonics.names
+    arguments = {n: argument_of(value, truncation) for n, value in values.items() if n in angles}
+    variables = {n: without_pi(value) for n, value in values.items() if n in store.monomials.names}
+    return _substituted(store, variables, arguments, harmonics, truncation)
+
+
+def taylor(store: Store, angles: list[str], truncation: Truncation) -> Store:
+    """Replace the harmonics of some angles by their Taylor series."""
+    for name in angles:
+        if not any(bound.weight(name) > 0 for bound in truncation.bounds):
+            raise PspError(
+                f"a Taylor series in {name} is infinite, so a truncation is needed in it"
+            )
+    arguments = {name: Argument({}, small=_symbol(name)) for name in angles}
+    return _substituted(store, {}, arguments, {}, truncation)
+
+
+def renamed(store: Store, names: Mapping[str, str]) -> Store:
+    """With other names. Two that become one are multiplied, or added as angles."""
+    images = {old: {new: 1} for old, new in names.items()}
+    return _with_angles(_with_variables(store, names), images)
+
+
+def _substituted(
+    store: Store,
+    variables: Mapping[str, Store],
+    arguments: Mapping[str, Argument],
+    harmonics: Mapping[str, CosAndSin],
+    truncation: Truncation,
+) -> Store:
+    # An angle becomes its integer combination, plus a stand-in for whatever else is added to it.
+    shifts = {n: a._replace(multipliers={}) for n, a in arguments.items() if a[1:] != (0, 0, ZERO)}
+    images = {name: dict(argument.multipliers) for name, argument in arguments.items()}
+    for name in [*shifts, *harmonics]:
+        images.setdefault(name, {})[_stand_in(name)] = 1
+    store = _with_angles(_with_variables(store, {n: _stand_in(n) for n in variables}), images)
+    pending = {_stand_in(name): value for name, value in variables.items()}
+
+    added = [
+        *(shift.small for shift in shifts.values()),
+        *(s for p in harmonics.values() for s in p),
+    ]
+    inner = _with_stand_ins(truncation, store, pending, added)
+    # A replacement of negative degree could bring back terms dropped for an earlier angle.
+    for_angles = Truncation(tuple(b for b in inner.bounds if all(b.lowest(s) >= 0 for s in added)))
+    for name, shift in shifts.items():
+        needed = expansion.for_multiple(for_angles._replace(amplitude=truncation.amplitude), store)
+        store = _replace_angle(store, _stand_in(name), shift, needed, for_angles)
+    for name, pair in harmonics.items():
+        needed = expansion.for_multiple(for_angles, store)
+        store = _replace_angle(store, _stand_in(name), pair, needed, for_angles)
+    for name, value in exchanges(store, pending):
+        store = _replace_variable(store, name, value, inner, truncation)
+    return truncation.apply(store)
+
+
+def _stand_in(name: str) -> str:
+    return f"<{name}>"
+
+
+def _symbol(name: str) -> Store:
+    return constant(1, nodes_of([{name: 1}]))
+
+
+def _with_stand_ins(
+    truncation: Truncation, store: Store, pending: Mapping[str, Store], added: list[Store]
+) -> Truncation:
+    """The degree bounds, with a weight for every stand-in."""
+    names = {name for s in (store, *pending.values(), *added) for name in s.monomials.names}
+    bounds = []
+    for bound in truncation.bounds:
+        weights = {name: bound.weight(name) for name in names}
+        weights |= {name: bound.lowest(value) for name, value in pending.items()}
+        bounds.append(DegreeBound(bound.limit, tuple(weights.items())))
+    return Truncation(tuple(bounds))
+
+
+def _with_variables(store: Store, names: Mapping[str, str]) -> Store:
+    old = store.monomials
+    if not names.keys() & old.names:
+        return store
+    rows = [
+        Nodes((names.get(name, name),), row[None], (d,) if (d := old.denominator(name)) > 1 else ())
+        for name, row in zip(old.names, old.vectors)
+    ]
+    monomials = rows[0]
+    for row in rows[1:]:
+        monomials = sums_of(monomials, row).compact()
+    return assemble(monomials, store.rows, store.harmonics, store.columns, store.coefficients)
+
+
+def _with_angles(store: Store, images: Mapping[str, Mapping[str, int]]) -> Store:
+    """Replace angles by integer combinations of angles."""
+    old = store.harmonics
+    if not images.keys() & old.names:
+        return store
+    matrix = nodes_of([images.get(name, {name: 1}) for name in old.names])
+    if (np.abs(matrix.vectors.astype(float)) @ np.abs(old.vectors).max(axis=1)).sum() > 2**62:
+        raise PspError("a multiplier would pass the limit")
+    is_sine = arguments_of(old.vectors)[1]
+    vectors, signs = harmonics_of(matrix.vectors.astype(np.int64) @ old.vectors, is_sine)
+    coefficients = store.coefficients.scaled(signs.take(store.columns))
+    harmonics = matrix.holding(vectors).compact()
+    return assemble(store.monomials, store.rows, harmonics, store.columns, coefficients)
+
+
+def _parts(store: Store, keys: Integers) -> Iterator[tuple[int, Store]]:
+    """The terms with each key, in ascending order of the keys."""
+    order = stable_order([keys.astype(np.int64) - keys.min(initial=0)])
+    distinct, starts = np.unique(keys.take(order), return_index=True)
+    for key, terms in zip(distinct.tolist(), np.split(order, starts[1:])):
+        rows, columns = store.rows.take(terms), store.columns.take(terms)
+        yield (
+            key,
+            pruned(store.monomials, rows, store.harmonics, columns, store.coefficients.take(terms)),
+        )
+
+
+def _replace_angle(
+    store: Store, name: str, value: Argument | CosAndSin, needed: Truncation, truncation: Truncation
+) -> Store:
+    """Write the store as Σ A cos kδ + B sin kδ, and put in cos kδ and sin kδ to `needed` terms."""
+    once = cos_and_sin(value, needed) if isinstance(value, Argument) else value
+    (cos, sin), reached = (ONE, ZERO), 0
+    pairs = []
+    for k, part in _parts(store, np.abs(store.harmonics.row(name)).take(store.columns)):
+        if isinstance(value, Argument) and (k - reached > _MOST_ROTATIONS or not len(value.small)):
+            (cos, sin), reached = cos_and_sin(value.times(k), needed), k
+        for _ in range(k - reached):
+            cos, sin = (
+                sum_of_products([(cos, once[0]), (sin, once[1].negated())], needed),
+                sum_of_products([(sin, once[0]), (cos, once[1])], needed),
+            )
+        reached = k
+        turned = quotient(angle_derivative(part, name), constant(k or 1), NONE)
+        pairs += [(_with_angles(part, {name: {}}), cos), (_with_angles(turned, {name: {}}), sin)]
+    return sum_of_products(pairs, truncation)
+
+
+def _replace_variable(
+    store: Store, name: str, value: Store, inner: Truncation, outer: Truncation
+) -> Store:
+    """Write the store as Σ A·xⁿ, and put in the powers of the value."""
+    store = inner.apply(store)
+    if name not in store.monomials.names:
+        return store
+    numerators, denominator = store.monomials.row(name), store.monomials.denominator(name)
+
+    def exponent(numerator: int) -> int | Fraction:
+        return (
+            Fraction(numerator, denominator)
+            if numerator % denominator
+            else numerator // denominator
+        )
+
+    if is_monomial(value) or not len(value):
+        distinct, places = np.unique(numerators, return_inverse=True)
+        powers = [power(value, exponent(n), NONE) for n in distinct.tolist()]
+        return inner.apply(_times_by_monomial(store, name, powers, places))
+
+    pairs = []
+    parts = [
+        (exponent(n), _without(part, name))
+        for n, part in _parts(store, numerators.take(store.rows))
+    ]
+    # Powers are made from each other, so each is needed as far as any later one could use it.
+    slack = inner.deficits(value, parts[-1][0])
+    needed = inner.loosened(
+        extra - min(bound.lowest(part) for _, part in parts)
+        for bound, extra in zip(inner.bounds, slack)
+    )
+    reached, latest = 0, ONE
+    for n, part in parts:
+        if isinstance(n, int) and n >= 0:
+            reached, latest = n, product(latest, power(value, n - reached, needed), needed)
+            pairs.append((part, latest))
+        else:
+            pairs.append(
+                (
+                    part,
+                    power(
+                        value,
+                        n,
+                        expansion.for_multiple(inner._replace(amplitude=outer.amplitude), part),
+                    ),
+                )
+            )
+    return sum_of_products(pairs, inner)
+
+
+def _without(store: Store, name: str) -> Store:
+    monomials = store.monomials.without(name)
+    return assemble(monomials, store.rows, store.harmonics, store.columns, store.coefficients)
+
+
+def _times_by_monomial(store: Store, name: str, powers: list[Store], places: Integers) -> Store:
+    """Replace a variable in each monomial by the single term, or zero, at its place in `powers`."""
+    factors = concatenated([(term if len(term) else ONE).monomials for term in powers])
+    numbers = kinds.coefficients_of([term.coefficients[0] if len(term) else 0 for term in powers])
+    monomials = sums_of(store.monomials.without(name), factors.take(places))
+    coefficients = kinds.times(store.coefficients, numbers.take(places.take(store.rows)))
+    return assemble(monomials, store.rows, store.harmonics, store.columns, coefficients)

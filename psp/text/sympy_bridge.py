@@ -1,0 +1,92 @@
+"""To and from SymPy expressions. Neither direction goes through text."""
+
+from fractions import Fraction
+from typing import Any
+
+from lark import Token, Tree
+
+from psp.algebra.series import Series, store_of
+from psp.errors import PspError
+from psp.storage import kinds
+from psp.storage.coefficients import Number
+from psp.storage.complex_fraction import ComplexFraction
+from psp.storage.names import checked_name
+from psp.text.expressions import literal, series_of
+from psp.text.parser import Node
+from psp.text.source import Source, Span, TextError
+
+
+def _sympy() -> Any:
+    try:
+        import sympy
+    except ImportError:
+        raise PspError("this needs SymPy: pip install 'poisson-series[sympy]'") from None
+    return sympy
+
+
+def to_sympy(series: Series) -> Any:
+    sympy = _sympy()
+    if store_of(series).coefficients.family == "ball":
+        raise PspError("SymPy has no balls; astype(float) gives their midpoints")
+    terms = []
+    for coefficient, exponents, multipliers, function in series.terms():
+        real, imaginary = (sympy.S(part) for part in (coefficient.real, coefficient.imag))
+        factors = [sympy.Symbol(name) ** sympy.S(exponent) for name, exponent in exponents.items()]
+        argument = sympy.Add(*(k * sympy.Symbol(name) for name, k in multipliers.items()))
+        number = real + sympy.I * imaginary if imaginary else real
+        terms.append(sympy.Mul(number, *factors, getattr(sympy, function)(argument)))
+    return sympy.Add(*terms)
+
+
+def from_sympy(expression: Any) -> Series:
+    """The series of a SymPy expression, under the active truncation. Needs the extra `sympy`.
+
+    It may have sums, products, powers, cos, sin, exp and log. Irrational numbers become doubles.
+
+    >>> import sympy
+    >>> e, M = sympy.symbols("e M")
+    >>> from_sympy((e * sympy.cos(M)) ** 2)
+    1/2*e^2 + 1/2*e^2*cos(2*M)
+    """
+    sympy = _sympy()
+    if kinds.kind_of(type(expression)) and not isinstance(expression, sympy.Basic):
+        return +Series(expression)
+    if not isinstance(expression, sympy.Expr):
+        raise PspError(f"expected a SymPy expression, not a {type(expression).__name__}")
+    try:
+        return series_of(_tree(expression, sympy), _Nowhere(Source(""), 0, 0), {})
+    except RecursionError:
+        raise PspError("the expression is nested too deeply") from None
+
+
+class _Nowhere(Span):
+    def error(self, cause: object, offset: int | None = None) -> TextError:
+        return TextError(str(cause))
+
+
+def _tree(expression: Any, sympy: Any) -> Node:
+    """The syntax tree that our parser would give, so that both are evaluated alike."""
+    if expression.is_Symbol:
+        return Token("NAME", checked_name(expression.name))
+    if expression.is_number:
+        return literal(_number(expression))
+    operands = [_tree(argument, sympy) for argument in expression.args]
+    if expression.is_Add or expression.is_Mul:
+        rule, operator = ("sum", "+") if expression.is_Add else ("product", "*")
+        between = Token("OPERATOR", operator)
+        return Tree(rule, [item for operand in operands for item in (between, operand)][1:])
+    if expression.is_Pow:
+        return Tree("power", [operands[0], Token("POWER", "^"), operands[1]])
+    if expression.func in (sympy.cos, sympy.sin, sympy.exp, sympy.log):
+        return Tree("call", [Token("NAME", expression.func.__name__), *operands])
+    raise PspError(f"a Poisson series cannot hold {expression.func.__name__}")
+
+
+def _number(number: Any) -> Number:
+    if not number.is_finite:
+        raise PspError(f"{number} is not a finite number")
+    parts = (number, number - number) if number.is_Rational else number.as_real_imag()
+    if all(part.is_Rational for part in parts):
+        real, imaginary = (Fraction(int(part.p), int(part.q)) for part in parts)
+        return ComplexFraction(real, imaginary) if imaginary else real
+    return complex(number) if parts[1] else float(parts[0])

@@ -1,0 +1,67 @@
+import math
+from fractions import Fraction
+
+import pytest
+from hypothesis import given
+
+from psp import PspError, parse
+from tests.support import series
+
+F = parse("3 - 5*x*y^2*sin(2*a - b) + 4*x*sin(2*a - b) + x*cos(a)/2")
+
+
+@given(series())
+def test_homogeneous_parts_add_up(f):
+    for how in ({}, {"variables": "x"}, {"weights": {"x": Fraction(1, 2), "y": -1}}):
+        parts = [f.homogeneous(degree, **how) for degree in f.degrees(**how)]
+        assert sum(parts) == f
+        assert [part.degrees(**how) for part in parts] == [[d] for d in f.degrees(**how)]
+
+
+def test_rows_and_columns():
+    assert F.polynomial_of("sin(b - 2*a)") == parse("5*x*y^2 - 4*x")
+    assert F.fourier_series_of("x") == parse("4*sin(2*a - b) + cos(a)/2")
+    assert (F.polynomial_of(1), F.polynomial_of("cos(w)"), F.fourier_series_of("x^(1/2)")) == (
+        3,
+        0,
+        0,
+    )
+
+
+def test_measures():
+    assert (F.degree(), F.degree("y"), F.harmonic_order()) == (3, 2, 3)
+    assert F.norm({"x": Fraction(1, 2), "y": 2}) == Fraction(61, 4)
+    assert F.norm(width=1) == pytest.approx(3 + 9 * math.e**3 + math.e / 2)
+    assert parse("J^(3/2) + 3j + 4").norm({"J": 4}) == 13
+
+
+def test_filter_and_largest():
+    assert (
+        F.filter(lambda t: t.sine & (t.coefficient < 0))
+        == F.largest(1)
+        == parse("-5*x*y^2*sin(2*a - b)")
+    )
+    assert F.filter(lambda t: t.multiplier("b") == -1) == F.largest(2)
+    assert F.filter(lambda t: t.exponent("absent") == 0) == F.largest(99) == F
+
+
+def test_closeness():
+    near = F + parse("1e-9*w")
+    assert not F.isclose(near)
+    assert F.isclose(near, rel_tol=1e-10)
+    assert (F - near).isclose(0, abs_tol=2e-9)
+
+
+@pytest.mark.parametrize(
+    "mistake",
+    [
+        lambda: F.filter(lambda t: t.coefficient),
+        lambda: F.largest(-1),
+        lambda: F.polynomial_of("x"),
+        lambda: F.fourier_series_of("cos(a)"),
+        lambda: F.norm({"x": -1}),
+    ],
+)
+def test_mistakes(mistake):
+    with pytest.raises(PspError):
+        mistake()
