@@ -1,9 +1,9 @@
 """Every benchmark, by name."""
 
-from benchmarks import latency, linear, products
+from benchmarks import latency, linear, products, theory
 from benchmarks.measure import Skipped, report
 
-BENCHMARKS = products.BENCHMARKS | linear.BENCHMARKS | latency.BENCHMARKS
+BENCHMARKS = products.BENCHMARKS | linear.BENCHMARKS | latency.BENCHMARKS | theory.BENCHMARKS
 
 
 def run(name: str) -> None:
