@@ -17,7 +17,7 @@ _OPERATIONS: dict[str, Callable[[psp.Series, psp.Series], object]] = {
 }
 
 
-def _random_series(seed: int, terms: int, exact: bool) -> psp.Series:
+def random_series(seed: int, terms: int, exact: bool) -> psp.Series:
     draw = np.random.default_rng(seed)
     coefficients = draw.integers(1, 10**9, terms) if exact else draw.normal(size=terms)
     exponents, multipliers = draw.integers(20, size=(terms, 3)), draw.integers(-20, 21, (terms, 2))
@@ -27,7 +27,7 @@ def _random_series(seed: int, terms: int, exact: bool) -> psp.Series:
 
 def scaling() -> None:
     for exact in (False, True):
-        small, large = ([_random_series(s, n, exact) for s in (1, 2)] for n in (10**5, 10**6))
+        small, large = ([random_series(s, n, exact) for s in (1, 2)] for n in (10**5, 10**6))
         assert (sum(large) - large[0] - large[1]).norm() < 1e-9
         for name, operation in _OPERATIONS.items():
             (short,) = best_times(partial(operation, *small), budget=0.5)

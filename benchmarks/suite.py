@@ -1,9 +1,15 @@
 """Every benchmark, by name."""
 
-from benchmarks import latency, linear, products, theory
+from benchmarks import files, latency, linear, products, theory
 from benchmarks.measure import Skipped, report
 
-BENCHMARKS = products.BENCHMARKS | linear.BENCHMARKS | latency.BENCHMARKS | theory.BENCHMARKS
+BENCHMARKS = (
+    products.BENCHMARKS
+    | linear.BENCHMARKS
+    | latency.BENCHMARKS
+    | theory.BENCHMARKS
+    | files.BENCHMARKS
+)
 
 
 def run(name: str) -> None:

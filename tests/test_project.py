@@ -8,7 +8,17 @@ import pytest
 import psp
 from tests.support import ROOT, python
 
-LAYERS = ["errors", "kernels", "storage", "algebra", "celestial", "text", "formats", "cli"]
+LAYERS = [
+    "errors",
+    "progress",
+    "kernels",
+    "storage",
+    "algebra",
+    "celestial",
+    "text",
+    "formats",
+    "cli",
+]
 # A series prints itself, also in error messages, and takes the name of a term as text.
 UPWARD = {(f"algebra/{name}.py", "text") for name in ("series/base", "series/core", "terms")}
 

@@ -1,15 +1,17 @@
 """Powers and quotients."""
 
+import math
 from fractions import Fraction
+
+import numpy as np
 
 from psp.algebra import expansion, scalars
 from psp.algebra.product import product
 from psp.algebra.truncation import NONE, Truncation, orders, rational
 from psp.errors import PspError
 from psp.kernels.arrays import largest
-from psp.storage import kinds
+from psp.storage import budget, kinds
 from psp.storage.coefficients import Number
-from psp.storage.exact import Exact
 from psp.storage.nodes import LIMIT, beyond_limit, nodes_of
 from psp.storage.store import ONE, ZERO, Store, constant
 
@@ -48,6 +50,9 @@ def _natural_power(base: Store, exponent: int, truncation: Truncation) -> Store:
             if largest(nodes.row(name)) * exponent > LIMIT:
                 raise beyond_limit(name)
 
+    if budget.is_limited() and not truncation.bounds:
+        budget.require(_least_work(base, exponent))
+
     def partial(done: int) -> Truncation:
         """What may be dropped from base^done: only what the other factors cannot bring back."""
         if (rest := exponent - done) == 0:
@@ -66,19 +71,20 @@ def _natural_power(base: Store, exponent: int, truncation: Truncation) -> Store:
         while done < exponent >> shift:
             done += 1
             result = product(result, base, partial(done))
-        _refuse_huge_numbers(result)
+        if result.bits() > scalars.MOST_BITS:
+            raise PspError(f"a coefficient passes the limit of {scalars.MOST_BITS:,} bits")
     return result
 
 
-def _refuse_huge_numbers(store: Store) -> None:
-    if store.coefficients.family == "exact":
-        for part in store.parts():
-            assert isinstance(part.coefficients, Exact)
-            bits = max(
-                Exact.joined_bits([part.coefficients]), part.coefficients.denominator.bit_length()
-            )
-            if bits > scalars.MOST_BITS:
-                raise PspError(f"a coefficient passes the limit of {scalars.MOST_BITS:,} bits")
+def _least_work(base: Store, exponent: int) -> float:
+    """About the fewest terms that a whole power can have, from the dimension of its base."""
+    monomials, harmonics = (
+        base.monomials.take(base.rows[:64]),
+        base.harmonics.take(base.columns[:64]),
+    )
+    points = np.vstack([monomials.vectors, harmonics.vectors]).astype(float)
+    dimension = int(np.linalg.matrix_rank(points - points[:, :1]))
+    return min(math.comb(exponent + dimension, dimension), 2**1000) / 2
 
 
 def quotient(dividend: Store, divisor: Store, truncation: Truncation) -> Store:

@@ -8,7 +8,7 @@ import numpy as np
 from psp.algebra.truncation import Truncation, orders
 from psp.errors import PspError
 from psp.kernels.arrays import Integers
-from psp.storage import kinds
+from psp.storage import budget, kinds
 from psp.storage.assembly import assemble, total
 from psp.storage.complex_fraction import ComplexFraction
 from psp.storage.exact import Exact
@@ -33,6 +33,8 @@ def product(a: Store, b: Store, truncation: Truncation) -> Store:
 def sum_of_products(pairs: Sequence[tuple[Store, Store]], truncation: Truncation) -> Store:
     """The truncation of Σ a·b. On the compiled path the single products are never formed."""
     pairs = [_in_fixed_order(a, b) for a, b in pairs if len(a) and len(b)]
+    if budget.is_limited():
+        budget.spend(budget.OPERATION + sum(_work(a, b) for a, b in pairs))
     try:
         if _suits_kernels(pairs):
             if any(store.coefficients.is_complex for pair in pairs for store in pair):
@@ -47,6 +49,12 @@ def sum_of_products(pairs: Sequence[tuple[Store, Store]], truncation: Truncation
         raise PspError(
             "the product does not fit in memory; truncate it, or multiply smaller series"
         ) from None
+
+
+def _work(a: Store, b: Store) -> float:
+    """An upper bound on the work of a product, for the budget of a file."""
+    names = sum(len(nodes.names) for s in (a, b) for nodes in (s.monomials, s.harmonics))
+    return len(a) * len(b) * (budget.of_numbers(max(a.bits(), b.bits())) + names / 16)
 
 
 def _by_real_parts(pairs: Sequence[tuple[Store, Store]], truncation: Truncation) -> Store:

@@ -7,7 +7,7 @@ from typing import Literal
 
 from psp.algebra.terms import brief
 from psp.errors import PspError
-from psp.storage import kinds
+from psp.storage import budget, kinds
 from psp.storage.coefficients import Number
 from psp.storage.doubles import OVERFLOW
 from psp.storage.store import constant
@@ -48,6 +48,7 @@ def _exact_power(base: Number, exponent: Fraction) -> Number:
     bits = max(map(abs, integers)).bit_length() - (not (base.real and base.imag))
     if bits * abs(exponent.numerator) > MOST_BITS:
         raise PspError(f"a power of a number passes the limit of {MOST_BITS:,} bits")
+    budget.spend(budget.of_numbers(bits * abs(exponent.numerator)))
     return base**exponent.numerator
 
 
@@ -55,6 +56,7 @@ def _root(integer: int, degree: int) -> int:
     """The whole part of a root, by Newton's method from above."""
     if degree >= integer.bit_length():
         return 1
+    budget.spend(30 * budget.of_numbers(integer.bit_length()))
     root = 1 << -(-integer.bit_length() // degree)
     while (better := ((degree - 1) * root + abs(integer) // root ** (degree - 1)) // degree) < root:
         root = better

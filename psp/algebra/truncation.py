@@ -11,15 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from psp.errors import PspError
-from psp.kernels.arrays import Integers, column_sums, gather
+from psp.kernels.arrays import Integers, Mask, column_sums, gather, largest
 from psp.storage.names import checked_name, name_list
-from psp.storage.nodes import Nodes
+from psp.storage.nodes import MOST_DENOMINATOR, Nodes
 from psp.storage.store import Store
 
 Amount = int | Fraction | float
 
-# With exponents below 2^31, these keep every weighted degree, and sums of a few, inside a word.
-_MOST_WEIGHT = 2**20
+# These keep every weighted degree, and sums of a few, inside a word.
+_MOST_SUMMAND = 2**50
 _MOST_DEGREE = 2**60
 
 
@@ -48,9 +48,9 @@ class DegreeBound(NamedTuple):
         denominator = math.lcm(*(weight.denominator for weight in weights))
         degrees = np.zeros(monomials.size, np.int64)
         for row, weight in zip(monomials.vectors, weights):
-            if abs(factor := int(weight * denominator)) > _MOST_WEIGHT:
-                raise PspError(f"over a common denominator, a weight passes {_MOST_WEIGHT:,}")
-            if factor:
+            if factor := int(weight * denominator):
+                if abs(factor) * (largest(row) + 1) > _MOST_SUMMAND:
+                    raise PspError("a weight times an exponent passes the limit of 2^50")
                 degrees += row * np.int64(factor)
         return degrees, denominator
 
@@ -96,8 +96,9 @@ class Truncation(NamedTuple):
 
     def apply(self, store: Store) -> Store:
         """The terms that are kept. Takes linear time."""
-        if self == NONE:
-            return store
+        return store if self == NONE else store.select(self.keeps(store))
+
+    def keeps(self, store: Store) -> Mask:
         wanted = np.ones(len(store), bool)
         for bound in self.bounds:
             degrees, limit = bound.degrees(store.monomials)
@@ -106,7 +107,7 @@ class Truncation(NamedTuple):
             wanted &= gather(orders(store.harmonics) <= self.harmonic, store.columns)
         if self.amplitude is not None:
             wanted &= store.coefficients.reaches(self.amplitude)
-        return store.select(wanted)
+        return wanted
 
 
 NONE = Truncation()
@@ -217,7 +218,7 @@ def rational(number: object, what: str) -> Fraction:
     if isinstance(number, Rational):
         return Fraction(int(number.numerator), int(number.denominator))
     if isinstance(number, Real) and math.isfinite(number):
-        fraction = Fraction(float(number)).limit_denominator(1000)
+        fraction = Fraction(float(number)).limit_denominator(MOST_DENOMINATOR)
         if float(fraction) == number:
             return fraction
     raise PspError(f"{what} must be an integer or a simple fraction, not {number!r}")

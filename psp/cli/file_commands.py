@@ -3,65 +3,142 @@
 import sys
 from argparse import Namespace
 from collections.abc import Callable
+from decimal import ROUND_UP, Context, Decimal
 
+from psp.algebra.series import Series, store_of, wrap
+from psp.algebra.series.base import names_of
+from psp.algebra.truncation import NONE, Truncation, described
+from psp.cli.dates import date_range, julian_date
+from psp.cli.display import amplitude_table, printable
 from psp.errors import PspError
 from psp.formats import registry
+from psp.formats.files import ReadOptions
+from psp.formats.theory import Theory
 from psp.storage.names import checked_name
 from psp.text.expressions import parse
+
+_LARGEST_SHOWN = 5
+
+
+def loaded(options: Namespace) -> tuple[Theory, str]:
+    """The chosen series of the file, truncated as asked; and the file's format."""
+    time = None
+    if options.time:
+        time = "t", julian_date(options.time[0]), number(options.time[1], "--time")
+    rule = described(
+        None if options.degree is None else number(options.degree, "--degree"),
+        names_of(*options.variables) if options.variables else None,
+        harmonic=options.harmonic,
+        amplitude=None if options.amplitude is None else number(options.amplitude, "--amplitude"),
+    )
+    reading = ReadOptions(options.columns, options.fit, time)
+    theory, format_name = registry.read(options.file, options.source_format, reading)
+    if "warning" in theory.notes:
+        print(f"psp: warning: {printable(theory.notes['warning'])}", file=sys.stderr)
+    if options.series:
+        theory = theory.with_series({name: theory[name] for name in names_of(*options.series)})
+    if rule != NONE:
+        theory = theory.with_series({name: _truncated(name, theory, rule) for name in theory})
+    return theory, format_name
+
+
+def _truncated(name: str, theory: Theory, rule: Truncation) -> Series:
+    """A series without some terms. Says how many, and how much they could have added up to."""
+    store = store_of(theory[name])
+    is_kept = rule.keeps(store)
+    kept, dropped = wrap(store.select(is_kept)), wrap(store.select(~is_kept))
+    total = Decimal(wrap(store_of(dropped).in_family("double")).norm() or 0)
+    rounded_up = Context(prec=3, rounding=ROUND_UP).plus(total)
+    bound = f"{rounded_up:g} {printable(theory.units.get(name, ''))}".rstrip()
+    conditions = [
+        f"|{x}| {'= 1' if dropped.degrees(x)[0] < 0 else '<= 1'}" for x in dropped.variables
+    ]
+    where = f" where {', '.join(conditions)}" if conditions else ""
+    print(
+        f"{name}: dropped {len(dropped)} of {len(store)} terms;",
+        f"the error is at most {bound}{where}",
+        file=sys.stderr,
+    )
+    return kept
 
 
 def convert(options: Namespace) -> None:
     target_format = registry.format_to_write(options.target, options.target_format)
-    registry.save(options.target, registry.load(options.file, options.source_format), target_format)
+    theory, _ = loaded(options)
+    if options.double:
+        theory = theory.with_series(
+            {n: wrap(store_of(f).in_family("double")) for n, f in theory.items()}
+        )
+    registry.save(options.target, theory, target_format, angles=names_of(*options.angles or ()))
 
 
-def evaluate(options: Namespace) -> None:
-    dates = [_number(date, "--jd") for date in options.jd or ()]
+def given_values(options: Namespace) -> dict[str, float]:
+    """Those of --at."""
     values = {}
     for assignment in options.at or ():
         name, equals, value = assignment.partition("=")
         if not equals:
             raise PspError(f"--at takes NAME=VALUE, not {assignment!r}")
-        values[checked_name(name.strip())] = _number(value, f"--at {name}")
-    theory = registry.load(options.file, options.source_format)
-    if dates:
-        results = theory.at(dates, **values)
-    else:
-        results = {name: [value] for name, value in theory.evaluate(values).items()}
-    for number in range(max(len(dates), 1)):
+        values[checked_name(name.strip())] = number(value, f"--at {name}")
+    return values
+
+
+def evaluate(options: Namespace) -> None:
+    dates = [julian_date(date) for date in options.jd or ()]
+    dates += date_range(*options.range) if options.range else []
+    values = given_values(options)
+    theory, _ = loaded(options)
+    if not dates:
+        for name, value in theory.evaluate(values).items():
+            print(name, value)
+        return
+    tables = [theory.at(dates, **values)]
+    if options.rates:
+        tables.append(theory.rates_at(dates, **values))
+    columns = {name: [table[name].tolist() for table in tables] for name in theory}
+    if options.range:
+        print("# JD", *(name + suffix for name in theory for suffix in ("", "/day")[: len(tables)]))
+        for row in zip(dates, *(column for pair in columns.values() for column in pair)):
+            print(*row)
+        return
+    for place, date in enumerate(dates):
         if len(dates) > 1 and sys.stdout.isatty():
-            print(f"# JD {dates[number]}")
-        for name, column in results.items():
-            print(name, float(column[number]))
+            print(f"# JD {date}")
+        for name, pair in columns.items():
+            print(name, *(column[place] for column in pair))
 
 
-def _number(text: str, option: str) -> float:
+def number(text: str, option: str) -> float:
     """A number, which may be written as an expression such as pi/3."""
     try:
-        return parse(text).evaluate()
-    except PspError:
+        return float(parse(text).evaluate())
+    except (PspError, TypeError):
         raise PspError(f"{option} needs a finite number, not {text!r}") from None
 
 
 def describe(options: Namespace) -> None:
-    theory, format_name = registry.read(options.file, options.source_format)
+    theory, format_name = loaded(options)
     print(f"format: {format_name}")
-    for key, text in theory.notes.items():
-        print(f"{key}: {_printable(text)}")
+    for key in filter("warning".__ne__, theory.notes):
+        print(f"{key}: {printable(theory.notes[key])}")
     if theory.time:
         time, epoch, days = theory.time
         print(f"time: {time} = (JD - {epoch})/{days}")
         print(f"arguments: {' '.join(theory.arguments)}")
     for name, series in theory.items():
-        unit = f", in {_printable(theory.units[name])}" if name in theory.units else ""
+        unit = f", in {printable(theory.units[name])}" if name in theory.units else ""
         print(f"\n{name}: {len(series)} term{'s' * (len(series) != 1)}, {series.kind}{unit}")
-        print(f"  variables: {' '.join(series.variables) or 'none'}")
-        print(f"  angles: {' '.join(series.angles) or 'none'}")
-
-
-def _printable(text: str) -> str:
-    """A file's text, unable to send control codes to the terminal."""
-    return text if text.isprintable() else repr(text)
+        ranges = [
+            f"{x} (degree {series.degrees(x)[0]} to {series.degree(x)})" for x in series.variables
+        ]
+        print(f"  variables: {', '.join(ranges) or 'none'}")
+        if len(ranges) > 1:
+            print(f"  total degree: {series.degrees()[0]} to {series.degree()}")
+        order = f" (harmonic order up to {series.harmonic_order()})" if series.angles else "none"
+        print(f"  angles: {' '.join(series.angles)}{order}")
+        if len(series):
+            print("  largest amplitudes:")
+            print(*(f"    {row}" for row in amplitude_table(series, _LARGEST_SHOWN)), sep="\n")
 
 
 COMMANDS: dict[str, Callable[[Namespace], None]] = {

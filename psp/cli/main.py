@@ -1,4 +1,4 @@
-"""The command line: its arguments, and how errors end it."""
+"""The command: what it runs, and how errors end it."""
 
 import argparse
 import io
@@ -6,7 +6,8 @@ import os
 import sys
 from collections.abc import Sequence
 
-import psp
+from psp import progress
+from psp.cli.options import parsed
 from psp.errors import PspError
 
 _INTERRUPTED = 130  # as a shell reports Ctrl-C
@@ -14,11 +15,12 @@ _INTERRUPTED = 130  # as a shell reports Ctrl-C
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
-    options = _options(list(sys.argv[1:] if arguments is None else arguments))
+    options = parsed(list(sys.argv[1:] if arguments is None else arguments))
     if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
         sys.stdout.reconfigure(encoding="utf-8")
     try:
-        status = _run(options)
+        with progress.shown():
+            status = _run(options)
         sys.stdout.flush()
         return status
     except PspError as error:
@@ -47,9 +49,9 @@ def _run(options: argparse.Namespace) -> int:
 
     session = Session()
     if options.command == "run":
-        from psp.formats.files import Input
+        from psp.formats.files import Input, ReadOptions
 
-        session.run(Input(options.script).source)
+        session.run(Input(options.script, ReadOptions()).source)
     elif options.statements is not None:
         session.run(Source(options.statements))
     elif sys.stdin.isatty():
@@ -61,45 +63,3 @@ def _run(options: argparse.Namespace) -> int:
 
         return 0 if read_pipe(session) else 1
     return 0
-
-
-def _options(arguments: list[str]) -> argparse.Namespace:
-    parser = argparse.ArgumentParser(
-        prog="psp",
-        description="A Poisson-series processor. Without arguments it opens a prompt, "
-        "or reads statements from a pipe.",
-    )
-    parser.add_argument("--version", action="version", version=f"psp {psp.__version__}")
-    parser.add_argument(
-        "-c", dest="statements", metavar="STATEMENTS", help="run statements, separated by ';'"
-    )
-    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
-
-    def command(name: str, summary: str, source: str | None = None) -> argparse.ArgumentParser:
-        subparser = commands.add_parser(name, help=summary, description=summary.capitalize() + ".")
-        if source:
-            subparser.add_argument("file", metavar=source, help="a file, or - for standard input")
-            subparser.add_argument(
-                "--from", dest="source_format", metavar="FORMAT", help="default: by its content"
-            )
-        return subparser
-
-    command("run", "run a script of statements").add_argument("script", metavar="SCRIPT")
-    convert = command("convert", "convert a file of series to another format", "IN")
-    convert.add_argument("target", metavar="OUT", help="a file, or - for standard output")
-    convert.add_argument("--to", dest="target_format", metavar="FORMAT", help="default: by suffix")
-    evaluate = command("eval", "print the value of each series in a file", "FILE")
-    evaluate.add_argument("--jd", nargs="+", action="extend", metavar="DATE", help="Julian dates")
-    evaluate.add_argument(
-        "--at", nargs="+", action="extend", metavar="NAME=VALUE", help="values; angles in radians"
-    )
-    command("info", "describe a file of series", "FILE")
-
-    if arguments[:1] == ["-c"] and len(arguments) > 1:  # "-x^2" is no option here
-        arguments[:2] = [f"-c={arguments[1]}"]
-    options = parser.parse_args(arguments)
-    if options.command and options.statements is not None:
-        parser.error(f"-c cannot be combined with {options.command}")
-    if options.command == "eval" and not (options.jd or options.at):
-        evaluate.error("give dates with --jd, or values with --at")
-    return options

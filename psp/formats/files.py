@@ -1,13 +1,18 @@
 """Reading bytes and text from files, and writing files whole or not at all."""
 
 import codecs
+import gzip
+import io
 import os
+import re
 import secrets
 import shutil
 import sys
-from collections.abc import Iterable
+import zlib
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 from psp.errors import PspError
 from psp.text.source import Source
@@ -20,30 +25,75 @@ _MARKS = [  # UTF-32 first, since its mark begins as that of UTF-16 does
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
     ((codecs.BOM_UTF8,), "utf-8-sig"),
 ]
+# A file may decompress to this many bytes, or to this many times its size. Series reach about 30.
+_MOST_BYTES, _MOST_EXPANSION = 2**28, 100
+
+
+class ReadOptions(NamedTuple):
+    """What some formats need to be told."""
+
+    columns: str | None = None
+    fit: str | None = None
+    time: tuple[str, float, float] | None = None
 
 
 class Input:
-    """The content of a file, or of standard input."""
+    """The content of a file or of standard input, decompressed; or a folder, with no content."""
 
-    def __init__(self, path: PathName) -> None:
-        self.name = "standard input" if path == STANDARD_STREAM else str(checked_path(path))
+    def __init__(self, path: PathName, options: ReadOptions) -> None:
+        self.options = options
+        self.path = None if path == STANDARD_STREAM else checked_path(path)
+        self.name = str(self.path or "standard input")
         try:
-            piped = path == STANDARD_STREAM
-            self.data = sys.stdin.buffer.read() if piped else Path(path).read_bytes()
+            self.is_folder = self.path is not None and self.path.is_dir()
+            if self.path is None:
+                self.data = sys.stdin.buffer.read()
+            else:
+                self.data = b"" if self.is_folder else self.path.read_bytes()
         except OSError as error:
             raise PspError(f"cannot read {self.name}: {error.strerror}") from None
+        if self.data.startswith(b"\x1f\x8b"):
+            self.data = self._decompressed()
+
+    def _decompressed(self) -> bytes:
+        chunks, size = [], 0
+        try:
+            with gzip.GzipFile(fileobj=io.BytesIO(self.data)) as file:
+                while chunk := file.read(2**22):
+                    chunks.append(chunk)
+                    self.check_expansion(size := size + len(chunk))
+        except (OSError, EOFError, zlib.error):
+            raise PspError(f"{self.name} is damaged or cut off: it does not decompress") from None
+        return b"".join(chunks)
+
+    def check_expansion(self, size: int) -> None:
+        if size > (limit := max(_MOST_BYTES, _MOST_EXPANSION * len(self.data))):
+            raise PspError(f"{self.name} passes the limit of {limit:,} bytes when decompressed")
+
+    @property
+    def file_name(self) -> Path:
+        """The last part of the path, without .gz."""
+        return Path(without_gzip(self.path.name if self.path else ""))
 
     @cached_property
     def source(self) -> Source:
         """The content as text, however an editor saved it, with plain line breaks."""
+        if self.is_folder:
+            raise PspError(f"{self.name} is a folder; only the files of ELP are read as one")
         try:
             text = _decoded(self.data)
         except UnicodeDecodeError as error:
             raise PspError(f"{self.name} is not text: see byte {error.start + 1}") from None
         if "\0" in text:
             raise PspError(f"{self.name} is not text: it holds a zero byte")
-        text = text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
-        return Source(text, self.name)
+        if "\r" in text:
+            text = re.sub("\r+\n|\r", "\n", text)
+        return Source(text.removesuffix("\x1a"), self.name)
+
+    def begins_with(self, pattern: str) -> bool:
+        """Whether a line near the start matches a pattern, in any case."""
+        head = self.source.text[:16384]
+        return bool(re.search(rf"^[^\S\n]*(?:{pattern})", head, re.IGNORECASE | re.MULTILINE))
 
 
 def _decoded(data: bytes) -> str:
@@ -64,12 +114,18 @@ def checked_path(path: object) -> Path:
     return Path(path)
 
 
+def without_gzip(name: str) -> str:
+    return re.sub(r"(?i)\.gz$", "", name)
+
+
 def write_whole(path: PathName, chunks: Iterable[bytes]) -> None:
     """Write a file under another name, then rename it. A failure leaves any old file untouched."""
     if path == STANDARD_STREAM:
         sys.stdout.buffer.writelines(list(chunks))
         return
     target = checked_path(path)
+    if without_gzip(target.name) != target.name:
+        chunks = _compressed(chunks)
     try:
         if target.exists() and not target.is_file():  # a pipe or a device cannot be replaced
             target.write_bytes(b"".join(chunks))
@@ -77,6 +133,12 @@ def write_whole(path: PathName, chunks: Iterable[bytes]) -> None:
             _replace(target.resolve(), chunks)
     except OSError as error:
         raise PspError(f"cannot write {target}: {error.strerror}") from None
+
+
+def _compressed(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    compressor = zlib.compressobj(wbits=31)  # with gzip's header
+    yield from map(compressor.compress, chunks)
+    yield compressor.flush()
 
 
 def _replace(target: Path, chunks: Iterable[bytes]) -> None:

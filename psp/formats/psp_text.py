@@ -9,28 +9,35 @@ from lark import Token
 
 from psp.algebra.series import Series, store_of
 from psp.errors import PspError
+from psp.formats.amplitudes import ARCSECOND
 from psp.formats.files import Input
-from psp.formats.theory import Theory
+from psp.formats.output import Output
+from psp.formats.theory import UNNAMED, Theory, polynomial
+from psp.storage import budget
 from psp.storage.names import checked_name, in_natural_order
 from psp.text.expressions import series_of
 from psp.text.numerals import read_double, read_integer
-from psp.text.parser import Node, position, syntax_tree
-from psp.text.printer import CANONICAL
+from psp.text.parser import Node, position, syntax_tree, without_collection
+from psp.text.printer import CANONICAL, wrapped
 from psp.text.source import Span, TextError
 from psp.text.statements import statements
 
 VERSION = 1
-UNNAMED = "series"
 
-_RADIANS = {"rad": 1.0, "deg": math.pi / 180, "arcsec": math.pi / 648000}
+_RADIANS = {"rad": 1.0, "deg": math.pi / 180, "arcsec": ARCSECOND}
 _HIGHEST_POWER_OF_TIME = 100
 _WIDTH = 100
 
 
+def recognises(content: Input) -> bool:
+    return content.begins_with(r"@psp\s")
+
+
 def read(content: Input) -> Theory:
     reader = _Reader()
-    for span in statements(content.source, in_file=True):
-        reader.enter(span)
+    with budget.limited(len(content.source.text)), without_collection():
+        for span in statements(content.source, in_file=True):
+            reader.enter(span)
     for name, span in reader.declared.items():
         if name not in reader.series:
             raise span.error(f"the series {name} is declared but missing: is the file cut off?")
@@ -96,9 +103,9 @@ class _Reader:
         scale = _RADIANS.get("rad" if unit is None else _unquoted(unit))
         if scale is None:
             raise PspError(f"the unit of an argument is one of {', '.join(_RADIANS)}, not {unit}")
-        polynomial = series_of(node, span, {}).astype(float)
-        by_power = {term.exponents.get(time, 0): term.coefficient for term in polynomial.terms()}
-        is_polynomial = not polynomial.angles and set(polynomial.variables) <= {time}
+        given = series_of(node, span, {}).astype(float)
+        by_power = {term.exponents.get(time, 0): term.coefficient for term in given.terms()}
+        is_polynomial = not given.angles and set(given.variables) <= {time}
         if not is_polynomial or not set(by_power) <= set(range(_HIGHEST_POWER_OF_TIME + 1)):
             cause = f"expected a polynomial in {time}, of degree {_HIGHEST_POWER_OF_TIME} at most"
             raise span.error(cause, position(node))
@@ -154,9 +161,8 @@ def _unquoted(string: Token) -> str:
         raise PspError(r"in quotes, a backslash is written \\") from None
 
 
-def write(theory: Theory) -> Iterator[str]:
-    if not theory:
-        raise PspError("there is no series to save")
+def write(output: Output) -> Iterator[str]:
+    theory = output.theory
     yield f"@psp {VERSION}\n"
     for key, text in theory.notes.items():
         yield f"@note {key} {_quoted(text)}\n"
@@ -164,8 +170,7 @@ def write(theory: Theory) -> Iterator[str]:
         time, epoch, days = theory.time
         yield f"@time {time} = (JD {'-' if epoch >= 0 else '+'} {abs(epoch)!r})/{days!r}\n"
         for name, values in theory.arguments.items():
-            polynomial = Series.from_arrays(values, time, range(len(values)))
-            yield f"@argument {name} = {polynomial}\n"
+            yield f"@argument {name} = {polynomial(values, time)}\n"
     for name in theory:
         unit = f" {_quoted(theory.units[name])}" if name in theory.units else ""
         yield f"@series {name}{unit}{' longitude' if name in theory.longitudes else ''}\n"
@@ -184,11 +189,5 @@ def _quoted(text: str) -> str:
 
 def _lines(series: Series) -> Iterator[str]:
     """A line for each harmonic, and more where its polynomial is long."""
-    for first, *rest in CANONICAL.groups(store_of(series)):
-        line = f"    {first}"
-        for piece in rest:
-            if len(line) + len(piece) >= _WIDTH:
-                yield line + "\n"
-                line = " " * 7
-            line += f" {piece}"
-        yield line + "\n"
+    for group in CANONICAL.groups(store_of(series)):
+        yield "    " + "\n        ".join(wrapped(group, _WIDTH - 8)) + "\n"

@@ -1,79 +1,162 @@
-"""The file formats, and `load` and `save`, which choose among them."""
+"""The file formats, and `load` and `save`, which choose among them.
 
-import re
-from collections.abc import Callable, Iterable, Mapping
+A format is a module with `recognises(Input)` and `read(Input)`, or `write(Output)`, or all three.
+"""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from types import ModuleType
 from typing import NamedTuple
 
-from psp.algebra.series import Operand
-from psp.algebra.truncation import NONE, replaced_by
+from psp.algebra.series import Operand, store_of, wrap
+from psp.algebra.truncation import untruncated
 from psp.errors import PspError
-from psp.formats import psp_text, vsop87
-from psp.formats.files import STANDARD_STREAM, Input, PathName, checked_path, write_whole
-from psp.formats.theory import Theory
+from psp.formats import (
+    csv_format,
+    elp,
+    iers,
+    json_format,
+    latex_document,
+    mathematica,
+    npz,
+    piranha,
+    psp_text,
+    table,
+    vsop87,
+)
+from psp.formats.evaluators import c, fortran, python
+from psp.formats.files import (
+    STANDARD_STREAM,
+    Input,
+    PathName,
+    ReadOptions,
+    checked_path,
+    without_gzip,
+    write_whole,
+)
+from psp.formats.output import Output
+from psp.formats.theory import UNNAMED, Theory
+from psp.storage.assembly import with_angles_in_order
+from psp.storage.names import name_list
 
 
 class Format(NamedTuple):
-    file_names: str  # a pattern for the names of files that are written in this format
-    recognises: Callable[[Input], bool]
-    read: Callable[[Input], Theory]
-    write: Callable[[Theory], Iterable[str]]
+    module: ModuleType
+    suffixes: str = ""  # of the files that are written in this format
+    options: str = ""  # of reading
 
 
-# In the order in which they are tried. Our own text has no fixed beginning, so it comes last.
+# In the order in which they are recognised. What none recognises is read as our own text.
 FORMATS = {
-    "vsop87": Format(vsop87.FILE_NAMES, vsop87.recognises, vsop87.read, vsop87.write),
-    "psp": Format(r"\.psp$", lambda _: True, psp_text.read, psp_text.write),
+    "npz": Format(npz, ".npz"),
+    "elp": Format(elp, options="fit"),
+    "psp": Format(psp_text, ".psp .txt"),
+    "json": Format(json_format, ".json"),
+    "vsop87": Format(vsop87, ".mer .ven .ear .emb .mar .jup .sat .ura .nep .sun .vsop87"),
+    "piranha": Format(piranha, options="time"),
+    **{name: Format(piranha, f".{name}", "time") for name in ("dps", "dfs", "dpoly", "qps")},
+    "csv": Format(csv_format, ".csv"),
+    "iers": Format(iers),
+    "table": Format(table, options="columns"),
+    "latex": Format(latex_document, ".tex"),
+    "mathematica": Format(mathematica, ".m .wl"),
+    "c": Format(c, ".c .h"),
+    "fortran": Format(fortran, ".f90 .f95 .f03"),
+    "python": Format(python, ".py"),
 }
 
 
-def load(path: PathName, format: str | None = None) -> Theory:
-    """Read a file, whose format is recognised by its content unless it is named.
+def formats_that(action: str) -> list[str]:
+    """The names of the formats that can "read", or "write"."""
+    return [name for name, known in FORMATS.items() if hasattr(known.module, action)]
 
-    The active truncation does not apply: a file is always read whole.
+
+def load(
+    path: PathName,
+    format: str | None = None,
+    *,
+    columns: str | None = None,
+    fit: str | None = None,
+    time: tuple[str, float, float] | None = None,
+) -> Theory:
+    """Read a file, or a folder of ELP files. The content shows the format, unless it is named.
+
+    `columns` describes a plain table. `fit` is "LLR" or "DE405", for ELP/MPP02. `time` is the
+    (name, epoch, days) of a Piranha file's time. The active truncation does not apply.
     """
-    return read(path, format)[0]
+    return read(path, format, ReadOptions(columns, fit, time))[0]
 
 
-def read(path: PathName, format: str | None) -> tuple[Theory, str]:
+def read(path: PathName, format: str | None, options: ReadOptions) -> tuple[Theory, str]:
     """The theory in a file, and the name of its format."""
-    name = None if format is None else _checked(format)
-    content = Input(path)
-    name = name or next(name for name, known in FORMATS.items() if known.recognises(content))
-    with replaced_by(NONE):
-        return FORMATS[name].read(content), name
+    name = _checked(format, "read") if format is not None else None
+    content = Input(path, options)
+    if name is None:
+        readers = ["table"] if options.columns is not None else formats_that("read")
+        name = next((n for n in readers if FORMATS[n].module.recognises(content)), "psp")
+    for option, value in options._asdict().items():
+        if value is not None and option != FORMATS[name].options:
+            raise PspError(
+                f"the option {option} is not for the format {name}, which {content.name} has"
+            )
+    try:
+        with untruncated():
+            return FORMATS[name].module.read(content), name
+    except PspError as error:
+        if content.name in str(error):
+            raise
+        raise PspError(f"{content.name}: {error}") from None
+    except MemoryError:
+        raise PspError(f"{content.name} does not fit in memory") from None
 
 
 def save(
-    path: PathName, content: Theory | Mapping[str, Operand] | Operand, format: str | None = None
+    path: PathName,
+    content: Theory | Mapping[str, Operand] | Operand,
+    format: str | None = None,
+    *,
+    angles: str | Iterable[str] = (),
 ) -> None:
     """Write a theory, a mapping of names to series, or one series, which is named "series".
 
-    The format follows from the file's name unless it is given. The file is replaced whole, or
-    not at all.
+    The format follows from the suffix unless it is given, and .gz compresses. `angles` fixes which
+    come first in arguments and columns. The file is replaced whole, or not at all.
     """
-    name = format_to_write(path, format)
+    name, first = format_to_write(path, format), tuple(dict.fromkeys(name_list(angles)))
     if not isinstance(content, Theory):
-        content = Theory(content if isinstance(content, Mapping) else {psp_text.UNNAMED: content})
-    with replaced_by(NONE):
-        write_whole(path, (text.encode() for text in FORMATS[name].write(content)))
+        content = Theory(content if isinstance(content, Mapping) else {UNNAMED: content})
+    if not content:
+        raise PspError("there is no series to save")
+    known = {*content.arguments, *(angle for series in content.values() for angle in series.angles)}
+    if strays := [angle for angle in first if angle not in known]:
+        raise PspError(f"there is no angle {strays[0]}, only {', '.join(sorted(known)) or 'none'}")
+    ordered = {key: wrap(with_angles_in_order(store_of(f), first)) for key, f in content.items()}
+    with untruncated():
+        chunks = FORMATS[name].module.write(Output(content.with_series(ordered), name, first))
+        write_whole(path, (x if isinstance(x, bytes) else x.encode() for x in chunks))
 
 
 def format_to_write(path: PathName, format: str | None) -> str:
     """The name of the format in which a file is to be written."""
     if format is not None:
-        return _checked(format)
+        return _checked(format, "write")
     if path == STANDARD_STREAM:
         return "psp"
+    suffix = Path(without_gzip(checked_path(path).name)).suffix.lower()
     for name, known in FORMATS.items():
-        if re.search(known.file_names, checked_path(path).name, re.IGNORECASE):
+        if suffix in known.suffixes.split():
             return name
     raise PspError(
-        f"the name {path} does not say which format to write: end it in .psp, or choose one of "
-        f"{', '.join(sorted(FORMATS))}"
+        f"the name {path} does not say which format to write: end it in .psp, for example, or "
+        f"choose one of {', '.join(formats_that('write'))}"
     )
 
 
-def _checked(name: str) -> str:
-    if str(name).lower() not in FORMATS:
-        raise PspError(f"there is no format {name!r}; choose one of {', '.join(sorted(FORMATS))}")
-    return name.lower()
+def _checked(given: str, action: str) -> str:
+    """A format's name, from that name or one of its suffixes."""
+    word = str(given).lower().lstrip(".")
+    for name in formats_that(action):
+        if word == name or f".{word}" in FORMATS[name].suffixes.split():
+            return name
+    choice = ", ".join(formats_that(action))
+    raise PspError(f"there is no format {given!r} to {action}; choose one of {choice}")

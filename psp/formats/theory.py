@@ -9,8 +9,11 @@ import numpy as np
 
 from psp.algebra.evaluation import real_array
 from psp.algebra.series import Operand, Series
+from psp.algebra.truncation import untruncated
 from psp.errors import PspError
 from psp.storage.names import checked_name, in_natural_order
+
+UNNAMED = "series"  # the name of a series that is saved or found without one
 
 
 class Time(NamedTuple):
@@ -51,7 +54,7 @@ class Theory(Mapping[str, Series]):
         self._series = {name: Series(value) for name, value in _named(series, "series").items()}
         self._time = None if time is None else _checked_time(time)
         self._arguments = {
-            name: _polynomial(name, values)
+            name: _checked_polynomial(name, values)
             for name, values in _named(arguments, "arguments").items()
         }
         self._units, self._notes = _texts(units, "units"), _texts(notes, "notes")
@@ -118,11 +121,39 @@ class Theory(Mapping[str, Series]):
 
         Keywords give the names that have no time argument, or override those that have.
         """
-        point = self.arguments_at(jd) | values
+        return self.evaluate(self._point(jd, values))
+
+    def rates_at(self, jd: Any, /, **values: Any) -> dict[str, Any]:
+        """The change of every series per day. Names given by keywords are held constant."""
+        point = self._point(jd, values)
+        assert self._time is not None
+        time, _, days = self._time
+        polynomials = {time: (0.0, 1.0), **self._arguments}
+        with untruncated():
+            rates = {
+                name: polynomial(p, time).diff(time) / days
+                for name, p in polynomials.items()
+                if name not in values
+            }
+            return {name: f.total_derivative(rates).evaluate(point) for name, f in self.items()}
+
+    def _point(self, jd: Any, values: Mapping[str, Any]) -> dict[str, Any]:
+        point = self.arguments_at(jd) | {**values}
         needed = in_natural_order(n for s in self.values() for n in s.variables + s.angles)
         if missing := [name for name in needed if name not in point]:
             raise PspError(f"no time argument or value is given for {', '.join(missing)}")
-        return self.evaluate(point)
+        return point
+
+    def with_series(self, series: Mapping[str, Operand]) -> "Theory":
+        """A theory of other series, or of some of these, with the same time, units and notes."""
+        return Theory(
+            series,
+            time=self._time,
+            arguments=self._arguments,
+            units={name: unit for name, unit in self._units.items() if name in series},
+            longitudes=self._longitudes & series.keys(),
+            notes=self._notes,
+        )
 
     def evaluate(self, point: Mapping[str, Any]) -> dict[str, Any]:
         """The value of every series, given those of the names. Longitudes are reduced."""
@@ -160,8 +191,13 @@ def _checked_time(time: tuple[str, float, float]) -> Time:
     return Time(checked_name(time[0]), *numbers.tolist())
 
 
-def _polynomial(name: str, coefficients: Sequence[float]) -> tuple[float, ...]:
+def _checked_polynomial(name: str, coefficients: Sequence[float]) -> tuple[float, ...]:
     array = np.atleast_1d(real_array(coefficients, f"the argument {name}"))
     if array.ndim != 1 or not array.size or not np.isfinite(array).all():
         raise PspError(f"the argument {name} must be a list of finite coefficients")
     return (array[0].item(), *np.trim_zeros(array[1:], "b").tolist())
+
+
+def polynomial(coefficients: Sequence[float], time: str) -> Series:
+    """An argument as a series in time."""
+    return Series.from_arrays(coefficients, time, range(len(coefficients)))

@@ -10,15 +10,13 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-import numpy as np
-
 from psp.algebra.series import Series
 from psp.errors import PspError
+from psp.formats.amplitudes import Row, series_of_rows
 from psp.formats.files import Input
+from psp.formats.lines import INTEGER, Field, Layout, Line, check_count, lines_of, multipliers
+from psp.formats.output import Output
 from psp.formats.theory import Theory, Time
-from psp.text.source import Source
-
-FILE_NAMES = r"\.(mer|ven|ear|emb|mar|jup|sat|ura|nep|sun|vsop87)$"
 
 TIME = Time("T", 2451545.0, 365250.0)
 # Radians, and radians per millennium: the eight planets, then the Moon's D, F, l and longitude.
@@ -66,31 +64,24 @@ _HEADER = re.compile(
     re.IGNORECASE,
 )
 _LINE_LENGTH = 131
-_MULTIPLIERS = [(start, start + 3) for start in range(10, 46, 3)]
-_NUMBERS = {"S": (46, 61), "K": (61, 79), "A": (79, 97), "B": (97, 111), "C": (111, 131)}
+_TERM = Layout(
+    Field("the code of version, body, variable and power", 5, "[0-9]{4}"),
+    Field("the rank", 5, INTEGER),
+    *multipliers(12),
+    *(Field(f"the number {name}", width) for name, width in zip("SKAB", (15, 18, 18, 14))),
+    Field("the number C", 20, r"[0-9]*\.[0-9]{11}"),
+)
 # S, K and A are rounded separately to eleven decimals. Much more than that is damage.
 _AMPLITUDE_TOLERANCE = 1e-6
 
 
 def recognises(content: Input) -> bool:
-    pattern = r"^\s*VSOP87\s+VERSION\b"
-    return bool(re.search(pattern, content.source.text[:4096], re.IGNORECASE | re.MULTILINE))
-
-
-class _Line(NamedTuple):
-    source: Source
-    offset: int
-    text: str
-
-    def error(self, cause: str, column: int = 0) -> PspError:
-        return self.source.error(cause, self.offset + min(column, len(self.text)))
+    return content.begins_with(r"VSOP87\s+VERSION\b")
 
 
 def read(content: Input) -> Theory:
     source = content.source
-    lines = [
-        _Line(source, m.start(), m[0]) for m in re.finditer(r".+", source.text) if m[0].strip()
-    ]
+    lines = list(lines_of(source))
     headers = [(i, found) for i, line in enumerate(lines) if (found := _HEADER.match(line.text))]
     if not headers:
         raise source.error("expected a header like 'VSOP87 VERSION A1 EARTH VARIABLE 1 ...'", 0)
@@ -99,7 +90,7 @@ def read(content: Input) -> Theory:
             raise line.error("the header of the first block is missing or damaged")
     number, body = int(headers[0][1][1]), headers[0][1][2].upper()
     version = _VERSIONS[number]
-    terms: dict[str, list[tuple[int, list[int], float, float]]] = {}
+    terms: dict[str, list[Row]] = {}
     blocks = set()
     for (begin, header), (end, _) in zip(headers, [*headers[1:], (len(lines), None)]):
         coordinate, power, count = map(int, header.group(3, 4, 5))
@@ -110,13 +101,11 @@ def read(content: Input) -> Theory:
         if (coordinate, power) in blocks:
             raise lines[begin].error("this block stands twice in the file")
         blocks.add((coordinate, power))
-        block = [(power, *_term(line, coordinate, power)) for line in lines[begin + 1 : end]]
-        if len(block) != count:
-            cause = f"the header promises {count} terms, but {len(block)} follow"
-            raise lines[begin].error(cause, header.start(5))
+        block = [_row(line, coordinate, power) for line in lines[begin + 1 : end]]
+        check_count(lines[begin], count, len(block))
         terms.setdefault(version.coordinates[coordinate - 1], []).extend(block)
     return Theory(
-        {name: _series(rows) for name, rows in terms.items()},
+        {name: series_of_rows(rows, TIME.name, ARGUMENTS) for name, rows in terms.items()},
         time=TIME,
         arguments=ARGUMENTS,
         units={name: _UNITS[name] for name in terms if name in _UNITS},
@@ -125,44 +114,17 @@ def read(content: Input) -> Theory:
     )
 
 
-def _term(line: _Line, coordinate: int, power: int) -> tuple[list[int], float, float]:
-    """The multipliers, S and K. Fields touch, so they are cut by column."""
-    text = line.text.rstrip()
-    missing = 1 if text[:4].isdecimal() else 0  # an editor took the leading blank away
-    text = " " * missing + text
-    if not re.match(rf" [0-9]{{2}}{coordinate}{power}", text):
+def _row(line: Line, coordinate: int, power: int) -> Row:
+    code, _, *argument, sine, cosine, amplitude, _, _ = _TERM.read(line)
+    if code % 100 != 10 * coordinate + power:
         raise line.error(f"expected a term of variable {coordinate} and power {power}")
-    if len(text) != _LINE_LENGTH:
-        cause = f"a term fills {_LINE_LENGTH} columns, but this line has {len(text)}"
-        raise line.error(cause, _LINE_LENGTH)
-
-    def field(what: str, begin: int, end: int, pattern: str) -> str:
-        if not re.fullmatch(pattern, value := text[begin:end].strip()):
-            raise line.error(f"expected {what} in columns {begin + 1}-{end}", begin - missing)
-        return value
-
-    multipliers = [int(field("a multiplier", *span, "[-+]?[0-9]+")) for span in _MULTIPLIERS]
-    sine, cosine, amplitude, _, _ = (
-        float(field(f"the number {name}", *span, r"[-+]?[0-9]*\.[0-9]+"))
-        for name, span in _NUMBERS.items()
-    )
     if abs(math.hypot(sine, cosine) - abs(amplitude)) > _AMPLITUDE_TOLERANCE:
-        raise line.error("S and K do not give the amplitude A", _NUMBERS["S"][0])
-    return multipliers, sine, cosine
+        raise line.error("S and K do not give the amplitude A")
+    return Row(power, argument, sine, cosine)
 
 
-def _series(rows: list[tuple[int, list[int], float, float]]) -> Series:
-    if not rows:
-        return Series()
-    powers, multipliers, sines, cosines = zip(*rows)
-    is_sine = np.repeat([True, False], len(rows))
-    amplitudes = np.array(sines + cosines)
-    return Series.from_arrays(
-        amplitudes, TIME.name, powers * 2, ARGUMENTS, multipliers * 2, is_sine
-    )
-
-
-def write(theory: Theory) -> Iterator[str]:
+def write(output: Output) -> Iterator[str]:
+    theory = output.theory
     known = [version.theory for version in _VERSIONS]
     body = theory.notes.get("body", "")
     if theory.notes.get("theory") not in known or body not in (*_BODIES, "EMB", "SUN"):
@@ -186,9 +148,9 @@ def write(theory: Theory) -> Iterator[str]:
                 f"    {version.frame:55}\n"
             )
             by_size = sorted(block.items(), key=lambda item: -math.hypot(*item[1]))
-            for rank, (multipliers, (sine, cosine)) in enumerate(by_size, start=1):
+            for rank, (argument, (sine, cosine)) in enumerate(by_size, start=1):
                 start = f" {number}{code}{coordinate}{power}{rank:5}"
-                yield _term_line(name, start, multipliers, sine, cosine)
+                yield _term_line(name, start, argument, sine, cosine)
 
 
 def _blocks(name: str, series: Series) -> dict[int, dict[tuple[int, ...], list[float]]]:
@@ -197,10 +159,12 @@ def _blocks(name: str, series: Series) -> dict[int, dict[tuple[int, ...], list[f
     if strays:
         raise _refusal(f"series in T and its own twelve angles, but {name} has {min(strays)}")
     blocks: dict[int, dict[tuple[int, ...], list[float]]] = {} if len(series) else {0: {}}
-    for coefficient, exponents, multipliers, function in series.astype(float).terms():
+    if series.kind not in ("exact", "double"):
+        raise _refusal(f"real numbers, but {name} is of the kind {series.kind}")
+    for coefficient, exponents, angles, function in series.astype(float).terms():
         if (power := exponents.get(TIME.name, 0)) not in range(10):
             raise _refusal(f"powers of T from 0 to 9, but {name} has T^{power}")
-        argument = tuple(multipliers.get(angle, 0) for angle in ARGUMENTS)
+        argument = tuple(angles.get(angle, 0) for angle in ARGUMENTS)
         sign = -1 if argument < (0,) * len(argument) else 1
         pair = blocks.setdefault(int(power), {}).setdefault(
             tuple(sign * k for k in argument), [0.0, 0.0]
@@ -209,19 +173,17 @@ def _blocks(name: str, series: Series) -> dict[int, dict[tuple[int, ...], list[f
     return blocks
 
 
-def _term_line(
-    name: str, start: str, multipliers: tuple[int, ...], sine: float, cosine: float
-) -> str:
+def _term_line(name: str, start: str, argument: tuple[int, ...], sine: float, cosine: float) -> str:
     for value in (sine, cosine):
         if float(f"{value:.11f}") != value:
             raise _refusal(f"coefficients of eleven decimals, but {name} has {value!r}")
     phase, rate = (
-        math.fsum(k * p[i] for k, p in zip(multipliers, ARGUMENTS.values())) for i in (0, 1)
+        math.fsum(k * p[i] for k, p in zip(argument, ARGUMENTS.values())) for i in (0, 1)
     )
     phase -= math.atan2(sine, cosine)
     phase, rate = (phase, rate) if rate >= 0 else (-phase, -rate)
     line = (
-        f"{start}{''.join(f'{k:3}' for k in multipliers)}{sine:15.11f}{cosine:18.11f}"
+        f"{start}{''.join(f'{k:3}' for k in argument)}{sine:15.11f}{cosine:18.11f}"
         f"{math.hypot(sine, cosine):18.11f}{phase % math.tau:14.11f}{rate:20.11f}"
     )
     if len(line) != _LINE_LENGTH:

@@ -10,6 +10,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from psp import progress
 from psp.errors import PspError
 from psp.kernels.arrays import Mask
 
@@ -87,8 +88,13 @@ def run_all(
         for worker in workers:
             worker.start()
         for worker in workers:
-            while worker.is_alive():
-                worker.join(0.1)  # an endless wait is deaf to Ctrl-C on Windows
+            worker.join(0.1)
+        if any(worker.is_alive() for worker in workers):
+            with progress.bar("computing", len(tasks)) as report:
+                for worker in workers:
+                    while worker.is_alive():
+                        report(len(results))
+                        worker.join(0.1)
     except BaseException:
         stop[0] = True
         raise

@@ -7,10 +7,10 @@ import numpy as np
 
 from psp.kernels.arrays import Integers, Mask, gather, run_starts
 from psp.kernels.codes import stable_order
-from psp.storage import kinds
+from psp.storage import budget, kinds
 from psp.storage.coefficients import Coefficients
 from psp.storage.indexing import order_code
-from psp.storage.nodes import Nodes, concatenated, harmonics_of
+from psp.storage.nodes import Nodes, concatenated, harmonics_of, leading_signs
 from psp.storage.store import ZERO, Store, pruned
 
 
@@ -28,6 +28,9 @@ def assemble(
     """
     if not len(rows):
         return ZERO
+    budget.spend(
+        budget.OPERATION + len(rows) * (1 + (len(monomials.names) + len(harmonics.names)) / 8)
+    )
     monomials, places = monomials.distinct()
     rows = gather(places, rows)
     harmonics, places = harmonics.distinct()
@@ -62,6 +65,18 @@ def from_terms(
         coefficients = coefficients.scaled(signs)
     terms = np.arange(len(is_sine))
     return assemble(exponents, terms, arguments.holding(harmonics), terms, coefficients)
+
+
+def with_angles_in_order(store: Store, order: Sequence[str]) -> Store:
+    """For output only: with these angles first, and so with other signs and another term order."""
+    old = store.harmonics
+    names = tuple(dict.fromkeys(name for name in (*order, *old.names) if name in old.names))
+    if names == old.names:
+        return store
+    is_sine = leading_signs(old.vectors) < 0
+    vectors, signs = harmonics_of(old.vectors[[old.names.index(name) for name in names]], is_sine)
+    coefficients = store.coefficients.scaled(signs.take(store.columns))
+    return assemble(store.monomials, store.rows, Nodes(names, vectors), store.columns, coefficients)
 
 
 def total(stores: Sequence[Store]) -> Store:

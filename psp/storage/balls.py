@@ -124,12 +124,16 @@ def _real_ball(midpoint: Fraction, radius: Fraction) -> Any:
     """Exactly this interval, if it came from `extent`; otherwise a little wider."""
     if any(x.denominator.bit_count() > 1 for x in (midpoint, radius)):
         return Ball.enclosing(midpoint) + arb(0, Ball.enclosing(radius).upper())
-    centre = arb((midpoint.numerator, 1 - midpoint.denominator.bit_length()))
+    centre, (mantissa, exponent) = arb(_binary(midpoint)), _binary(radius)
     # FLINT adds a unit in the last place to any radius, so offer it just under one unit less.
-    shift = _RADIUS_BITS + 1 - radius.numerator.bit_length()
-    if shift > 0 and radius:
-        exponent = 1 - radius.denominator.bit_length() - shift
-        ball = arb(centre, arb(((radius.numerator << shift) - 1, exponent)))
+    if mantissa and (shift := _RADIUS_BITS + 1 - mantissa.bit_length()) > 0:
+        ball = arb(centre, arb(((mantissa << shift) - 1, exponent - shift)))
         if extent(ball)[1] >= radius:
             return ball
-    return arb(centre, arb((radius.numerator, 1 - radius.denominator.bit_length())))
+    return arb(centre, arb((mantissa, exponent)))
+
+
+def _binary(dyadic: Fraction) -> tuple[int, int]:
+    """The odd mantissa and the exponent."""
+    zeros = max((dyadic.numerator & -dyadic.numerator).bit_length() - 1, 0)
+    return dyadic.numerator >> zeros, zeros + 1 - dyadic.denominator.bit_length()

@@ -8,6 +8,7 @@ from typing import Self
 
 import numpy as np
 
+from psp.errors import PspError
 from psp.kernels.arrays import Array, Integers, Mask, gather, largest
 from psp.storage import limbs
 from psp.storage.coefficients import Coefficients, Number
@@ -15,6 +16,7 @@ from psp.storage.coefficients import Coefficients, Number
 # So many numerators nearly always show it, if there is no common factor to search the others for.
 _PROBES = 64
 _WORD_BITS = 62
+_MOST_TOTAL_BITS = 8 * 10**9
 
 
 class Exact(Coefficients):
@@ -32,9 +34,15 @@ class Exact(Coefficients):
 
     @classmethod
     def of(cls, numbers: Sequence[Number] | Array) -> Self:
-        if isinstance(numbers, np.ndarray) and numbers.dtype != object:
+        if isinstance(numbers, np.ndarray) and (
+            numbers.dtype != object or {*map(type, numbers)} <= {int}
+        ):
             return cls(_narrowed(numbers))
-        denominator = math.lcm(*{int(number.denominator) for number in numbers})
+        denominator = 1
+        for factor in {int(number.denominator) for number in numbers}:
+            denominator = math.lcm(denominator, factor)
+            if len(numbers) * denominator.bit_length() > _MOST_TOTAL_BITS:
+                raise PspError("over their common denominator, the coefficients would pass 1 GB")
         numerators = [int(n.numerator) * (denominator // int(n.denominator)) for n in numbers]
         return cls(_narrowed(np.array(numerators, object)), denominator)
 

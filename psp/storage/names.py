@@ -9,9 +9,10 @@ from psp.errors import PspError
 # As NAME in the grammar. Unicode counts superscripts and vulgar fractions as letters; we do not.
 _NAME = re.compile(r"(?![¹²³¼-¾⁰-ⁿ])[^\W\d](?:(?![¹²³¼-¾⁰-ⁿ])[\w'\u0300-\u036f])*")
 
-PI_NAMES = frozenset({"pi", "π"})
+PI_NAMES = frozenset({"pi", "π", "Pi"})
 # What other programs print for a failed computation. Reading one as a name would hide the failure.
 NOT_NUMBERS = frozenset({"nan", "NaN", "NAN", "inf", "Inf", "INF", "Infinity", "infinity"})
+RESERVED = PI_NAMES | NOT_NUMBERS
 
 
 def checked_name(name: object) -> str:
@@ -20,9 +21,13 @@ def checked_name(name: object) -> str:
         raise PspError(
             f"{name!r} is not a name: use a letter, then letters, digits, underscores or primes"
         )
-    if name in PI_NAMES or name in NOT_NUMBERS:
+    if name in RESERVED:
         raise PspError(f"{name!r} cannot be a name, because in text it stands for a number")
     return name
+
+
+def is_name(text: str) -> bool:
+    return bool(_NAME.fullmatch(text)) and text not in RESERVED
 
 
 def name_list(names: str | Iterable[str]) -> tuple[str, ...]:

@@ -17,6 +17,7 @@ Entry = int | Fraction
 
 LIMIT = 2**31 - 1  # of a multiplier, and of the numerator of an exponent
 MOST_DENOMINATOR = 10**4
+_MOST_ENTRIES = 10**9  # in a table made from mappings, which may have far fewer
 
 
 class Nodes(NamedTuple):
@@ -136,6 +137,8 @@ def _checked_denominators(denominators: Sequence[int]) -> tuple[int, ...]:
 def nodes_of(mappings: Sequence[Mapping[str, Entry]]) -> Nodes:
     """A node for each mapping of names to entries."""
     names = in_natural_order(name for mapping in mappings for name in mapping)
+    if len(names) * len(mappings) > _MOST_ENTRIES:
+        raise PspError(f"{len(mappings):,} terms in {len(names):,} names are too many for a series")
     row_of = {name: row for row, name in enumerate(names)}
     rows = [row_of[name] for mapping in mappings for name in mapping]
     values: list[Any] = [value for mapping in mappings for value in mapping.values()]

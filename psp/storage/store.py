@@ -89,6 +89,14 @@ class Store:
     def _holding(self, coefficients: Coefficients) -> "Store":
         return Store(self.monomials, self.rows, self.harmonics, self.columns, coefficients)
 
+    def bits(self) -> int:
+        """An upper bound on the size of an exact numerator or denominator; 0 for other kinds."""
+        parts = self.coefficients.parts() if self.coefficients.is_complex else [self.coefficients]
+        exact = [part for part in parts if isinstance(part, Exact)]
+        return max(
+            (max(Exact.joined_bits([p]), p.denominator.bit_length()) for p in exact), default=0
+        )
+
     def in_family(self, family: str) -> "Store":
         """With exact, double or ball coefficients, complex if these are."""
         kind = kinds.kind_in(family, self.coefficients.is_complex)

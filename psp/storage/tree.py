@@ -81,7 +81,9 @@ class GrowingTree(Tree[list[Any]]):
 
     def add(self, path: int, value: Any) -> None:
         """Add to the coefficient at the end of a path."""
-        self.coefficients[self._reach(path)] += value
+        leaf = self._reach(path)
+        old = self.coefficients[leaf]
+        self.coefficients[leaf] = value if old == 0 else old + value  # 0 + a ball is a wider ball
 
     def scale(self, path: int, factor: Any) -> None:
         """Multiply the coefficient at the end of a path, if there is one."""

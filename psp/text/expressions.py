@@ -6,12 +6,13 @@ then worked out to a higher degree.
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
 from lark import Token
 
+from psp import progress
 from psp.algebra.power import is_monomial, power, quotient
 from psp.algebra.product import product
 from psp.algebra.series import Series, store_of, wrap
@@ -26,18 +27,26 @@ from psp.storage.store import Store, constant
 from psp.text import loose
 from psp.text.functions import function_named
 from psp.text.loose import Loose
-from psp.text.numerals import read_ball, read_double, read_imaginary, read_integer
-from psp.text.parser import Node, position, syntax_tree
+from psp.text.numerals import (
+    read_ball,
+    read_decimal,
+    read_imaginary,
+    read_integer,
+    read_superscript,
+)
+from psp.text.parser import Node, position, syntax_tree, without_collection
+from psp.text.products import compound_terms, compound_tree, with_operators
 from psp.text.source import Source, Span, TextError
 
 Value = Loose | Store
 
 MOST_NESTING = 150  # operations inside each other; more would exhaust Python's stack
 
+_LONG_SUM = 10_000
 _FAILURES = (PspError, OverflowError, ZeroDivisionError)
 _READERS: dict[str, Callable[[Any], Number]] = {
     "INTEGER": read_integer,
-    "DECIMAL": read_double,
+    "DECIMAL": read_decimal,
     "IMAGINARY": read_imaginary,
     "LITERAL": lambda number: number,
 }
@@ -56,7 +65,8 @@ def parse(text: str) -> Series:
     if not isinstance(text, str):
         raise PspError(f"parse takes a string, not {type(text).__name__}")
     span = Span(Source(text), 0, len(text))
-    return series_of(syntax_tree(span, "expression").children[0], span, {})
+    with without_collection():
+        return series_of(syntax_tree(span, "expression").children[0], span, {})
 
 
 def parse_whole(text: str) -> Series:
@@ -98,12 +108,15 @@ class _Evaluator:
     def __init__(self, span: Span, names: Mapping[str, Series], amplitude: Number) -> None:
         self._span, self._names, self._amplitude = span, names, amplitude
         self._nesting = 0
+        self._compounds: dict[str, Loose | None] = {}
         self._in_argument = False  # of cos or sin, where pi is kept as a symbol
 
     def value(self, node: Node, rule: Truncation) -> Value:
         self._nesting += 1
         try:
             if isinstance(node, Token):
+                if node.type in ("MONOMIAL", "HARMONIC"):
+                    return self._compound(node, rule)
                 return self._token(node)
             if self._nesting > MOST_NESTING:
                 raise PspError(f"operations are nested more than {MOST_NESTING} deep")
@@ -135,6 +148,11 @@ class _Evaluator:
             raise PspError(f"{text} is not a finite number")
         return loose.variable(text)
 
+    def _compound(self, token: Token, rule: Truncation) -> Value:
+        if token.value not in self._compounds:
+            self._compounds[token.value] = compound_terms(token, self._names)
+        return self._compounds[token.value] or self.value(compound_tree(token), rule)
+
     def _signed(self, children: list[Any], rule: Truncation) -> Value:
         sign, operand = children
         return _with_sign(sign, self.value(operand, rule))
@@ -143,7 +161,10 @@ class _Evaluator:
         terms: Loose = []
         stores = []
         rule = rule._replace(amplitude=None) if rule.amplitude else rule
-        for sign, child in zip(["+", *children[1::2]], children[::2]):
+        summands: Iterable[tuple[Any, Node]] = zip(["+", *children[1::2]], children[::2])
+        if len(children) > _LONG_SUM:
+            summands = progress.track(summands, "adding terms", len(children) // 2)
+        for sign, child in summands:
             value = _with_sign(sign, self.value(child, rule))
             if isinstance(value, Store):
                 stores.append(value)
@@ -152,8 +173,7 @@ class _Evaluator:
         return total([*stores, store_of_terms(terms)]) if stores else terms
 
     def _product(self, children: list[Any], rule: Truncation) -> Value:
-        operators: list[Any] = ["*", *children[1::2]]
-        nodes = children[::2]
+        operators, nodes = with_operators(children, self._span)
         inner = Truncation(rule.bounds)
         factors = [self._factor(operator, node, inner) for operator, node in zip(operators, nodes)]
         result, done = factors[0][1], 1
@@ -203,7 +223,8 @@ class _Evaluator:
             raise self._located(error, operator) from None
 
     def _power(self, children: list[Any], rule: Truncation) -> Value:
-        base_node, operator, exponent_node = children
+        base_node, operator, *rest = children
+        exponent_node = rest[0] if rest else literal(read_superscript(operator))
         value = self._operand(exponent_node, NONE)
         try:
             exponent = None if isinstance(value, Store) else loose.rational(value)
@@ -245,10 +266,11 @@ class _Evaluator:
             self._in_argument = before
 
     def _call(self, children: list[Any], rule: Truncation) -> Value:
-        name, *nodes = children
+        token, *nodes = children
+        name = token.lower()
         if name == "sqrt" and len(nodes) == 1:
-            return self._power([nodes[0], name, literal(Fraction(1, 2))], rule)
-        function = function_named(name)
+            return self._power([nodes[0], token, literal(Fraction(1, 2))], rule)
+        function = function_named(token)
         if (letters := function.letters(len(nodes))) is None:
             raise PspError(f"{name} is used as {function.usage}")
         # A derivative lowers the degree, and a name in an argument must outlive the truncation.
@@ -269,7 +291,7 @@ class _Evaluator:
                     and not isinstance(value, Store)
                     and (multipliers := loose.as_argument(value))
                 ):
-                    return [Term(1, {}, multipliers, name.value)]
+                    return [Term(1, {}, multipliers, name)]
                 series = wrap(_stored(value))
                 arguments.append(
                     number_of(series, f"this argument of {name}") if letter == "i" else series

@@ -9,6 +9,7 @@ from psp.algebra.coordinates import change_coordinates
 from psp.algebra.series import Series, store_of, wrap
 from psp.celestial import kepler
 from psp.errors import PspError
+from psp.storage import budget
 
 
 class Function(NamedTuple):
@@ -233,8 +234,14 @@ FUNCTIONS = {function.usage.partition("(")[0]: function for function in _TABLE}
 
 
 def function_named(name: str) -> Function:
-    if name in FUNCTIONS:
-        return FUNCTIONS[name]
+    """A function, whatever the case of its name."""
+    if name.lower() in FUNCTIONS:
+        if FUNCTIONS[name.lower()].call is kepler.laplace and budget.is_limited():
+            raise PspError("a file cannot call laplace, whose work has no bound; give its value")
+        return FUNCTIONS[name.lower()]
     close = get_close_matches(name.lower(), FUNCTIONS, n=1)
-    hint = f"did you mean {close[0]}?" if close else f"for a product, write {name}*(...)"
-    raise PspError(f"there is no function {name}; {hint}")
+    if close:
+        raise PspError(f"there is no function {name}; did you mean {close[0]}?")
+    raise PspError(
+        f"{name}(...) is ambiguous: there is no such function, and a product is {name}*(...)"
+    )

@@ -18,7 +18,7 @@ _GREEK_NAMES = (
     "varpi rho sigma varsigma tau upsilon varphi phi chi psi omega Gamma Delta Theta Lambda Xi Pi "
     "Sigma Upsilon Phi Psi Omega ell"
 )
-_GREEK = dict(zip(_GREEK_LETTERS, _GREEK_NAMES.split()))
+GREEK = dict(zip(_GREEK_LETTERS, _GREEK_NAMES.split()))
 _PLAIN = str.maketrans("₀₁₂₃₄₅₆₇₈₉µ", "0123456789μ", "'")
 _ACCENTS = {"\u0300": "grave", "\u0301": "acute", "\u0302": "hat", "\u0303": "tilde"}
 _ACCENTS |= {"\u0304": "bar", "\u0307": "dot", "\u0308": "ddot"}
@@ -51,15 +51,15 @@ class _Latex(Style):
 
 def _word(text: str) -> str:
     """Letters as one symbol. Nothing in a name can become a command of the user's choosing."""
-    if text in _GREEK.values():
+    if text in GREEK.values():
         return "\\" + text
     letters: list[str] = []
     for character in unicodedata.normalize("NFD", text):
         if character in _ACCENTS and letters:
             letters[-1] = rf"\{_ACCENTS[character]}{{{letters[-1]}}}"
-        elif character in _GREEK:
+        elif character in GREEK:
             letters.append(
-                f"{{\\{_GREEK[character]}}}" if len(text) > 1 else f"\\{_GREEK[character]}"
+                f"{{\\{GREEK[character]}}}" if len(text) > 1 else f"\\{GREEK[character]}"
             )
         elif character.isascii():
             letters.append(r"\_" if character == "_" else character)

@@ -9,6 +9,7 @@ from fractions import Fraction
 from psp.algebra import scalars
 from psp.algebra.terms import Term
 from psp.errors import PspError
+from psp.storage import budget
 from psp.storage.coefficients import Number
 from psp.storage.doubles import OVERFLOW
 
@@ -31,6 +32,8 @@ def product(left: Loose, right: Loose) -> Loose | None:
     """The product, if one side is a single term and no two harmonics meet."""
     if len(left) != 1 and len(right) != 1:
         return None
+    if len(left) + len(right) > 2:
+        budget.spend(20 * (len(left) + len(right)))
     terms = []
     for a in left:
         for b in right:
@@ -99,6 +102,9 @@ def is_monomial(terms: Loose) -> bool:
 
 
 def _finite(value: Number) -> Number:
-    if isinstance(value, float | complex) and value - value != 0:
+    if isinstance(value, int | Fraction):
+        if (bits := value.numerator.bit_length() + value.denominator.bit_length()) > 10_000:
+            budget.spend(10 * budget.of_numbers(bits))
+    elif isinstance(value, float | complex) and value - value != 0:
         raise PspError(OVERFLOW)
     return value

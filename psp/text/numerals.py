@@ -1,12 +1,15 @@
 """Numbers as text. Python's `int` and `str` refuse more than 4,300 digits; `Decimal` does not."""
 
 import math
+import re
 from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
 from itertools import repeat
 
+from psp.algebra import scalars
 from psp.errors import PspError
+from psp.storage import budget
 from psp.storage.coefficients import Coefficients, Number
 from psp.storage.complex_fraction import ComplexFraction
 from psp.storage.exact import Exact
@@ -18,7 +21,10 @@ MOST_DIGITS = 400_000  # more than any power can make; reading them takes quadra
 def read_integer(text: str) -> int:
     if len(text) > MOST_DIGITS:
         raise PspError(f"an integer has more than {MOST_DIGITS:,} digits")
-    return int(text) if len(text) < _PLAIN_DIGITS else int(Decimal(text))
+    if len(text) < _PLAIN_DIGITS:
+        return int(text)
+    budget.spend(len(text) ** 2 / 20_000)
+    return int(Decimal(text))
 
 
 def read_double(text: str) -> float:
@@ -29,21 +35,41 @@ def read_double(text: str) -> float:
     return value
 
 
+def read_decimal(text: str) -> Number:
+    """A number with a point or an exponent, as C, Fortran or Mathematica write it."""
+    if text.replace(".", "", 1).isdecimal():
+        return read_double(text)
+    if re.fullmatch("[0-9]+[dD][-+][0-9]+", text):
+        raise PspError(f"{text} is ambiguous: give the number a decimal point, or the sum blanks")
+    mantissa, star, exponent = text.partition("*^")
+    if star and mantissa.isdecimal():  # exact in Mathematica
+        return read_integer(mantissa) * scalars.power(10, read_integer(exponent))
+    return read_double(re.sub(r"[dD]|\*\^", "e", re.sub("`[0-9.]*", "", text)))
+
+
+def read_superscript(text: str) -> int:
+    return read_integer(text.translate(str.maketrans("⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "+-0123456789")))
+
+
 def read_imaginary(text: str) -> Number:
     """`2j` is exact, and `0.5j` a double."""
     digits = text[:-1]
     if digits.isdecimal():
         return ComplexFraction(0, read_integer(digits))
-    return complex(0, read_double(digits))
+    return read_decimal(digits) * ComplexFraction(0, 1)
 
 
 def read_ball(text: str) -> Number:
     """A ball that holds `[midpoint +/- radius]`, or two such intervals with a comma between."""
     from psp.storage.balls import ball_of
 
-    decimals = [Decimal(part) for part in text[1:-1].replace("+/-", ",").split(",")]
+    try:
+        decimals = [Decimal(part.strip()) for part in text[1:-1].replace("+/-", ",").split(",")]
+    except ArithmeticError:
+        raise PspError("a ball must be two decimal numbers, of no absurd size") from None
     if any(max(len(d.as_tuple().digits), abs(d.adjusted())) > MOST_DIGITS for d in decimals):
         raise PspError(f"a ball has more than {MOST_DIGITS:,} digits")
+    budget.spend(sum(budget.of_numbers(4 * abs(d.adjusted())) for d in decimals))
     fractions = list(map(Fraction, decimals))
     return ball_of(list(zip(fractions[::2], fractions[1::2])))
 

@@ -1,23 +1,53 @@
 """From text to a syntax tree, by the grammar in `grammar/psp.lark`."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
 from lark import Lark, Token, Tree, UnexpectedInput, UnexpectedToken
 
+from psp import progress
 from psp.text.source import Span
 
 Node: TypeAlias = "Tree[Any] | Token"
 Start = Literal["expression", "statement", "entry"]
 
+# What word processors and typeset pages have in place of ASCII; one character for one.
+PASTED = str.maketrans("−–—·⋅×∗∕′’", "---****/''")
+_LONG_TEXT = 2**20  # characters
+
 
 def syntax_tree(span: Span, start: Start) -> "Tree[Any]":
     """The tree of one expression, one statement of the prompt, or one entry of a file."""
+    text = span.text
+    if '"' not in text:
+        text = text.translate(PASTED)
     try:
-        return _parser(start).parse(span.text)
+        if len(text) < _LONG_TEXT:
+            return _parser(start).parse(text)
+        parser = _parser(start).parse_interactive(text)
+        with progress.bar("parsing", len(text)) as report:
+            token = Token("", "")
+            for token in parser.iter_parse():
+                report(token.start_pos or 0)
+        return parser.feed_token(Token.new_borrow_pos("$END", "", token))
     except UnexpectedInput as error:
-        raise span.error(*_explained(error, span.text)) from None
+        raise span.error(*_explained(error, text)) from None
+
+
+@contextmanager
+def without_collection() -> Iterator[None]:
+    """Pause the garbage collector, which would search a growing tree over and over, in vain."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def position(node: Node) -> int:
@@ -53,6 +83,6 @@ def _explained(error: UnexpectedInput, text: str) -> tuple[str, int]:
     shown = repr(token.split()[0][:20])
     if wants_value:
         return f"expected a number, a name or '(', but found {shown}", position(token)
-    if token.type in ("NAME", "INTEGER", "DECIMAL", "IMAGINARY", "LPAR") and "TIMES" in accepted:
-        return f"expected an operator such as '*' before {shown}", position(token)
+    if token.type == "COMMA":
+        return "unexpected ','; a decimal point is written '.'", position(token)
     return f"unexpected {shown}", position(token)

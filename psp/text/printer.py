@@ -1,14 +1,17 @@
 """The canonical text of a series (San-Juan & Abad, section 4), and its layout in other styles."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby
 from operator import itemgetter
 
+from psp import progress
 from psp.algebra.terms import written
 from psp.storage.coefficients import Coefficients
 from psp.storage.nodes import Entry
 from psp.storage.store import Store
 from psp.text.numerals import numerals
+
+_MANY_TERMS = 10_000
 
 
 class Style:
@@ -38,11 +41,13 @@ class Style:
         arguments, is_sine, coefficients, order = written(store)
         monomials = list(map(self.monomial, store.monomials.entries()))
         harmonics = list(map(self.harmonic, arguments.entries(), is_sine.tolist()))
-        terms = zip(
+        terms: Iterable[tuple[int, int, str]] = zip(
             store.columns.take(order).tolist(),
             store.rows.take(order).tolist(),
             self.numerals(coefficients.take(order)),
         )
+        if len(store) > _MANY_TERMS:
+            terms = progress.track(terms, "writing", len(store))
         for number, (column, members) in enumerate(groupby(terms, key=itemgetter(0))):
             harmonic = harmonics[column]
             polynomial = [(text, monomials[row]) for _, row, text in members]
@@ -91,6 +96,19 @@ def canonical(store: Store) -> str:
 def readable(store: Store) -> str:
     """The canonical text, but with balls rounded to their significant digits."""
     return READABLE.line(store)
+
+
+def wrapped(pieces: Iterable[str], width: int, size: Callable[[str], int] = len) -> Iterator[str]:
+    """Pieces joined by blanks into lines of at most this width, unless one alone is wider."""
+    line: list[str] = []
+    used = 0
+    for piece in pieces:
+        if line and used + size(piece) > width:
+            yield " ".join(line)
+            line, used = [], 0
+        line.append(piece)
+        used += size(piece) + 1
+    yield " ".join(line)
 
 
 def _leading(signed: str) -> str:

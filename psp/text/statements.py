@@ -11,11 +11,11 @@ from psp.text.source import Source, Span
 
 _GAP = r"(?:\s|#[^\n]*+)*+"
 _MARKS = re.compile(
-    rf""""(?:[^"\\\n]|\\.)*+"|(?P<open>\()|(?P<close>\))|(?P<semicolon>;)"""
+    rf""""(?:[^"\\\n]|\\.)*+"|(?P<open>[(\[])|(?P<close>[)\]])|(?P<semicolon>;)"""
     rf"|(?P<line>(?:#[^\n]*+|\n|\Z){_GAP})"
 )
 _LEADING_GAP = re.compile(_GAP)
-_OPERATORS = tuple("+-*/^")
+_OPERATORS = tuple("+-*/^−–—·⋅×∗∕")
 
 
 def statements(source: Source, in_file: bool = False) -> Iterator[Span]:

@@ -72,8 +72,8 @@ def _tree(expression: Any, sympy: Any) -> Node:
         return literal(_number(expression))
     operands = [_tree(argument, sympy) for argument in expression.args]
     if expression.is_Add or expression.is_Mul:
-        rule, operator = ("sum", "+") if expression.is_Add else ("product", "*")
-        between = Token("OPERATOR", operator)
+        rule = "sum" if expression.is_Add else "product"
+        between = Token("SIGN", "+") if expression.is_Add else Token("TIMES", "*")
         return Tree(rule, [item for operand in operands for item in (between, operand)][1:])
     if expression.is_Pow:
         return Tree("power", [operands[0], Token("POWER", "^"), operands[1]])

@@ -82,7 +82,7 @@ def test_text_gives_the_truncation_of_the_exact_value(text, rule, expected):
         {"variables": "x"},
         {"degree": "2"},
         {"degree": 2, "weights": ["x"]},
-        {"degree": 2, "weights": {"x": 2**40}},
+        {"degree": 2, "weights": {"x": 2**60}},
         {"harmonic": -1},
         {"amplitude": float("nan")},
     ],

@@ -1,11 +1,15 @@
+import json
+import os
+import re
 import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import psp
-from tests.support import FIXTURES, run
+from tests.support import FIXTURES, ROOT, Terminal, run, shared
 
 TOY = FIXTURES / "toy.mar"
 
@@ -45,6 +49,47 @@ def test_convert_and_evaluate():
     assert [(line.split()[0], float(line.split()[1])) for line in lines] == expected
 
 
+def test_dates_ranges_and_rates():
+    assert (
+        run("eval", TOY, "--jd", "1999-12-31T00:00").stdout
+        == run("eval", TOY, "--jd", 2451543.5).stdout
+    )
+    table = run(
+        "eval", TOY, "--series", "R", "--rates", "--range", "2000-01-01", 2451544.8, 0.1
+    ).stdout
+    assert table.startswith("# JD R R/day\n")
+    jd, distance, rate = np.loadtxt(table.splitlines()).T
+    assert jd == pytest.approx([2451544.5, 2451544.6, 2451544.7, 2451544.8], abs=1e-9)
+    assert rate[1] == pytest.approx((distance[2] - distance[0]) / 0.2, 1e-5)
+
+
+def test_rates_against_the_check_values():
+    lines = run(
+        "eval", shared("data/vsop87/VSOP87D.ear"), "--date", "2000-01-01T12", "--rates"
+    ).stdout
+    rates = [float(line.split()[2]) for line in lines.splitlines()]
+    assert rates == pytest.approx([0.0177924465, 0.0000001146, -0.0000073533], abs=1e-10)
+
+
+def test_truncation_reports_a_bound():
+    done = run("convert", TOY, "-", "--to", "json", "--series", "R", "L", "--amplitude", "0.1")
+    assert done.stderr.splitlines() == [
+        "R: dropped 1 of 3 terms; the error is at most 0.00000100 au where |T| <= 1",
+        "L: dropped 2 of 5 terms; the error is at most 0.0803 rad where |T| <= 1",
+    ]
+    assert [entry["count"] for entry in json.loads(done.stdout)["series"]] == [2, 3]
+    assert "dropped 1 of 3" in run("info", TOY, "--degree", 1, "--in", "T", "--series", "R").stderr
+
+
+def test_long_jobs_show_progress_only_on_a_terminal():
+    psp.save("long.psp", psp.parse("(1 + w + x + y + z)^20"))
+    Path("sitecustomize.py").write_text("import psp.progress; psp.progress._DELAY = 0")
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(Path.cwd()), str(ROOT)])}
+    with Terminal("info", "long.psp", env=environment) as terminal:
+        assert re.search(r"adding terms +\d+%", terminal.expect("largest"))
+    assert run("convert", "long.psp", "long.npz", env=environment).stderr == ""
+
+
 def test_standard_streams():
     text = run("convert", "-", "-", stdin="f = (1 + e*cos(M))^2").stdout
     assert text.startswith("@psp 1\n")
@@ -53,7 +98,14 @@ def test_standard_streams():
 
 def test_info():
     text = run("info", TOY).stdout
-    for expected in ("format: vsop87", "body: MARS", "R: 3 terms, double, in au", "angles: D Ma l"):
+    for expected in (
+        "format: vsop87",
+        "body: MARS",
+        "R: 3 terms, double, in au",
+        "angles: D Ma l",
+        "T (degree 0 to 2)",
+        "-0.14   cos(Ma)",
+    ):
         assert expected in text
 
 
@@ -62,10 +114,14 @@ def test_info():
     [
         (["info", "absent"], 1, "cannot read absent"),
         (["convert", TOY, "out.midi"], 1, "which format"),
-        (["eval", TOY, "--jd", "soon"], 1, "--jd needs"),
+        (["eval", TOY, "--jd", "soon"], 1, "a date is like"),
         (["eval", TOY, "--at", "T"], 1, "NAME=VALUE"),
         (["eval", TOY, "--at", "T=0"], 1, "no value is given for Ea, Ma, Ve"),
         (["-c", "truncate everything"], 1, "truncate off"),
+        (["eval", TOY, "--jd", "2000-01-01T12:00+02:00"], 1, "time zone"),
+        (["eval", TOY, "--range", "2451545", "2451540", "1"], 1, "do not lead"),
+        (["info", TOY, "--series", "X"], 1, "no series 'X', only L, B, R"),
+        (["eval", TOY, "--at", "T=0", "--rates"], 2, "needs dates"),
         (["eval", TOY], 2, "--jd"),
         (["frobnicate"], 2, "invalid choice"),
     ],

@@ -94,6 +94,7 @@ def changed(change):
     [
         lambda text: text.replace("\n", "\r\n\r\n"),
         lambda text: "\n".join(line.strip() for line in text.splitlines()),
+        lambda text: re.sub(" +", "\t", text),
         lambda text: "Mars, for a test\n\n" + text.lower(),
     ],
 )
@@ -105,7 +106,7 @@ def test_harmless_changes(change):
     ("change", "message"),
     [
         (lambda text: text[:-133], "promises 1 terms, but 0 follow"),
-        (lambda text: text[:-30], "line 13, column 104: a term fills 131 columns"),
+        (lambda text: text[:-30], "line 13, column 104: expected the number C.*cut off"),
         (lambda text: text.replace("8-13", "8-1x"), "line 6, column 17: expected a multiplier"),
         (lambda text: text.replace("0.18000000000", "          nan"), "line 3.*the number S"),
         (lambda text: text.replace("0.18000000000", "0.28000000000"), "do not give the amplitude"),

@@ -114,3 +114,38 @@ def test_any_text_gives_a_series_or_an_error(text):
         assert "column" in str(error)
     else:
         assert parse(str(f)) == f
+
+
+@pytest.mark.parametrize(
+    ("typed", "plain"),
+    [
+        ("1.5D-03*x + 2d0 + 1.5*^-3 + 3*^-2*y + 0.5`16.*z", "0.0015*x + 2.0015 + 3/100*y + 0.5*z"),
+        ("SIN(M)**2 + Cos[2 M] + Sqrt[x] + cos (M + Pi)", "sin(M)^2 + cos(2*M) + x^(1/2) - cos(M)"),
+        ("1 − e·cos(M) + 2 × x²y⁻¹ + l′", "1 - e*cos(M) + 2*x^2/y + l'"),
+        (
+            "2M + e cos(2D-2F) + 3(1 + x)(1 - x) + x (1 + y)^2",
+            "2*M + e*cos(2*D - 2*F) + 3 - 3*x^2 + x*(1 + y)^2",
+        ),
+        ("1/2 e^2 sin(2M) - 3 e^2/8 x + 2e", "e^2/2*sin(2*M) - 3/8*e^2*x + 2*e"),
+        # The grammar's compound tokens must not change the meaning.
+        ("2*x*y^2^2 + 2*x*y**2 + 2*x*y² + 2*x^2.0", "2*(x)*(y)^4 + 4*(x)*(y)^2 + 2*(x)^2"),
+        ("1/x*y + 2*x*x^-1 + 3*x^0 + 2*x*cos(a)^2", "y/(x) + 5 + (x)*(1 + cos(2*(a)))"),
+        ("cos(a - a) + sin(0*a) + sin(2*pi + a) + 0*pi", "1 + sin((a))"),
+    ],
+)
+def test_text_as_people_write_it(typed, plain):
+    assert parse(typed).isclose(parse(plain), rel_tol=1e-16)
+
+
+@pytest.mark.parametrize(
+    "text", ["1/2x", "a/b c", "x(1 + y)", "cos M", "sin^2(M)", "cos(2e-2M)", "2D-2*F"]
+)
+def test_ambiguous_text_says_so(text):
+    with pytest.raises(PspError, match="ambiguous"):
+        parse(text)
+
+
+@pytest.mark.parametrize("text", ["1 000", "x 2", "(x\ny)", "1.2.3"])
+def test_a_missing_operator_is_no_product(text):
+    with pytest.raises(PspError, match="operator is missing"):
+        parse(text)

@@ -1,0 +1,115 @@
+"""The arguments of the command."""
+
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+import psp
+
+_READS = "psp, csv, json, npz, vsop87, elp, iers, piranha, table"
+_WRITES = (
+    "psp, csv, json, npz, vsop87, dps, dfs, dpoly, qps, latex, mathematica, c, fortran, python"
+)
+
+
+def parsed(arguments: list[str]) -> Namespace:
+    """The options. Wrong usage ends the program with status 2."""
+    parser = ArgumentParser(
+        prog="psp",
+        description="A Poisson-series processor. Without arguments it opens a prompt, "
+        "or reads statements from a pipe.",
+    )
+    parser.add_argument("--version", action="version", version=f"psp {psp.__version__}")
+    parser.add_argument(
+        "-c", dest="statements", metavar="STATEMENTS", help="run statements, separated by ';'"
+    )
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+
+    def command(name: str, summary: str, source: str | None = None) -> ArgumentParser:
+        subparser = commands.add_parser(name, help=summary, description=summary.capitalize() + ".")
+        if source:
+            _add_reading(subparser, source)
+        return subparser
+
+    command("run", "run a script of statements").add_argument("script", metavar="SCRIPT")
+    _add_converting(command("convert", "convert a file of series to another format", "IN"))
+    evaluate = command("eval", "print the value of each series in a file", "FILE")
+    _add_evaluating(evaluate)
+    command("info", "describe a file of series", "FILE")
+
+    if arguments[:1] == ["-c"] and len(arguments) > 1:  # "-x^2" is no option here
+        arguments[:2] = [f"-c={arguments[1]}"]
+    options = parser.parse_args(arguments)
+    if options.command and options.statements is not None:
+        parser.error(f"-c cannot be combined with {options.command}")
+    if options.command == "eval" and not (options.jd or options.range):
+        if options.rates:
+            evaluate.error("--rates needs dates, from --jd or --range")
+        if not options.at:
+            evaluate.error("give dates with --jd or --range, or values with --at")
+    return options
+
+
+def _add_list(parser: Any, *flags: str, **details: str) -> None:
+    parser.add_argument(*flags, nargs="+", action="extend", **details)
+
+
+def _add_reading(parser: ArgumentParser, source: str) -> None:
+    parser.add_argument(
+        "file", metavar=source, help="a file, a folder of ELP, or - for standard input"
+    )
+    group = parser.add_argument_group("reading")
+    group.add_argument(
+        "--from", dest="source_format", metavar="FORMAT", help=f"{_READS}; default: by content"
+    )
+    group.add_argument(
+        "--columns", metavar="TEXT", help="of a table, like 'exponent:e multiplier:D,l sin cos'"
+    )
+    group.add_argument("--fit", metavar="FIT", help="of ELP/MPP02: LLR (the default) or DE405")
+    group.add_argument(
+        "--time", nargs=2, metavar=("EPOCH", "DAYS"), help="of a Piranha file: its epoch and unit"
+    )
+    group = parser.add_argument_group("choosing terms")
+    _add_list(group, "--series", metavar="NAME", help="keep only these series")
+    group.add_argument("--amplitude", metavar="A", help="drop the terms smaller than this")
+    group.add_argument("--degree", metavar="N", help="drop the terms of a higher degree")
+    _add_list(
+        group,
+        "--in",
+        dest="variables",
+        metavar="NAME",
+        help="count the degree in these variables only",
+    )
+    group.add_argument(
+        "--harmonic", type=int, metavar="N", help="drop the terms of a higher harmonic order"
+    )
+
+
+def _add_converting(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "target", metavar="OUT", help="a file, or - for standard output; .gz compresses"
+    )
+    group = parser.add_argument_group("writing")
+    group.add_argument(
+        "--to", dest="target_format", metavar="FORMAT", help=f"{_WRITES}; default: by suffix"
+    )
+    _add_list(group, "--angles", metavar="NAME", help="put these angles first, in this order")
+    group.add_argument("--double", action="store_true", help="round the coefficients to doubles")
+
+
+def _add_evaluating(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("where")
+    _add_list(
+        group,
+        "--jd",
+        "--date",
+        metavar="DATE",
+        help="Julian dates, or ISO dates like 2000-01-01T12:00",
+    )
+    group.add_argument(
+        "--range",
+        nargs=3,
+        metavar=("FIRST", "LAST", "DAYS"),
+        help="a table, with a row for each date",
+    )
+    _add_list(group, "--at", metavar="NAME=VALUE", help="values of names; angles in radians")
+    group.add_argument("--rates", action="store_true", help="add the change per day")

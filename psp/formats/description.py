@@ -1,0 +1,126 @@
+"""A theory apart from its terms, as plain JSON values. Several of our formats start with this."""
+
+import json
+from collections.abc import Callable
+from typing import Any
+
+from psp.algebra.series import Series, store_of, wrap
+from psp.errors import PspError
+from psp.formats.files import Input
+from psp.formats.theory import Theory
+from psp.storage import kinds
+from psp.text.source import TextError
+
+VERSION = 1
+Entry = dict[str, Any]  # describes one series
+
+
+def description(theory: Theory) -> dict[str, Any]:
+    return {
+        "format": "psp",
+        "version": VERSION,
+        "notes": dict(theory.notes),
+        "time": theory.time and theory.time._asdict(),
+        "arguments": dict(theory.arguments),
+        "series": [
+            {
+                "name": name,
+                "unit": theory.units.get(name),
+                "longitude": name in theory.longitudes,
+                "kind": series.kind,
+                "count": len(series),
+                "variables": series.variables,
+                "angles": series.angles,
+            }
+            for name, series in theory.items()
+        ],
+    }
+
+
+def parsed(text: str | bytes, content: Input, offset: int | None = None) -> Any:
+    """Some JSON. If it is a part of the file's text, `offset` says where."""
+
+    def refuse(constant: str) -> None:
+        raise ValueError(f"{constant} is not a finite number")
+
+    try:
+        return json.loads(text, parse_constant=refuse)
+    except (ValueError, RecursionError) as error:
+        if isinstance(error, json.JSONDecodeError) and offset is not None:
+            raise content.source.error(
+                f"this is not JSON: {error.msg}", offset + error.pos
+            ) from None
+        cause = "it is nested too deeply" if isinstance(error, RecursionError) else error
+        raise PspError(f"{content.name} cannot be read: {cause}") from None
+
+
+def described(document: Any, content: Input, series_of: Callable[[int, Entry], Series]) -> Theory:
+    """The theory of a description. `series_of` reads the terms for each entry, by its number."""
+    place = content.name
+    try:
+        if member(document, "format", str) != "psp":
+            raise PspError('its "format" is not "psp"')
+        check_version(member(document, "version", int))
+        series: dict[str, Series] = {}
+        entries = member(document, "series", list)
+        for number, entry in enumerate(entries):
+            if (name := member(entry, "name", str)) in series:
+                raise PspError(f"the series {name} is given twice")
+            place = f"{content.name}, series {name[:40]!r}"
+            series[name] = in_kind(series_of(number, entry), member(entry, "kind", str))
+        place = content.name
+        if not series:
+            raise PspError("it holds no series")
+        time = document.get("time")
+        return Theory(
+            series,
+            time=time and tuple(member(time, key, object) for key in ("name", "epoch", "days")),
+            arguments=document.get("arguments"),
+            units={e["name"]: e["unit"] for e in entries if e.get("unit") is not None},
+            longitudes=[entry["name"] for entry in entries if entry.get("longitude")],
+            notes=document.get("notes"),
+        )
+    except TextError:
+        raise
+    except PspError as error:
+        raise PspError(f"{place}: {error}") from None
+
+
+def member(mapping: Any, key: str, expected: type) -> Any:
+    if (
+        not isinstance(mapping, dict)
+        or key not in mapping
+        or not isinstance(mapping[key], expected)
+    ):
+        raise PspError(
+            f'expected "{key}"' + (f", as a {expected.__name__}" * (expected is not object))
+        )
+    return mapping[key]
+
+
+def check_version(version: object) -> None:
+    if version != VERSION:
+        raise PspError(
+            f"this psp reads version {VERSION} of the format, not {version}; upgrade psp"
+        )
+
+
+def check_terms(entry: Entry, found: int) -> None:
+    if (promised := entry.get("count", found)) != found:
+        raise PspError(
+            f"{promised} terms are promised, but there are {found}: is the file cut off?"
+        )
+
+
+def in_kind(series: Series, kind: str) -> Series:
+    """A series in the kind that its file declares, which must lose nothing."""
+    family = kind.removeprefix("complex ")
+    if family not in ("exact", "double", "ball"):
+        raise PspError(f"there is no kind of coefficient {kind!r}")
+    store, target = store_of(series), kinds.kind_in(family, family != kind)
+    if kinds.common_kind([target, type(store.coefficients)]) is not target:
+        raise PspError(
+            f"it is declared {kind}, but has numbers of the kind {series.kind}: "
+            "has a spreadsheet or another program rounded them?"
+        )
+    return wrap(store.with_coefficients(kinds.as_kind(target, store.coefficients)))

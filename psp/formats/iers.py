@@ -1,0 +1,145 @@
+"""The precession-nutation tables of the IERS Conventions, chapter 5 (2003 and 2010), in µas."""
+
+import re
+from itertools import pairwise
+
+from psp.algebra.series import Series
+from psp.formats.amplitudes import CENTURIES, Row, in_radians, series_of_rows
+from psp.formats.files import Input
+from psp.formats.lines import INTEGER, Field, Layout, Line, check_count, lines_of
+from psp.formats.theory import UNNAMED, Theory, polynomial
+
+# The fundamental arguments of nutation theory: five in arcseconds, the others in radians.
+ARGUMENTS = {
+    "l": in_radians([485868.249036, 1717915923.2178, 31.8792, 0.051635, -0.00024470]),
+    "l'": in_radians([1287104.793048, 129596581.0481, -0.5532, 0.000136, -0.00001149]),
+    "F": in_radians([335779.526232, 1739527262.8478, -12.7512, -0.001037, 0.00000417]),
+    "D": in_radians([1072260.703692, 1602961601.2090, -6.3706, 0.006593, -0.00003169]),
+    "Om": in_radians([450160.398036, -6962890.5431, 7.4722, 0.007702, -0.00005939]),
+    "L_Me": (4.402608842, 2608.7903141574),
+    "L_Ve": (3.176146697, 1021.3285546211),
+    "L_E": (1.753470314, 628.3075849991),
+    "L_Ma": (6.203480913, 334.0612426700),
+    "L_J": (0.599546497, 52.9690962641),
+    "L_Sa": (0.874016757, 21.3299104960),
+    "L_U": (5.481293872, 7.4781598567),
+    "L_Ne": (5.311886287, 3.8133035638),
+    "p_A": (0.0, 0.02438175, 0.00000538691),
+}
+_NAMES = {
+    r"XY/2": "s_plus_XY_half",
+    r"sidereal\s+time": "GST_part",
+    r"\bX\s+coordinate": "X",
+    r"\bY\s+coordinate": "Y",
+    r"nutation\s+in\s+longitude": "dpsi",
+    r"nutation\s+in\s+obliquity": "deps",
+}
+_UNITS = {"microarcsecond": 1.0, "milliarcsecond": 1e3, "arcsecond": 1e6}
+
+_BLOCK = r"j\s*=\s*([0-9])\s+(?:Number|Nb)\s+of\s+terms\s*=\s*([0-9]{1,9})"
+_LUNISOLAR = r"\*?\s*L\s+Lm\s+F\s+D\s+Om\s+Period"
+_PLANETARY = r"Term\s+L\s+L'\s+F\s+D\s+Om\s+Lm"
+_MONOMIAL = r"([-+]?)([0-9]+(?:\.[0-9]*)?)(t(?:\^([0-9]))?)?"
+
+_RANK, _AMPLITUDE = Field("the rank", 5, INTEGER), Field("an amplitude", 15)
+_TERM = Layout(_RANK, _AMPLITUDE, _AMPLITUDE, *[Field("a multiplier", 5, INTEGER)] * 14)
+_MILLI = Field("an amplitude", 9, r"-?[0-9]*\.[0-9]{4}")
+_LUNISOLAR_TERM = Layout(
+    *[Field("a multiplier", 3, INTEGER)] * 5, Field("the period", 13), *[_MILLI] * 8
+)
+_PLANETARY_TERM = Layout(
+    _RANK, *[Field("a multiplier", 4, INTEGER)] * 14, Field("the period", 12), *[_MILLI] * 5
+)
+
+
+def recognises(content: Input) -> bool:
+    return content.begins_with(f"{_BLOCK}|{_LUNISOLAR}|{_PLANETARY}|Polynomial\\s+part\\s+\\(unit")
+
+
+def read(content: Input) -> Theory:
+    lines = list(lines_of(content.source))
+    if content.begins_with(_LUNISOLAR):
+        series = _nutation_of_2003(lines, is_planetary=False)
+    elif content.begins_with(_PLANETARY):
+        series = _nutation_of_2003(lines, is_planetary=True)
+    else:
+        series = _in_blocks(lines, content)
+    title = " ".join(lines[0].text.split())
+    units = dict.fromkeys(series, "µas")
+    return Theory(series, time=CENTURIES, arguments=ARGUMENTS, units=units, notes={"title": title})
+
+
+def _in_blocks(lines: list[Line], content: Input) -> dict[str, Series]:
+    """A heading, then a block of terms for each power of time."""
+    starts = [
+        (n, m) for n, line in enumerate(lines) if (m := re.match(rf"(?i)\s*{_BLOCK}", line.text))
+    ]
+    if not starts:
+        raise content.source.error(
+            "expected a line like 'j = 0  Number of terms = 33'", len(content.source.text)
+        )
+    heading, rows = lines[: starts[0][0]], []
+    for power, ((begin, found), (end, _)) in enumerate(
+        zip(starts, [*starts[1:], (len(lines), None)])
+    ):
+        if int(found[1]) != power:
+            raise lines[begin].error(f"expected the block j = {power}")
+        block = [_TERM.read(line) for line in lines[begin + 1 : end] if not _is_ornament(line)]
+        check_count(lines[begin], int(found[2]), len(block))
+        rows += [Row(power, argument, sine, cosine) for _, sine, cosine, *argument in block]
+    text = " ".join(line.text for line in heading[:6])
+    name = next(
+        (name for key, name in _NAMES.items() if re.search(key, text, re.IGNORECASE)), UNNAMED
+    )
+    return {name: series_of_rows(rows, CENTURIES.name, ARGUMENTS) + _polynomial_part(heading)}
+
+
+def _is_ornament(line: Line) -> bool:
+    """A rule, or the names of the columns."""
+    return bool(re.match(r"(?i)\s*(-+\s*$|i\s+\S+\s+\S+\s+l\s)", line.text))
+
+
+def _polynomial_part(heading: list[Line]) -> Series:
+    for line, following in pairwise(heading):
+        if found := re.match(r"(?i)\s*Polynomial\s+part\s*\(unit\s+(\w+?)s?\)", line.text):
+            text = re.sub(r"\s|''", "", following.text.lower()).replace("−", "-")
+            if found[1].lower() not in _UNITS:
+                raise line.error(f"the unit must be one of {', '.join(_UNITS)}")
+            if not re.fullmatch(f"{_MONOMIAL}(?:(?=[-+]){_MONOMIAL})*", text):
+                raise following.error("expected a polynomial like 94.0 + 3808.65 t - 122.68 t^2")
+            coefficients = [0.0] * 10
+            for sign, number, time, power in re.findall(_MONOMIAL, text):
+                coefficients[int(power or bool(time))] += (
+                    float(sign + number) * _UNITS[found[1].lower()]
+                )
+            return polynomial(tuple(coefficients), CENTURIES.name)
+    return Series()
+
+
+def _nutation_of_2003(lines: list[Line], is_planetary: bool) -> dict[str, Series]:
+    """Tables 5.3a and 5.3b of 2003 have both nutations in one row, in milliarcseconds."""
+    longitude: list[Row] = []
+    obliquity: list[Row] = []
+    ranks = []
+    for line in lines:
+        if not re.match(r"\s*-?[0-9]+\s+-?[0-9]", line.text) and (
+            not longitude or line.text.lstrip()[0] == "*"
+        ):
+            if longitude:  # the same nutations follow once more, as circular motions
+                break
+            continue
+        if is_planetary:
+            rank, *argument, _, psi_sin, psi_cos, eps_sin, eps_cos, _ = _PLANETARY_TERM.read(line)
+            longitude.append(Row(0, argument, 1e3 * psi_sin, 1e3 * psi_cos))
+            obliquity.append(Row(0, argument, 1e3 * eps_sin, 1e3 * eps_cos))
+            ranks.append(rank)
+            continue
+        numbers = _LUNISOLAR_TERM.read(line)
+        argument, sizes = numbers[:5] + [0] * 9, [1e3 * size for size in numbers[6:]]
+        for power in (0, 1):  # in phase: sine for longitude, cosine for obliquity
+            longitude.append(Row(power, argument, sizes[power], sizes[4 + power]))
+            obliquity.append(Row(power, argument, sizes[6 + power], sizes[2 + power]))
+    if not longitude or sorted(ranks) != list(range(1, len(ranks) + 1)):
+        raise lines[-1].error("terms are missing: is the file cut off?")
+    both = {"dpsi": longitude, "deps": obliquity}
+    return {name: series_of_rows(rows, CENTURIES.name, ARGUMENTS) for name, rows in both.items()}

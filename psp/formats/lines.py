@@ -1,0 +1,120 @@
+"""The lines of a text file, and the numbers in their fields."""
+
+import re
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from psp import progress
+from psp.errors import PspError
+from psp.storage.coefficients import Number
+from psp.storage.complex_fraction import ComplexFraction
+from psp.text.numerals import read_ball, read_double, read_integer
+from psp.text.parser import PASTED
+from psp.text.source import Source
+
+INTEGER = r"[-+]?[0-9]{1,9}"
+DECIMAL = r"[-+]?(?:[0-9]+\.[0-9]*|\.[0-9]+)(?:[eEdD][-+]?[0-9]{1,3})?"
+
+_RATIO = re.compile(r"([-+]?[0-9]+)(?:/([0-9]+))?")
+# Fortran leaves out the letter before an exponent of three digits.
+_REAL = re.compile(
+    r"([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+))(?:(?:[eEdDqQ]|\*\^|(?=[-+][0-9]{3}$))([-+]?[0-9]+))?"
+)
+_COMPLEX = re.compile(r"(?:\((\S+) ([-+]) )?(\S+)j(/[0-9]+)?(?(1)\))")
+_INTERVAL = r" *[-+]?[0-9.]+(?:e[-+]?[0-9]+)? *\+/- *[0-9.]+(?:e[-+]?[0-9]+)? *"
+_BALL = re.compile(rf"\[{_INTERVAL}(?:,{_INTERVAL})?\]")
+
+
+class Line(NamedTuple):
+    source: Source
+    offset: int
+    text: str
+
+    def error(self, cause: object, column: int = 0) -> PspError:
+        return self.source.error(cause, self.offset + min(column, len(self.text)))
+
+    def number(self, field: str, what: str = "a number") -> Number:
+        """The value of a field of this line."""
+        try:
+            return read_number(field)
+        except PspError as error:
+            raise self.error(f"expected {what}: {error}", max(self.text.find(field), 0)) from None
+
+
+def lines_of(source: Source, begin: int = 0) -> Iterator[Line]:
+    """The lines that are not blank."""
+    found = re.compile(".+").finditer(source.text, begin)
+    lines = (Line(source, line.start(), line[0]) for line in found if not line[0].isspace())
+    return progress.track(lines, "reading", source.text.count("\n", begin))
+
+
+def read_number(field: str) -> Number:
+    """An `int`, a `Fraction` written p/q, or a double."""
+    text = field.strip() if field.isascii() else field.strip().translate(PASTED)
+    if found := _RATIO.fullmatch(text):
+        if found[2] and not found[2].strip("0"):
+            raise PspError(f"{text} divides by zero")
+        numerator = read_integer(found[1])
+        return Fraction(numerator, read_integer(found[2])) if found[2] else numerator
+    if found := _REAL.fullmatch(text):
+        return read_double(f"{found[1]}e{found[2]}" if found[2] else found[1])
+    raise PspError(f"{text[:40]!r} is not one" if text else "the field is empty")
+
+
+def read_coefficient(field: str) -> Number:
+    """A number of any kind, as the canonical text has it: also (1/2 - 3j/4), or a ball."""
+    if _BALL.fullmatch(text := field.strip()):
+        return read_ball(text)
+    if not (found := _COMPLEX.fullmatch(text)):
+        return read_number(text)
+    real, sign, imaginary, denominator = found.groups("")
+    parts = read_number(real or "0"), read_number(sign + imaginary + denominator)
+    return complex(*parts) if float in map(type, parts) else ComplexFraction(*parts)
+
+
+class Field(NamedTuple):
+    what: str
+    width: int
+    pattern: str = DECIMAL
+
+
+def multipliers(count: int) -> list[Field]:
+    return [Field("a multiplier", 3, INTEGER)] * count
+
+
+class Layout:
+    """The fields of a line that a Fortran program wrote.
+
+    They are told apart by blanks and signs, which survives tabs and lost indentation; and by
+    column where they touch.
+    """
+
+    def __init__(self, *fields: Field) -> None:
+        self._fields = fields
+        between = r"(?:\s+|(?=-))"
+        self._pattern = re.compile(r"\s*" + between.join(f"({f.pattern})" for f in fields) + r"\s*")
+
+    def read(self, line: Line) -> list[Any]:
+        """The numbers of a line, as integers and doubles."""
+        found = self._pattern.fullmatch(line.text)
+        texts = found.groups() if found else self._by_column(line)
+        return [line.number(text) if "." in text else int(text) for text in texts]
+
+    def _by_column(self, line: Line) -> list[str]:
+        text, texts, begin = line.text.expandtabs().rstrip(), [], 0
+        for what, width, pattern in self._fields:
+            texts.append(text[begin : begin + width].strip())
+            if not re.fullmatch(pattern, texts[-1]):
+                cause = f"expected {what} in columns {begin + 1}-{begin + width}"
+                is_short = len(text) < begin + width
+                raise line.error(f"{cause}; is the line cut off?" if is_short else cause, begin)
+            begin += width
+        if len(text) > begin:
+            raise line.error("the line goes on after its last field", begin)
+        return texts
+
+
+def check_count(header: Line, promised: int, found: int) -> None:
+    if promised != found:
+        raise header.error(f"the header promises {promised} terms, but {found} follow")

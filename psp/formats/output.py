@@ -1,0 +1,41 @@
+"""What a writer is given."""
+
+from typing import NamedTuple
+
+from psp.errors import PspError
+from psp.formats.theory import Theory
+from psp.storage.names import in_natural_order
+
+
+class Output(NamedTuple):
+    """A theory to write. The angles of its series are already in the order that was asked for."""
+
+    theory: Theory
+    format: str
+    first_angles: tuple[str, ...]
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """Those of all the series."""
+        return in_natural_order(name for f in self.theory.values() for name in f.variables)
+
+    @property
+    def angles(self) -> tuple[str, ...]:
+        """Those asked for, then any others of the series."""
+        others = in_natural_order(name for f in self.theory.values() for name in f.angles)
+        return tuple(dict.fromkeys(self.first_angles + others))
+
+    def require_kinds(self, *kinds: str) -> None:
+        for name, series in self.theory.items():
+            if series.kind not in kinds:
+                raise self.refusal(f"{name}, whose coefficients are of the kind '{series.kind}'")
+
+    def refusal(self, what: str) -> PspError:
+        return PspError(f"the format {self.format} cannot hold {what}")
+
+    def remarks(self) -> list[str]:
+        """The notes and units as lines of plain ASCII, which no language takes for code."""
+        lines = [f"{key}: {text}" for key, text in self.theory.notes.items()]
+        lines += [f"{name} is in {unit}" for name, unit in self.theory.units.items()]
+        safe = "".join(map(chr, range(32, 127))).translate(str.maketrans("", "", '\\*?^"$&!'))
+        return ["".join(c if c in safe else "_" for c in line[:90]) for line in lines]

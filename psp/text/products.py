@@ -1,0 +1,89 @@
+"""Products as people write them: with implied operators, and as the grammar's compound tokens."""
+
+import re
+from collections.abc import Callable, Container
+from typing import Any
+
+from lark import Token, Tree
+
+from psp.algebra.terms import Term
+from psp.storage.names import RESERVED
+from psp.text.functions import FUNCTIONS
+from psp.text.loose import Loose
+from psp.text.parser import Node, position
+from psp.text.source import Span
+
+_FACTOR = re.compile(r"([^*^]+)(?:\^(-?[0-9]+))?")
+_SUMMAND = re.compile(r"(?:([-+]) )?(?:([0-9]+)\*)?([^ ]+)")
+
+
+def with_operators(children: list[Any], span: Span) -> tuple[list[Any], list[Node]]:
+    """The operator before each factor, and the factors. An implied product must be unmistakable."""
+    operators: list[Any] = ["*"]
+    nodes = [children[0]]
+    for child in children[1:]:
+        if len(operators) > len(nodes):
+            nodes.append(child)
+        elif isinstance(child, Token) and child.type in ("TIMES", "OVER"):
+            operators.append(child)
+        else:
+            if cause := _doubt(operators[-1], nodes[-1], child, span):
+                raise span.error(cause, position(child))
+            operators.append(Token("TIMES", "*", position(child)))
+            nodes.append(child)
+    return operators, nodes
+
+
+def _doubt(operator: str, left: Node, right: Node, span: Span) -> str | None:
+    """Why these two factors cannot be multiplied without an operator."""
+    begin, end = span.begin + position(left), span.begin + position(right)
+    text = span.source.text
+    before = text[max(begin, end - 200) : end]
+    gap = before[len(before.rstrip(" \t\n(")) :]
+    base = left.children[0] if isinstance(left, Tree) and left.data == "power" else left
+    if "\n" in gap or (text[end] in "0123456789." and "(" not in gap):
+        return "an operator is missing here"
+    if isinstance(base, Token) and base.type == "NAME" and base.lower() in FUNCTIONS:
+        return f"this is ambiguous: write {base}(...) for the function, or {base}*... for a product"
+    is_number = isinstance(left, Token) and left.type in ("INTEGER", "DECIMAL")
+    if operator == "/" and not (is_number and " " in gap):
+        return "a product after / is ambiguous: write a/b*c or a/(b*c)"
+    if is_number and not gap and re.fullmatch("[0-9]+[eE][-+][0-9]+", str(left)):
+        return (
+            f"{left} before a name is ambiguous: put * after the number, or blanks around the sign"
+        )
+    return None
+
+
+def compound_terms(token: Token, bound: Container[str]) -> Loose | None:
+    """The term of a MONOMIAL or HARMONIC token, if its names are distinct and plain."""
+    pieces = _pieces(token)
+    entries = dict(pieces)
+    if len(entries) < len(pieces) or any(not k or n in bound or n in RESERVED for n, k in pieces):
+        return None
+    if token.type == "MONOMIAL":
+        return [Term(1, entries, {}, "cos")]
+    return [Term(1, {}, entries, "cos" if token[0] == "c" else "sin")]
+
+
+def compound_tree(token: Token) -> Node:
+    """The tree that the parts of a MONOMIAL or HARMONIC token would have given."""
+
+    def leaf(kind: str, text: object) -> Token:
+        return Token(kind, str(text), token.start_pos)
+
+    def joined(rule: str, between: Token, part: Callable[[Token, Token], Node]) -> Node:
+        parts = [part(leaf("NAME", name), leaf("INTEGER", k)) for name, k in _pieces(token)]
+        return Tree(rule, [item for node in parts for item in (between, node)][1:])
+
+    times = leaf("TIMES", "*")
+    if token.type == "MONOMIAL":
+        return joined("product", times, lambda x, k: Tree("power", [x, leaf("POWER", "^"), k]))
+    argument = joined("sum", leaf("SIGN", "+"), lambda x, k: Tree("product", [k, times, x]))
+    return Tree("call", [leaf("FUNCTION", token[:3]), argument])
+
+
+def _pieces(token: Token) -> list[tuple[str, int]]:
+    if token.type == "MONOMIAL":
+        return [(name, int(exponent or 1)) for name, exponent in _FACTOR.findall(token)]
+    return [(name, int(sign + (k or "1"))) for sign, k, name in _SUMMAND.findall(token[4:-1])]
