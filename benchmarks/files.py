@@ -33,7 +33,7 @@ def scaling(suffix: str) -> None:
                     seconds = min(seconds, *best_times(job, budget=0))
                 figures[action].append((seconds, peak))
     for action, ((short, small), (long, large)) in figures.items():
-        details = f"{duration(long)} and {large / 1e6:.0f} MB for a million terms; memory {large / small:.1f}×"
+        details = f"a million terms: {duration(long)}, {large / 1e6:.0f} MB ({large / small:.1f}×)"
         report(f"{action} .{suffix}, time", details, long / short, at_most=13)
 
 

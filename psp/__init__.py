@@ -5,7 +5,8 @@
 >>> (1 - e * psp.cos(M)).diff("M")
 e*sin(M)
 
-The names listed in `__all__` are public. The modules behind them are not.
+The names in `__all__` are public, as are those of `psp.celestial` and `psp.plot`. The other
+modules are not.
 """
 
 from importlib import import_module
@@ -77,6 +78,8 @@ if not TYPE_CHECKING:
             if name in names.split():
                 globals()[name] = getattr(import_module(f"psp.{module}"), name)
                 return globals()[name]
+        if name in ("celestial", "plot"):
+            return import_module(f"psp.{name}")
         raise AttributeError(f"module 'psp' has no attribute {name!r}")
 
 

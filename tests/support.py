@@ -49,11 +49,11 @@ class Terminal:
         termios.tcsetwinsize(device, (40, 120))
         self.process = subprocess.Popen(
             [sys.executable, "-m", "psp", *map(str, arguments)],
-            env={**env, "TERM": "xterm", "PROMPT_TOOLKIT_NO_CPR": "1"},
+            env={**env, "TERM": "xterm", "XDG_STATE_HOME": str(Path.cwd())},
             preexec_fn=lambda: os.login_tty(device),
             pass_fds=[device],
         )
-        self._device, self.raw, self._seen = device, b"", 0
+        self._device, self.raw, self._seen, self._prompts = device, b"", 0, 0
 
     def __enter__(self):
         return self
@@ -74,9 +74,21 @@ class Terminal:
             if (found := shown.find(wanted, self._seen)) >= 0:
                 begin, self._seen = self._seen, found + len(wanted)
                 return shown[begin : self._seen]
-            ready = select.select([self._screen], [], [], 60)[0]
-            assert ready, f"no {wanted!r} in {shown[self._seen :]!r}"
-            self.raw += os.read(self._screen, 65536)
+            assert self._read(), f"no {wanted!r} in {shown[self._seen :]!r}"
+
+    def expect_prompt(self):
+        """Wait until the line editor starts to listen once more."""
+        self._prompts += 1
+        while self.raw.count(b"\x1b[?2004h") < self._prompts:
+            assert self._read(), "no prompt"
+
+    def _read(self):
+        if not select.select([self._screen], [], [], 60)[0]:
+            return False
+        self.raw += (chunk := os.read(self._screen, 65536))
+        for _ in range(chunk.count(b"\x1b[6n")):  # it asks where the cursor is
+            self.type("\x1b[1;1R")
+        return True
 
 
 @contextmanager

@@ -17,6 +17,7 @@ LAYERS = [
     "celestial",
     "text",
     "formats",
+    "plot",
     "cli",
 ]
 # A series prints itself, also in error messages, and takes the name of a term as text.

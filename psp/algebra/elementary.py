@@ -1,6 +1,5 @@
 """exp, log, cos and sin of a store, and Lagrange's inversion."""
 
-import math
 from fractions import Fraction
 from itertools import count
 from typing import NamedTuple
@@ -110,10 +109,12 @@ def without_pi(store: Store) -> Store:
     """With the number π for the parser's variable `pi`."""
     if "pi" not in store.monomials.names:
         return store
-    exponents = store.monomials.row("pi") / store.monomials.denominator("pi")
-    values = kinds.times(
-        store.coefficients, kinds.coefficients_of(math.pi ** exponents[store.rows])
-    )
+    pi, denominator = scalars.pi(store.coefficients.family), store.monomials.denominator("pi")
+    powers = [
+        scalars.power(pi, Fraction(n, denominator)) if n else 1
+        for n in store.monomials.row("pi").tolist()
+    ]
+    values = kinds.times(store.coefficients, kinds.coefficients_of(powers).take(store.rows))
     return assemble(
         store.monomials.without("pi"), store.rows, store.harmonics, store.columns, values
     )

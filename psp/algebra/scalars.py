@@ -80,6 +80,11 @@ def function(name: Literal["exp", "log", "cos", "sin"], number: Number) -> Numbe
         raise PspError(OVERFLOW) from None
 
 
+def pi(family: str) -> Number:
+    """As a ball, or else as a double."""
+    return kinds.kind_in("ball", False).of([0])[0].pi() if family == "ball" else math.pi
+
+
 def _shown(number: Number) -> str:
     return brief(constant(number))
 

@@ -1,12 +1,9 @@
 """The cosine and sine of an integer combination of names, plus a constant phase."""
 
-import math
 from collections.abc import Mapping
-from fractions import Fraction
 
 from psp.algebra import scalars
 from psp.algebra.terms import Term
-from psp.errors import PspError
 from psp.storage import kinds
 from psp.storage.coefficients import Number
 
@@ -15,18 +12,15 @@ _QUARTER_TURNS = (1, 0), (0, 1), (-1, 0), (0, -1)  # their cosine and sine
 
 def rotation(radians: Number, half_turns: Number) -> tuple[Number, Number]:
     """The cosine and sine of a phase. They are exact for a whole number of quarter turns."""
-    if not isinstance(half_turns, int | Fraction | float):
-        raise PspError("a multiple of pi in an argument must be real")
-    quarters = round(2 * Fraction(half_turns)) if half_turns else 0
+    both = kinds.coefficients_of([radians, half_turns])
+    quarters = round(2 * kinds.as_doubles(kinds.coefficients_of([half_turns]))[0].real)
     cos, sin = _QUARTER_TURNS[quarters % 4]
     if radians == 0 and 2 * half_turns == quarters:
         return cos, sin
-    rest = math.pi * float(half_turns - Fraction(quarters, 2))
-    radians, rest = kinds.coefficients_of([radians, rest]).numbers()
-    rest_cos, rest_sin = (
-        scalars.function("cos", radians + rest),
-        scalars.function("sin", radians + rest),
-    )
+    parts = [radians, (2 * half_turns - quarters), scalars.pi(both.family)]
+    radians, quarter_turns, pi = kinds.coefficients_of(parts).numbers()
+    rest = radians + quarter_turns * pi / 2
+    rest_cos, rest_sin = scalars.function("cos", rest), scalars.function("sin", rest)
     return cos * rest_cos - sin * rest_sin, sin * rest_cos + cos * rest_sin
 
 

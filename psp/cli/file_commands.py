@@ -2,7 +2,6 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Callable
 from decimal import ROUND_UP, Context, Decimal
 
 from psp.algebra.series import Series, store_of, wrap
@@ -63,13 +62,17 @@ def _truncated(name: str, theory: Theory, rule: Truncation) -> Series:
 
 
 def convert(options: Namespace) -> None:
-    target_format = registry.format_to_write(options.target, options.target_format)
-    theory, _ = loaded(options)
+    registry.format_to_write(options.target, options.target_format)  # before a long read
+    saved(loaded(options)[0], options)
+
+
+def saved(theory: Theory, options: Namespace) -> None:
     if options.double:
-        theory = theory.with_series(
-            {n: wrap(store_of(f).in_family("double")) for n, f in theory.items()}
-        )
-    registry.save(options.target, theory, target_format, angles=names_of(*options.angles or ()))
+        doubles = {name: wrap(store_of(f).in_family("double")) for name, f in theory.items()}
+        theory = theory.with_series(doubles)
+    registry.save(
+        options.target, theory, options.target_format, angles=names_of(*options.angles or ())
+    )
 
 
 def given_values(options: Namespace) -> dict[str, float]:
@@ -139,10 +142,3 @@ def describe(options: Namespace) -> None:
         if len(series):
             print("  largest amplitudes:")
             print(*(f"    {row}" for row in amplitude_table(series, _LARGEST_SHOWN)), sep="\n")
-
-
-COMMANDS: dict[str, Callable[[Namespace], None]] = {
-    "convert": convert,
-    "eval": evaluate,
-    "info": describe,
-}

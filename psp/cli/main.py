@@ -38,10 +38,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run(options: argparse.Namespace) -> int:
-    if options.command in ("convert", "eval", "info"):
-        from psp.cli import file_commands
+    if options.command == "plot":
+        from psp.cli.plotting import plot_file
 
-        file_commands.COMMANDS[options.command](options)
+        plot_file(options)
+        return 0
+    if options.command in ("convert", "eval", "info"):
+        from psp.cli.file_commands import convert, describe, evaluate
+
+        {"convert": convert, "eval": evaluate, "info": describe}[options.command](options)
         return 0
 
     from psp.cli.session import Session

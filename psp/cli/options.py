@@ -27,14 +27,15 @@ def parsed(arguments: list[str]) -> Namespace:
     def command(name: str, summary: str, source: str | None = None) -> ArgumentParser:
         subparser = commands.add_parser(name, help=summary, description=summary.capitalize() + ".")
         if source:
-            _add_reading(subparser, source)
+            add_reading(subparser, source)
         return subparser
 
     command("run", "run a script of statements").add_argument("script", metavar="SCRIPT")
-    _add_converting(command("convert", "convert a file of series to another format", "IN"))
+    add_writing(command("convert", "convert a file of series to another format", "IN"))
     evaluate = command("eval", "print the value of each series in a file", "FILE")
     _add_evaluating(evaluate)
     command("info", "describe a file of series", "FILE")
+    _add_plotting(command("plot", "draw the series of a file", "FILE"))
 
     if arguments[:1] == ["-c"] and len(arguments) > 1:  # "-x^2" is no option here
         arguments[:2] = [f"-c={arguments[1]}"]
@@ -53,7 +54,7 @@ def _add_list(parser: Any, *flags: str, **details: str) -> None:
     parser.add_argument(*flags, nargs="+", action="extend", **details)
 
 
-def _add_reading(parser: ArgumentParser, source: str) -> None:
+def add_reading(parser: ArgumentParser, source: str) -> None:
     parser.add_argument(
         "file", metavar=source, help="a file, a folder of ELP, or - for standard input"
     )
@@ -84,7 +85,7 @@ def _add_reading(parser: ArgumentParser, source: str) -> None:
     )
 
 
-def _add_converting(parser: ArgumentParser) -> None:
+def add_writing(parser: ArgumentParser) -> None:
     parser.add_argument(
         "target", metavar="OUT", help="a file, or - for standard output; .gz compresses"
     )
@@ -111,5 +112,38 @@ def _add_evaluating(parser: ArgumentParser) -> None:
         metavar=("FIRST", "LAST", "DAYS"),
         help="a table, with a row for each date",
     )
-    _add_list(group, "--at", metavar="NAME=VALUE", help="values of names; angles in radians")
+    _add_values(group)
     group.add_argument("--rates", action="store_true", help="add the change per day")
+
+
+def _add_values(group: Any) -> None:
+    _add_list(group, "--at", metavar="NAME=VALUE", help="values of names; angles in radians")
+
+
+def _add_plotting(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("the picture")
+    group.add_argument(
+        "--along",
+        nargs=3,
+        action="append",
+        metavar=("NAME", "FIRST", "LAST"),
+        help="a curve; given twice, level lines",
+    )
+    group.add_argument(
+        "--dates",
+        nargs=2,
+        metavar=("FIRST", "LAST"),
+        help="curves over dates; default: a year from the epoch",
+    )
+    kind = group.add_mutually_exclusive_group()
+    kind.add_argument("--spectrum", action="store_true", help="the amplitude of each argument")
+    kind.add_argument(
+        "--norms",
+        nargs="*",
+        metavar="NAME",
+        help="the norm by degree, in all variables or in these",
+    )
+    _add_values(group)
+    group.add_argument(
+        "-o", "--output", metavar="PICTURE", help="a .png, .pdf or .svg; default: the screen"
+    )

@@ -2,26 +2,31 @@
 
 import sys
 from collections.abc import Iterator
+from itertools import dropwhile
 
 from psp.cli.session import Session
 from psp.errors import PspError
 from psp.text.source import Source
-from psp.text.statements import is_unfinished, statements
+from psp.text.statements import OPERATORS, is_unfinished, opened_brackets, statements
+
+NumberedLine = tuple[int, str]
 
 
 def read_pipe(session: Session) -> bool:
     """Run every statement, reporting mistakes and going on. Returns whether there were none."""
     succeeded = True
-    for source in _sources():
+    lines = (line.decode("utf-8-sig", errors="replace") for line in sys.stdin.buffer)
+    for source in _sources(enumerate(lines, start=1)):
         for span in statements(source):
             try:
-                if source.text[0] in " \t" and source.text.lstrip()[0] in "+-*/^":
+                if source.text[0] in " \t" and source.text.lstrip().startswith(OPERATORS):
                     raise span.error(
                         "the statement before this line has already run; in a pipe, continue a "
                         "line by ending it with the operator"
                     )
                 session.execute(span)
             except PspError as error:
+                sys.stdout.flush()
                 print(f"psp: {error}", file=sys.stderr)
                 succeeded = False
             sys.stdout.flush()
@@ -30,11 +35,25 @@ def read_pipe(session: Session) -> bool:
     return succeeded
 
 
-def _sources() -> Iterator[Source]:
-    text, first_line = "", 1
-    for number, line in enumerate(sys.stdin.buffer, start=1):
-        text += line.decode("utf-8-sig", errors="replace")
-        if not is_unfinished(text):
-            yield Source(text, None, first_line)
-            text, first_line = "", number + 1
-    yield Source(text, None, first_line)
+def _sources(lines: Iterator[NumberedLine]) -> Iterator[Source]:
+    """Whole statements. If a bracket is never closed, the lines after it still get their turn."""
+    while True:
+        gathered: list[NumberedLine] = []
+        depth, goes_on = 0, False
+        for number, line in lines:
+            gathered.append((number, line))
+            depth += opened_brackets(line)
+            if line.strip()[:1] not in ("", "#"):
+                goes_on = depth > 0 or is_unfinished(line)
+            if not goes_on:
+                yield _joined(gathered)
+                gathered, depth = [], 0
+        if not gathered:
+            return
+        rest = list(dropwhile(lambda item: item[1][0].isspace(), gathered[1:]))
+        yield _joined(gathered[: len(gathered) - len(rest)])
+        lines = iter(rest)
+
+
+def _joined(lines: list[NumberedLine]) -> Source:
+    return Source("".join(line for _, line in lines), None, lines[0][0])

@@ -1,78 +1,150 @@
 """Running statements: the same for the prompt, `-c`, a script and a pipe."""
 
 import re
-from collections.abc import Callable
+from difflib import get_close_matches
+from typing import Any
 
+from lark import Tree
+
+from psp import progress
 from psp.algebra.series import Series
-from psp.algebra.truncation import NONE, described, replaced_by
+from psp.algebra.series.base import number_of
+from psp.algebra.truncation import NONE, replaced_by
+from psp.cli.commands import COMMANDS
+from psp.cli.display import shortened
+from psp.cli.workspace import LAST, Workspace
 from psp.errors import PspError
+from psp.formats.psp_text import Reader
+from psp.formats.theory import Theory
+from psp.storage.coefficients import Number
 from psp.storage.names import checked_name
-from psp.text.expressions import parse, series_of
-from psp.text.functions import FUNCTIONS
-from psp.text.parser import syntax_tree
+from psp.text.expressions import series_of
+from psp.text.parser import Node, position, syntax_tree
 from psp.text.source import Source, Span, TextError
 from psp.text.statements import statements
 
-_TRUNCATE = "truncate [degree N [in NAME...]] [harmonic N] [amplitude A], or truncate off"
+_MOST_TURNS = 10**9
+_LAST_RESULT = re.compile(r"(?<![\w'])_(?![\w'])")
 
 
 class Session:
-    """The names that have been assigned, and the truncation that has been set."""
+    """Each method with a leading underscore is named after a rule of the grammar."""
 
-    def __init__(self, show: Callable[[Series], None] = print) -> None:
-        self.names: dict[str, Series] = {}
-        self.truncation = NONE
+    def __init__(self, is_watched: bool = False) -> None:
+        self.workspace = Workspace()
+        self.is_watched = is_watched  # at the prompt, on a terminal
         self.finished = False
-        self.show = show
 
-    def run(self, source: Source) -> None:
+    def run(self, text: Source | Span) -> None:
         """Run the statements of a text, up to the first error."""
-        for span in statements(source):
+        for span in statements(text):
             if not self.finished:
                 self.execute(span)
 
-    def execute(self, span: Span) -> None:
-        tree = syntax_tree(span, "statement")
+    def execute(self, span: Span, tree: "Tree[Any] | None" = None) -> None:
         try:
-            if tree.data == "command":
-                word, *rest = str(tree.children[0]).split()
-                getattr(self, f"_{word}")(" ".join(rest))
-                return
-            name = checked_name(str(tree.children[0])) if tree.data == "assignment" else "_"
-            if tree.data == "expression" and tree.children[0] == "_" and "_" not in self.names:
-                raise PspError("_ is the last result, and there is none yet")
-            with replaced_by(self.truncation):
-                self.names[name] = series_of(tree.children[-1], span, self.names)
-            if tree.data == "expression":
-                self.show(self.names[name])
+            tree = tree or self.parsed(span)
+            getattr(self, f"_{tree.data}")(tree, span)
         except TextError:
             raise
         except PspError as error:
             raise span.error(error) from None
+        except MemoryError:
+            raise span.error("this does not fit in memory") from None
+        except RecursionError:
+            raise span.error("this is nested too deeply") from None
 
-    def _truncate(self, words: str) -> None:
-        found = re.fullmatch(
-            r"off|(?:degree (\S+)(?: in (.+?))?)? ?(?:harmonic ([0-9]+))? ?(?:amplitude (\S+))?",
-            words,
+    def parsed(self, span: Span) -> "Tree[Any]":
+        """The tree of a statement. A misspelt command must not pass for a product of names."""
+        found = re.match(r'([A-Za-z]{3,})[ \t]+[\w"./~]', span.text)
+        if found and found[1] not in (*COMMANDS, *self.workspace.series, "for", "exit"):
+            for command in get_close_matches(found[1].lower(), COMMANDS, n=1, cutoff=0.75):
+                raise span.error(f"there is no command {found[1]}; did you mean {command}?")
+        return syntax_tree(span, "statement")
+
+    def value(self, span: Span, node: Node | None = None, as_typed: bool = False) -> Series:
+        """The value of an expression; `as_typed`, without the truncation and kind that are set."""
+        if node is None:
+            node = syntax_tree(span, "expression").children[0]
+        found = _LAST_RESULT.search(span.text, position(node))
+        if found and LAST not in self.workspace.series:
+            raise span.error("_ is the last result, and there is none yet", found.start())
+        scope = self.workspace.scope
+        with replaced_by(NONE if as_typed else self.workspace.truncation):
+            return series_of(node, span, scope._replace(family="exact") if as_typed else scope)
+
+    def number(self, span: Span, node: Node | None = None) -> Number:
+        try:
+            return number_of(self.value(span, node, as_typed=True), "this")
+        except TextError:
+            raise
+        except PspError as error:
+            raise span.error(error, None if node is None else position(node)) from None
+
+    def notify(self, message: str) -> None:
+        """Say what was done, but only to a person."""
+        if self.is_watched:
+            print(message)
+
+    def _expression(self, tree: "Tree[Any]", span: Span) -> None:
+        series = self.value(span, tree.children[0])
+        self.workspace.assign(LAST, series)
+        print(shortened(series) if self.is_watched else series)
+
+    def _assignment(self, tree: "Tree[Any]", span: Span) -> None:
+        name, node = tree.children
+        self.workspace.assign(checked_name(str(name)), self.value(span, node))
+
+    def _definition(self, tree: "Tree[Any]", span: Span) -> None:
+        self.workspace.define(tree, span)
+
+    def _loop(self, tree: "Tree[Any]", span: Span) -> None:
+        token, *nodes, body = tree.children
+        header, name = span.part(0, position(body)), checked_name(str(token))
+        first, last, step, *_ = *(self.number(header, node) for node in nodes), 1
+        if not all(isinstance(number, int) for number in (first, last, step)) or step == 0:
+            raise span.error(
+                "a loop counts in integers, and its step is not zero", position(nodes[0])
+            )
+        if abs(last - first) // abs(step) > _MOST_TURNS:
+            raise PspError(f"a loop may have {_MOST_TURNS:,} turns at most")
+        turns = range(first, last + (1 if step > 0 else -1), step)
+        inside = list(
+            statements(span.part(position(body) + 1, position(body) + len(str(body)) - 1))
         )
-        if not found or not words:
-            raise PspError(f"expected {_TRUNCATE}")
-        degree, variables, harmonic, amplitude = found.groups()
-        self.truncation = described(
-            parse(degree).coefficient(1) if degree else None,
-            variables,
-            None,
-            int(harmonic) if harmonic else None,
-            parse(amplitude).coefficient(1) if amplitude else None,
+        trees: dict[int, Tree[Any]] = {}
+        before = self.workspace.series.get(name)
+        try:
+            with progress.bar(f"for {name}", len(turns)) as report:
+                for done, turn in enumerate(turns):
+                    report(done)
+                    self.workspace.series[name] = Series(turn)
+                    for number, statement in enumerate(inside):
+                        if self.finished:
+                            return
+                        if number not in trees:
+                            trees[number] = self.parsed(statement)
+                        self.execute(statement, trees[number])
+        finally:  # the counter must not replace a symbol of the same name from now on
+            self.workspace.series.pop(name, None)
+            if before is not None:
+                self.workspace.series[name] = before
+
+    def _command(self, tree: "Tree[Any]", span: Span) -> None:
+        text = str(tree.children[0])
+        word = re.split(r"[\s(]", text)[0]
+        rest = span.part(
+            len(text) - len(text[len(word) :].lstrip()), max(len(text.rstrip()), len(word))
         )
+        command = COMMANDS["quit" if word == "exit" else word]
+        command.run(self, rest if rest.begin <= rest.end else span.part(len(word), len(word)))
 
-    def _help(self, words: str) -> None:
-        print("Type an expression like (1 + e*cos(M))^2, or name = expression. _ is the last one.")
-        for function in FUNCTIONS.values():
-            print(f"  {function.usage:28}{function.summary}")
-        print(f"  {_TRUNCATE}\n  quit")
+    def _time(self, tree: "Tree[Any]", span: Span) -> None:
+        """@time begins a set of time arguments, and @argument adds to the latest."""
+        reader, latest = Reader(), self.workspace.latest_timing
+        reader.time = latest.time if tree.data == "argument" else None
+        reader.enter(tree, span)
+        arguments = {**latest.arguments, **reader.arguments} if tree.data == "argument" else {}
+        self.workspace.take_in(Theory({}, time=reader.time, arguments=arguments))
 
-    def _quit(self, words: str) -> None:
-        self.finished = True
-
-    _exit = _quit
+    _argument = _time

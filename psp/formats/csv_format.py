@@ -36,6 +36,8 @@ from psp.storage.nodes import Nodes
 from psp.text.numerals import numerals
 from psp.text.parser import without_collection
 
+_DELIMITERS = ",;\t|"
+_REMARKS = ("", "id", "index", "note", "notes", "comment", "comments")  # columns that are skipped
 _HEADER = r"""(?:[^\n#]*[,;\t|])?["' ]*coefficient["' ]*(?:[,;\t|]|$)"""
 _VERSION_ROW = r'"?# *psp"?[,;\t|]'
 
@@ -50,9 +52,9 @@ def read(content: Input) -> Theory:
     if not found:
         raise PspError(f"{content.name} has no header with a column 'coefficient': is it cut off?")
     header = Line(source, found.start(), found[0])
-    delimiter = max(",;\t|", key=header.text.count)
+    delimiter = max(_DELIMITERS, key=header.text.count)
     above = list(lines_of(source._replace(text=source.text[: found.start()])))
-    document, names = _description(above, delimiter)
+    document, names = _description(above)
     columns = _columns(header, _fields(header, delimiter), names)
     entries = {entry["name"]: entry for entry in document["series"]}
     with budget.limited(len(source.text)), without_collection():
@@ -87,12 +89,14 @@ def _fields(line: Line, delimiter: str) -> list[str]:
     return fields
 
 
-def _description(lines: list[Line], delimiter: str) -> tuple[dict[str, Any], dict[str, list[str]]]:
+def _description(lines: list[Line]) -> tuple[dict[str, Any], dict[str, list[str]]]:
     """What the rows above the header say, and the names that they list for each role."""
     document: dict[str, Any] = {"format": "psp", "version": description.VERSION, "series": []}
     document |= {"notes": {}, "arguments": {}}
     names = {}
     for line in lines:
+        # Some programs change the delimiter of the table, but leave these rows as they were.
+        delimiter = next((c for c in line.text if c in _DELIMITERS), ",")
         first, *rest = _fields(line, delimiter) or [""]
 
         def numbers(fields: Iterable[str], line: Line = line) -> list[Any]:
@@ -124,11 +128,11 @@ def _columns(header: Line, fields: list[str], listed: dict[str, list[str]]) -> l
     columns: list[Column] = []
     for field in fields:
         role, name, *_ = *re.split(r"(?i)[\s_]+of[\s_]", field, maxsplit=1), ""
-        role, name = role.lower(), name.strip()
-        if role not in (NAMED_ROLES if name else (*PLAIN_ROLES, "")):
+        role, name = "skip" if role.lower() in _REMARKS else role.lower(), name.strip()
+        if role not in (NAMED_ROLES if name else PLAIN_ROLES):
             known = ", ".join([*PLAIN_ROLES, *(f"{role} of NAME" for role in NAMED_ROLES)])
             raise header.error(f"the column {field!r} is none of {known}", header.text.find(field))
-        columns.append(Column(role or "skip", name))
+        columns.append(Column(role, name))
     for role, names in listed.items():  # they restore the case that the header may have lost
         places = [number for number, column in enumerate(columns) if column.role == role]
         given = names_with(role, columns)

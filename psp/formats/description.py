@@ -12,6 +12,7 @@ from psp.storage import kinds
 from psp.text.source import TextError
 
 VERSION = 1
+_TYPES = {int: ", an integer", str: ", a string", list: ", a list"}
 Entry = dict[str, Any]  # describes one series
 
 
@@ -69,8 +70,6 @@ def described(document: Any, content: Input, series_of: Callable[[int, Entry], S
             place = f"{content.name}, series {name[:40]!r}"
             series[name] = in_kind(series_of(number, entry), member(entry, "kind", str))
         place = content.name
-        if not series:
-            raise PspError("it holds no series")
         time = document.get("time")
         return Theory(
             series,
@@ -92,9 +91,7 @@ def member(mapping: Any, key: str, expected: type) -> Any:
         or key not in mapping
         or not isinstance(mapping[key], expected)
     ):
-        raise PspError(
-            f'expected "{key}"' + (f", as a {expected.__name__}" * (expected is not object))
-        )
+        raise PspError(f'expected "{key}"' + (_TYPES.get(expected, "")))
     return mapping[key]
 
 

@@ -26,8 +26,13 @@ def recognises(content: Input) -> bool:
 
 
 def read(content: Input) -> Theory:
-    with budget.limited(len(content.source.text)), without_collection():
-        return described(parsed(content.source.text, content, offset=0), content, _series)
+    with without_collection():
+        return theory_of(parsed(content.source.text, content, offset=0), content)
+
+
+def theory_of(document: Any, content: Input) -> Theory:
+    with budget.limited(len(content.source.text)):
+        return described(document, content, _series)
 
 
 def _series(_: int, entry: Entry) -> Series:
@@ -61,9 +66,9 @@ def _coefficient(value: Any) -> Number:
     return read_coefficient(value)
 
 
-def write(output: Output) -> Iterator[str]:
-    document = description(output.theory)
-    entries = document.pop("series")
+def write(output: Output, **more: object) -> Iterator[str]:
+    document = description(output.theory) | more
+    entries: Any = document.pop("series")
     yield "{\n" + "".join(f'"{key}": {json.dumps(value)},\n' for key, value in document.items())
     yield '"series": [\n'
     for number, (entry, series) in enumerate(zip(entries, output.theory.values())):

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from lark import Token
+from lark import Token, Tree
 
 from psp.algebra.series import Series, store_of
 from psp.errors import PspError
@@ -19,6 +19,7 @@ from psp.text.expressions import series_of
 from psp.text.numerals import read_double, read_integer
 from psp.text.parser import Node, position, syntax_tree, without_collection
 from psp.text.printer import CANONICAL, wrapped
+from psp.text.scope import Scope
 from psp.text.source import Span, TextError
 from psp.text.statements import statements
 
@@ -34,15 +35,13 @@ def recognises(content: Input) -> bool:
 
 
 def read(content: Input) -> Theory:
-    reader = _Reader()
+    reader = Reader()
     with budget.limited(len(content.source.text)), without_collection():
         for span in statements(content.source, in_file=True):
-            reader.enter(span)
+            reader.enter(syntax_tree(span, "entry"), span)
     for name, span in reader.declared.items():
         if name not in reader.series:
             raise span.error(f"the series {name} is declared but missing: is the file cut off?")
-    if not reader.series:
-        raise PspError(f"{content.name} holds no series")
     return Theory(
         reader.series,
         time=reader.time,
@@ -53,7 +52,7 @@ def read(content: Input) -> Theory:
     )
 
 
-class _Reader:
+class Reader:
     """Takes in the entries of a file. Each method is named after a rule of the grammar."""
 
     def __init__(self) -> None:
@@ -68,8 +67,7 @@ class _Reader:
         self._known: dict[str, Series] = {}  # what later expressions can refer to
         self._has_bare_expression = False
 
-    def enter(self, span: Span) -> None:
-        tree = syntax_tree(span, "entry")
+    def enter(self, tree: "Tree[Any]", span: Span) -> None:
         try:
             getattr(self, f"_{tree.data}")(span, *tree.children)
         except TextError:
@@ -103,7 +101,7 @@ class _Reader:
         scale = _RADIANS.get("rad" if unit is None else _unquoted(unit))
         if scale is None:
             raise PspError(f"the unit of an argument is one of {', '.join(_RADIANS)}, not {unit}")
-        given = series_of(node, span, {}).astype(float)
+        given = series_of(node, span).astype(float)
         by_power = {term.exponents.get(time, 0): term.coefficient for term in given.terms()}
         is_polynomial = not given.angles and set(given.variables) <= {time}
         if not is_polynomial or not set(by_power) <= set(range(_HIGHEST_POWER_OF_TIME + 1)):
@@ -130,13 +128,13 @@ class _Reader:
     def _assignment(self, span: Span, token: Token, node: Node) -> None:
         self._refuse_mixture(self._has_bare_expression)
         name = _new(token, self.series, "series")
-        self.series[name] = series_of(node, span, self._known)
+        self.series[name] = series_of(node, span, Scope(self._known))
         if name not in self._symbols_only:
             self._known[name] = self.series[name]
 
     def _expression(self, span: Span, node: Node) -> None:
         self._refuse_mixture(bool(self.series))
-        self.series[UNNAMED] = series_of(node, span, {})
+        self.series[UNNAMED] = series_of(node, span)
         self._has_bare_expression = True
 
     @staticmethod

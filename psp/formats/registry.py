@@ -3,12 +3,12 @@
 A format is a module with `recognises(Input)` and `read(Input)`, or `write(Output)`, or all three.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple
 
-from psp.algebra.series import Operand, store_of, wrap
+from psp.algebra.series import store_of, wrap
 from psp.algebra.truncation import untruncated
 from psp.errors import PspError
 from psp.formats import (
@@ -35,7 +35,7 @@ from psp.formats.files import (
     write_whole,
 )
 from psp.formats.output import Output
-from psp.formats.theory import UNNAMED, Theory
+from psp.formats.theory import Content, Theory, theory_of
 from psp.storage.assembly import with_angles_in_order
 from psp.storage.names import name_list
 
@@ -101,7 +101,9 @@ def read(path: PathName, format: str | None, options: ReadOptions) -> tuple[Theo
             )
     try:
         with untruncated():
-            return FORMATS[name].module.read(content), name
+            if not (theory := FORMATS[name].module.read(content)):
+                raise PspError(f"{content.name} holds no series")
+            return theory, name
     except PspError as error:
         if content.name in str(error):
             raise
@@ -112,7 +114,7 @@ def read(path: PathName, format: str | None, options: ReadOptions) -> tuple[Theo
 
 def save(
     path: PathName,
-    content: Theory | Mapping[str, Operand] | Operand,
+    content: Content,
     format: str | None = None,
     *,
     angles: str | Iterable[str] = (),
@@ -123,10 +125,7 @@ def save(
     come first in arguments and columns. The file is replaced whole, or not at all.
     """
     name, first = format_to_write(path, format), tuple(dict.fromkeys(name_list(angles)))
-    if not isinstance(content, Theory):
-        content = Theory(content if isinstance(content, Mapping) else {UNNAMED: content})
-    if not content:
-        raise PspError("there is no series to save")
+    content = theory_of(content)
     known = {*content.arguments, *(angle for series in content.values() for angle in series.angles)}
     if strays := [angle for angle in first if angle not in known]:
         raise PspError(f"there is no angle {strays[0]}, only {', '.join(sorted(known)) or 'none'}")

@@ -144,6 +144,20 @@ class Theory(Mapping[str, Series]):
             raise PspError(f"no time argument or value is given for {', '.join(missing)}")
         return point
 
+    def renamed(self, names: Mapping[str, str]) -> "Theory":
+        """With other names for some of the series."""
+        new = {old: names.get(old, old) for old in self}
+        if len(set(new.values())) < len(new):
+            raise PspError("two series would have the same name")
+        return Theory(
+            {new[name]: series for name, series in self.items()},
+            time=self._time,
+            arguments=self._arguments,
+            units={new[name]: unit for name, unit in self._units.items()},
+            longitudes=[new[name] for name in self._longitudes],
+            notes=self._notes,
+        )
+
     def with_series(self, series: Mapping[str, Operand]) -> "Theory":
         """A theory of other series, or of some of these, with the same time, units and notes."""
         return Theory(
@@ -201,3 +215,15 @@ def _checked_polynomial(name: str, coefficients: Sequence[float]) -> tuple[float
 def polynomial(coefficients: Sequence[float], time: str) -> Series:
     """An argument as a series in time."""
     return Series.from_arrays(coefficients, time, range(len(coefficients)))
+
+
+Content = Theory | Mapping[str, Operand] | Operand
+
+
+def theory_of(content: Content) -> Theory:
+    """A theory, a mapping of names to series, or one series, as a theory that is not empty."""
+    if not isinstance(content, Theory):
+        content = Theory(content if isinstance(content, Mapping) else {UNNAMED: content})
+    if not content:
+        raise PspError("there is no series")
+    return content

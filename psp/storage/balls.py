@@ -15,7 +15,7 @@ from psp.kernels.arrays import Array, Integers, Mask
 from psp.storage.coefficients import Coefficients, Number, PlainArray
 
 try:
-    from flint import acb, arb, fmpq
+    from flint import acb, arb, ctx, fmpq
 except ImportError:
     raise PspError("balls need python-flint: pip install 'poisson-series[precision]'") from None
 
@@ -100,6 +100,10 @@ class ComplexBall(Ball):
 
     def parts(self) -> tuple[Coefficients, Coefficients]:
         return Ball.of([z.real for z in self.values]), Ball.of([z.imag for z in self.values])
+
+
+def set_precision(bits: int) -> None:
+    ctx.prec = bits
 
 
 def extent(number: Number) -> tuple[Fraction, Fraction]:

@@ -1,6 +1,6 @@
 """The functions that text can call: one table for the parser, for help and for completion."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from difflib import get_close_matches
 from typing import Any, NamedTuple
 
@@ -10,6 +10,7 @@ from psp.algebra.series import Series, store_of, wrap
 from psp.celestial import kepler
 from psp.errors import PspError
 from psp.storage import budget
+from psp.text.scope import EMPTY
 
 
 class Function(NamedTuple):
@@ -124,6 +125,9 @@ _TABLE = [
     _entry(_by_name(Series.evaluate), "t|ni", """evaluate(f, x, number, ...)
         the value, given one for every name; angles are in radians
         evaluate(1 - e*cos(M), e, 0.25, M, pi) → 1.25"""),
+    _entry(EMPTY.value_at, "ti", """at(f, jd)
+        the value at a Julian date, by the time arguments that were loaded or typed
+        @time t = (JD - 2451545)/365.25; @argument M = 2*pi*t; at(cos(M), 2451910.25) → 1.0"""),
     _entry(Series.taylor, "s|n", """taylor(f, angle, ...)
         replaces the harmonics of some angles, or of all, by their Taylor series
         truncate degree 4; taylor(1 - cos(x), x) → 1/2*x^2 - 1/24*x^4"""),
@@ -233,13 +237,13 @@ _TABLE = [
 FUNCTIONS = {function.usage.partition("(")[0]: function for function in _TABLE}
 
 
-def function_named(name: str) -> Function:
+def function_named(name: str, defined: Iterable[str] = ()) -> Function:
     """A function, whatever the case of its name."""
     if name.lower() in FUNCTIONS:
         if FUNCTIONS[name.lower()].call is kepler.laplace and budget.is_limited():
             raise PspError("a file cannot call laplace, whose work has no bound; give its value")
         return FUNCTIONS[name.lower()]
-    close = get_close_matches(name.lower(), FUNCTIONS, n=1)
+    close = get_close_matches(name, defined, n=1) or get_close_matches(name.lower(), FUNCTIONS, n=1)
     if close:
         raise PspError(f"there is no function {name}; did you mean {close[0]}?")
     raise PspError(

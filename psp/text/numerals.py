@@ -44,7 +44,16 @@ def read_decimal(text: str) -> Number:
     mantissa, star, exponent = text.partition("*^")
     if star and mantissa.isdecimal():  # exact in Mathematica
         return read_integer(mantissa) * scalars.power(10, read_integer(exponent))
-    return read_double(re.sub(r"[dD]|\*\^", "e", re.sub("`[0-9.]*", "", text)))
+    return read_double(_as_in_c(text))
+
+
+def read_exact_decimal(text: str) -> Fraction:
+    """The same number without rounding, within the same range."""
+    return Fraction(Decimal(_as_in_c(text))) if read_decimal(text) else Fraction(0)
+
+
+def _as_in_c(text: str) -> str:
+    return re.sub(r"[dD]|\*\^", "e", re.sub("`[0-9.]*", "", text))
 
 
 def read_superscript(text: str) -> int:

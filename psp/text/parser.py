@@ -1,6 +1,7 @@
 """From text to a syntax tree, by the grammar in `grammar/psp.lark`."""
 
 import gc
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -10,9 +11,10 @@ from typing import Any, Literal, TypeAlias
 from lark import Lark, Token, Tree, UnexpectedInput, UnexpectedToken
 
 from psp import progress
+from psp.storage.coefficients import Number
 from psp.text.source import Span
 
-Node: TypeAlias = "Tree[Any] | Token"
+Node: TypeAlias = Tree[Any] | Token
 Start = Literal["expression", "statement", "entry"]
 
 # What word processors and typeset pages have in place of ASCII; one character for one.
@@ -50,6 +52,13 @@ def without_collection() -> Iterator[None]:
             gc.enable()
 
 
+def literal(number: Number) -> Token:
+    """A leaf for a number that did not come from text."""
+    token = Token("LITERAL", "")
+    token.value = number
+    return token
+
+
 def position(node: Node) -> int:
     """Where a node's first token is."""
     while isinstance(node, Tree):
@@ -70,8 +79,14 @@ def _explained(error: UnexpectedInput, text: str) -> tuple[str, int]:
         offset = error.pos_in_stream or 0
         if text[offset] == "@":
             return "unknown directive", offset
+        if text[offset] == "{":
+            return "this brace is never closed" if text.startswith(
+                "for"
+            ) else "unexpected '{'", offset
         return f"unexpected character {text[offset]!r}", offset
     token, accepted = error.token, error.accepts or error.expected
+    if re.match(r"for\s", text) and (token.type == "$END" or not accepted & {"SIGN"}):
+        return "a loop is written like: for n from 1 to 5 { f = f + x^n }", 0
     wants_value = {"NAME", "INTEGER"} <= accepted
     if token.type == "$END":
         stack = error.state.value_stack

@@ -10,6 +10,8 @@ _CONTEXT = 40  # characters shown on each side of the caret, where a line is lon
 class TextError(PspError):
     """An error that already says where in a text it is."""
 
+    cause: object = ""
+
 
 class Source(NamedTuple):
     """A text, and where it came from."""
@@ -36,7 +38,9 @@ class Source(NamedTuple):
             after = after[:_CONTEXT] + "..." if len(after) > _CONTEXT else after
         shown = "".join(c if c.isprintable() else " " for c in before + after).rstrip()
         heading = f"{self.name}, {place}" if self.name else place
-        return TextError(f"{heading}: {cause}\n  {shown}\n  {' ' * len(before)}^")
+        error = TextError(f"{heading}: {cause}\n  {shown}\n  {' ' * len(before)}^")
+        error.cause = cause
+        return error
 
 
 class Span(NamedTuple):
@@ -49,6 +53,9 @@ class Span(NamedTuple):
     @property
     def text(self) -> str:
         return self.source.text[self.begin : self.end]
+
+    def part(self, begin: int, end: int | None = None) -> "Span":
+        return Span(self.source, self.begin + begin, self.end if end is None else self.begin + end)
 
     def error(self, cause: object, offset: int | None = None) -> TextError:
         """An error at a position in this part, or else at its first character."""

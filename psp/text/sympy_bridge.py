@@ -11,8 +11,8 @@ from psp.storage import kinds
 from psp.storage.coefficients import Number
 from psp.storage.complex_fraction import ComplexFraction
 from psp.storage.names import checked_name
-from psp.text.expressions import literal, series_of
-from psp.text.parser import Node
+from psp.text.expressions import series_of
+from psp.text.parser import Node, literal
 from psp.text.source import Source, Span, TextError
 
 
@@ -54,7 +54,7 @@ def from_sympy(expression: Any) -> Series:
     if not isinstance(expression, sympy.Expr):
         raise PspError(f"expected a SymPy expression, not a {type(expression).__name__}")
     try:
-        return series_of(_tree(expression, sympy), _Nowhere(Source(""), 0, 0), {})
+        return series_of(_tree(expression, sympy), _Nowhere(Source(""), 0, 0))
     except RecursionError:
         raise PspError("the expression is nested too deeply") from None
 

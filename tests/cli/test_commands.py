@@ -36,6 +36,12 @@ def test_a_pipe_goes_on_after_an_error():
     assert "line 5, column 3: the statement before this line has already run" in done.stderr
 
 
+def test_an_unclosed_bracket_does_not_swallow_a_pipe():
+    done = run(stdin="f = (1 +\n  x\ny^2\nfor n from 1 to 2 {\n  n\n}\n")
+    assert (done.returncode, done.stdout) == (1, "y^2\n1\n2\n")
+    assert "line 1, column 5: this parenthesis is never closed" in done.stderr
+
+
 def test_a_closed_pipe_ends_quietly():
     command = f"'{sys.executable}' -m psp -c '(1 + x + y)^30; _; _; _; _; _; _; _; _' | head -c 5"
     done = subprocess.run(command, shell=True, capture_output=True, text=True)
@@ -117,7 +123,7 @@ def test_info():
         (["eval", TOY, "--jd", "soon"], 1, "a date is like"),
         (["eval", TOY, "--at", "T"], 1, "NAME=VALUE"),
         (["eval", TOY, "--at", "T=0"], 1, "no value is given for Ea, Ma, Ve"),
-        (["-c", "truncate everything"], 1, "truncate off"),
+        (["-c", "truncate everything"], 1, "truncate is used as"),
         (["eval", TOY, "--jd", "2000-01-01T12:00+02:00"], 1, "time zone"),
         (["eval", TOY, "--range", "2451545", "2451540", "1"], 1, "do not lead"),
         (["info", TOY, "--series", "X"], 1, "no series 'X', only L, B, R"),

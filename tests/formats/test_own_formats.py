@@ -143,6 +143,9 @@ SHEET = psp.Theory({"X": random_series(1, 9, "x", "l L", kind=float), "Y": parse
     [
         lambda text: text.replace(",", ";").replace(".", ","),
         lambda text: text.replace(",", "\t"),
+        lambda text: "\n".join(
+            x if x[:1] == "#" else x.replace(",", ";") for x in text.split("\n")
+        ),
         lambda text: "My series, from the spreadsheet\r\n\r\n" + text.replace("\n", ",,\r\n,,\r\n"),
         lambda text: "\n".join(
             x.upper() if x.startswith("series,") else x for x in text.split("\n")

@@ -1,0 +1,10 @@
+"""Pictures of series. They need the extra `plot`.
+
+Each function returns its matplotlib figure. With `file` it is saved there. With `axes` it is drawn
+into those, and left to the caller. Otherwise it is shown, or where there is no screen saved as
+psp-plot.png, under a name that is not yet taken.
+"""
+
+from psp.plot.pictures import along, level_lines, norms, over_dates, spectrum
+
+__all__ = ["along", "level_lines", "norms", "over_dates", "spectrum"]

@@ -1,0 +1,69 @@
+"""Where a picture is drawn, and where it goes."""
+
+import io
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from psp.errors import PspError
+from psp.formats.files import PathName, checked_path, write_whole
+from psp.text.latex import LATEX
+
+
+@contextmanager
+def canvas(panels: int, file: PathName | None, axes: Any) -> Iterator[list[Any]]:
+    """Axes to draw in, one above the other. The picture is delivered when the block ends."""
+    if axes is not None:
+        yield [axes] * panels
+        if file is not None:
+            _save(axes.figure, file)
+        return
+    try:
+        from matplotlib.figure import Figure
+    except ImportError:
+        raise PspError("pictures need matplotlib: pip install 'poisson-series[plot]'") from None
+    pyplot = _pyplot_with_screen() if file is None else None
+    size = 7.5, 5 if panels == 1 else 1 + 1.9 * panels
+    figure = (pyplot.figure if pyplot else Figure)(figsize=size, layout="constrained")
+    try:
+        yield list(figure.subplots(panels, sharex=True, squeeze=False).flat)
+        if pyplot:
+            pyplot.show()
+        elif file is not None:
+            _save(figure, file)
+        else:
+            names = (Path(f"psp-plot{f'-{n}' * (n > 1)}.png") for n in count(1))
+            _save(figure, name := next(name for name in names if not name.exists()))
+            print(f"psp: there is no screen, so the picture is in {name}", file=sys.stderr)
+    finally:
+        if pyplot and not pyplot.isinteractive():
+            pyplot.close(figure)
+
+
+def _pyplot_with_screen() -> Any:
+    """pyplot, if it can show a window or a notebook's picture."""
+    displays = {"DISPLAY", "WAYLAND_DISPLAY", "MPLBACKEND"}
+    if sys.platform == "linux" and not any(map(os.environ.get, displays)):
+        return None
+    from matplotlib import pyplot
+
+    writes_files = pyplot.get_backend().lower() in ("agg", "cairo", "pdf", "pgf", "ps", "svg")
+    return None if writes_files else pyplot
+
+
+def _save(figure: Any, file: PathName) -> None:
+    suffix = checked_path(file).suffix.lower().lstrip(".")
+    if suffix not in ("png", "pdf", "svg", "eps", "jpg", "jpeg"):
+        raise PspError(f"the name {file} must end in .png, .pdf, .svg, .eps or .jpg")
+    figure.savefig(image := io.BytesIO(), format=suffix, dpi=150)
+    write_whole(file, [image.getvalue()])
+
+
+def label(name: str, unit: str | None = None) -> str:
+    """A name as mathematics, and a unit as plain text."""
+    symbol = f"${LATEX.name(name)}$" if len(name) <= 7 else name
+    return f"{symbol} ({unit.replace('$', chr(92) + '$')})" if unit else symbol

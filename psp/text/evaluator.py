@@ -1,0 +1,319 @@
+"""From a syntax tree to a series.
+
+Under a truncation, the value of an expression is the truncation of its exact value. A factor of
+negative degree can bring back terms that would otherwise be dropped, so the other factors are
+then worked out to a higher degree.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
+from functools import cache, partial
+from typing import Any
+
+from lark import Token
+
+from psp import progress
+from psp.algebra import scalars
+from psp.algebra.power import is_monomial, power, quotient
+from psp.algebra.product import product
+from psp.algebra.series import store_of, wrap
+from psp.algebra.series.base import exponent_of, name_of, number_of
+from psp.algebra.terms import Term, store_of_terms
+from psp.algebra.truncation import NONE, Truncation, replaced_by
+from psp.errors import PspError
+from psp.storage.assembly import total
+from psp.storage.coefficients import Number
+from psp.storage.names import NOT_NUMBERS, PI_NAMES
+from psp.storage.store import Store, constant
+from psp.text import loose
+from psp.text.functions import Function, function_named
+from psp.text.loose import Loose
+from psp.text.numerals import (
+    read_ball,
+    read_decimal,
+    read_exact_decimal,
+    read_imaginary,
+    read_integer,
+    read_superscript,
+)
+from psp.text.parser import Node, literal, position
+from psp.text.products import compound_terms, compound_tree, with_operators
+from psp.text.scope import Definition, Scope
+from psp.text.source import Span, TextError
+
+Value = Loose | Store
+Parameter = Callable[[Truncation, bool], Value]
+
+MOST_NESTING = 150  # operations inside each other; more would exhaust Python's stack
+
+_LONG_SUM = 10_000
+_FAILURES = (PspError, OverflowError, ZeroDivisionError)
+_READERS: dict[str, Callable[[Any], Number]] = {
+    "INTEGER": read_integer,
+    "DECIMAL": read_decimal,
+    "IMAGINARY": read_imaginary,
+    "LITERAL": lambda number: number,
+}
+# How far beyond the limit to look for the leading term of a divisor, before calling it zero.
+_SEARCH_MARGINS = 2, 8, 32, 128
+
+
+def _stored(value: Value) -> Store:
+    return value if isinstance(value, Store) else store_of_terms(value)
+
+
+class Evaluator:
+    """Each method gives a value that is right at least in the terms that its rule keeps.
+
+    Loose terms are never truncated. Operands are cut by degree alone, since a later step could
+    bring back a small or a high harmonic term; only an infinite expansion needs the amplitude.
+    """
+
+    def __init__(
+        self, span: Span, scope: Scope, amplitude: Number, parameters: Mapping[str, Parameter]
+    ) -> None:
+        self._span, self._scope, self._amplitude = span, scope, amplitude
+        self._parameters = parameters  # inside a function that a user defined
+        self._bound = scope.series.keys() | parameters.keys() if parameters else scope.series
+        self._nesting = 0
+        self._compounds: dict[str, Loose | None] = {}
+        self._in_argument = False  # of cos or sin, where pi is kept as a symbol
+
+    def value(self, node: Node, rule: Truncation) -> Value:
+        self._nesting += 1
+        try:
+            if isinstance(node, Token):
+                if node.type in ("MONOMIAL", "HARMONIC"):
+                    return self._compound(node, rule)
+                return self._token(node, rule)
+            if self._nesting > MOST_NESTING:
+                raise PspError(f"operations are nested more than {MOST_NESTING} deep")
+            return getattr(self, f"_{node.data}")(node.children, rule)
+        except _FAILURES as failure:
+            raise self._located(failure, node) from None
+        finally:
+            self._nesting -= 1
+
+    def raised(self, value: Value) -> Store:
+        """As a store, with coefficients at least of the scope's family."""
+        store, family = _stored(value), self._scope.family
+        return (
+            store
+            if family == "exact" or store.coefficients.family == "ball"
+            else store.in_family(family)
+        )
+
+    def _located(self, failure: Exception, node: Node) -> TextError:
+        if isinstance(failure, TextError):
+            return failure
+        cause = (
+            failure if isinstance(failure, PspError) else "a number is beyond the range of doubles"
+        )
+        return self._span.error(cause, position(node))
+
+    def _token(self, token: Token, rule: Truncation) -> Value:
+        text = token.value
+        if token.type == "BALL":
+            return constant(read_ball(text))
+        if token.type == "DECIMAL" and self._scope.family == "ball":  # as typed, not as a double
+            return loose.number(read_exact_decimal(text))
+        if token.type != "NAME":
+            return loose.number(_READERS[token.type](text))
+        if text in self._parameters:
+            return self._parameters[text](rule, self._in_argument)
+        if text in self._scope.series:
+            return store_of(self._scope.series[text])
+        if text in PI_NAMES:
+            if self._in_argument:
+                return loose.variable("pi")
+            return (
+                constant(scalars.pi("ball"))
+                if self._scope.family == "ball"
+                else loose.number(math.pi)
+            )
+        if text in NOT_NUMBERS:
+            raise PspError(f"{text} is not a finite number")
+        return loose.variable(text)
+
+    def _compound(self, token: Token, rule: Truncation) -> Value:
+        if token.value not in self._compounds:
+            self._compounds[token.value] = compound_terms(token, self._bound)
+        return self._compounds[token.value] or self.value(compound_tree(token), rule)
+
+    def _signed(self, children: list[Any], rule: Truncation) -> Value:
+        sign, operand = children
+        return _with_sign(sign, self.value(operand, rule))
+
+    def _sum(self, children: list[Any], rule: Truncation) -> Value:
+        terms: Loose = []
+        stores = []
+        rule = rule._replace(amplitude=None) if rule.amplitude else rule
+        summands: Iterable[tuple[Any, Node]] = zip(["+", *children[1::2]], children[::2])
+        if len(children) > _LONG_SUM:
+            summands = progress.track(summands, "adding terms", len(children) // 2)
+        for sign, child in summands:
+            value = _with_sign(sign, self.value(child, rule))
+            if isinstance(value, Store):
+                stores.append(value)
+            else:
+                terms += value
+        return total([*stores, store_of_terms(terms)]) if stores else terms
+
+    def _product(self, children: list[Any], rule: Truncation) -> Value:
+        operators, nodes = with_operators(children, self._span)
+        inner = Truncation(rule.bounds)
+        factors = [self._factor(operator, node, inner) for operator, node in zip(operators, nodes)]
+        result, done = factors[0][1], 1
+        for divides, value in factors[1:]:
+            if isinstance(result, Store) or isinstance(value, Store):
+                break
+            if (simple := (loose.quotient if divides else loose.product)(result, value)) is None:
+                break
+            result, done = simple, done + 1
+        else:
+            return result
+
+        rest = [(False, result), *factors[done:]]
+        operators, nodes = operators[done - 1 :], nodes[done - 1 :]
+        deficits = [
+            rule.deficits(_stored(v), -1 if divides else 1) for divides, v in rest if rule.bounds
+        ]
+        if any(margins := [sum(column, Fraction(0)) for column in zip(*deficits)]):
+            inner = rule.loosened(margins)
+            rest = [
+                self._factor(operator, node, inner) if isinstance(factor[1], Store) else factor
+                for operator, node, factor in zip(operators, nodes, rest)
+            ]
+        store = self.raised(rest[0][1])
+        for number, (divides, value) in enumerate(rest[1:], start=1):
+            try:
+                last = number == len(rest) - 1
+                store = (quotient if divides else product)(
+                    store, _stored(value), rule if last else inner
+                )
+            except PspError as error:
+                raise self._located(error, operators[number]) from None
+        return store
+
+    def _factor(self, operator: Any, node: Node, rule: Truncation) -> tuple[bool, Value]:
+        """Whether to divide, and by what monomial; or else what to multiply by."""
+        if operator == "*":
+            return False, self.value(node, rule)
+        divisor = self._base(node, -1, rule)
+        try:
+            if not isinstance(divisor, Store) and loose.is_monomial(divisor):
+                return True, divisor
+            if is_monomial(store := _stored(divisor)):
+                return True, divisor
+            return False, power(self.raised(store), -1, self._for_expansion(rule))
+        except PspError as error:
+            raise self._located(error, operator) from None
+
+    def _power(self, children: list[Any], rule: Truncation) -> Value:
+        base_node, operator, *rest = children
+        exponent_node = rest[0] if rest else literal(read_superscript(operator))
+        value = self._operand(exponent_node, NONE)
+        try:
+            exponent = None if isinstance(value, Store) else loose.rational(value)
+            exponent = exponent_of(wrap(_stored(value))) if exponent is None else exponent
+            base = self._base(base_node, exponent, Truncation(rule.bounds))
+            if isinstance(exponent, int) or self._scope.family == "exact":
+                simple = None if isinstance(base, Store) else loose.power(base, exponent)
+                if simple is not None:
+                    return simple
+            is_natural = isinstance(exponent, int) and exponent >= 0
+            return power(
+                self.raised(base), exponent, rule if is_natural else self._for_expansion(rule)
+            )
+        except PspError as error:
+            raise self._located(error, operator) from None
+
+    def _base(self, node: Node, exponent: Number, rule: Truncation) -> Value:
+        """A base, as far past its leading term as its power is needed past its own."""
+        value = self.value(node, rule)
+        if not rule.bounds or not isinstance(value, Store):
+            return value
+        if not (isinstance(exponent, int) and exponent >= 0):
+            further = rule
+            for margin in _SEARCH_MARGINS:
+                if len(further.apply(value)):
+                    break
+                further = rule.loosened([Fraction(margin)] * len(rule.bounds))
+                value = _stored(self.value(node, further))
+        shift = (
+            exponent - 1 if isinstance(exponent, int | Fraction) else Fraction(float(exponent)) - 1
+        )
+        margins = rule.deficits(value, shift)
+        return self.value(node, rule.loosened(margins)) if any(margins) else value
+
+    def _for_expansion(self, rule: Truncation) -> Truncation:
+        return rule._replace(amplitude=self._amplitude)
+
+    def _operand(self, node: Node, rule: Truncation, in_argument: bool = False) -> Value:
+        before, self._in_argument = self._in_argument, in_argument
+        try:
+            return self.value(node, rule)
+        finally:
+            self._in_argument = before
+
+    def _call(self, children: list[Any], rule: Truncation) -> Value:
+        token, *nodes = children
+        if token.value in self._scope.definitions:
+            return self._defined(token, self._scope.definitions[token.value], nodes, rule)
+        name = token.lower()
+        if name == "sqrt" and len(nodes) == 1:
+            return self._power([nodes[0], token, literal(Fraction(1, 2))], rule)
+        function = function_named(token, self._scope.definitions)
+        if (letters := function.letters(len(nodes))) is None:
+            raise PspError(f"{name} is used as {function.usage}")
+        # A derivative lowers the degree, and a name in an argument must outlive the truncation.
+        lost = function.derivatives or "a" in letters
+        inner = rule.loosened(lost * bound.heaviest() for bound in rule.bounds)
+        if name in ("cos", "sin"):
+            angle = self._operand(nodes[0], inner, in_argument=True)
+            if not isinstance(angle, Store) and (multipliers := loose.as_argument(angle)):
+                return [Term(1, {}, multipliers, name)]
+            arguments: list[object] = [wrap(self.raised(angle))]
+        else:
+            arguments = [self._argument(*pair, inner, function) for pair in zip(letters, nodes)]
+        with replaced_by(self._for_expansion(rule) if function.expands else rule):
+            call: Callable[..., Any] = self._scope.value_at if name == "at" else function.call
+            return store_of(call(*arguments))
+
+    def _argument(self, letter: str, node: Node, rule: Truncation, function: Function) -> object:
+        """An argument of a built-in function, in the form that its letter asks for."""
+        is_name = isinstance(node, Token) and node.type == "NAME"
+        if letter in "nh" and is_name:
+            return (
+                name_of(wrap(_stored(self._operand(node, NONE))))
+                if node in self._parameters
+                else str(node)
+            )
+        if letter == "n":
+            raise self._span.error(f"expected a name, as in {function.usage}", position(node))
+        value = self._operand(node, rule if letter in "sa" else NONE, in_argument=letter == "a")
+        if letter == "i":
+            return number_of(wrap(_stored(value)), f"in {function.usage}, this")
+        return wrap(self.raised(value) if function.expands and letter != "h" else _stored(value))
+
+    def _defined(
+        self, name: Token, definition: Definition, nodes: list[Node], rule: Truncation
+    ) -> Value:
+        """Each argument is worked out when the body needs it, and as far as it needs it."""
+        parameters, body, span = definition
+        if len(nodes) != len(parameters):
+            raise PspError(f"{name} is used as {name}({', '.join(parameters)})")
+        arguments = {p: cache(partial(self._operand, node)) for p, node in zip(parameters, nodes)}
+        inside = Evaluator(span, self._scope, self._amplitude, arguments)
+        inside._nesting, inside._in_argument = self._nesting, self._in_argument
+        try:
+            return inside.value(body, rule)
+        except TextError as error:
+            raise PspError(f"in {name}: {str(error.cause).removeprefix(f'in {name}: ')}") from None
+
+
+def _with_sign(sign: str, value: Value) -> Value:
+    if sign == "+":
+        return value
+    return value.negated() if isinstance(value, Store) else loose.negated(value)
