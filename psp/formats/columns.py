@@ -18,6 +18,7 @@ AMOUNTS = ("coefficient", "sin", "cos")
 PLAIN_ROLES = (*AMOUNTS, "imaginary", "denominator", "function", "series", "skip")
 NAMED_ROLES = ("exponent", "multiplier")
 _FUNCTIONS = {"cos": False, "c": False, "sin": True, "s": True}
+SPREADSHEET_ERROR = re.compile(r"#(?:[A-Z¡¿/0]+[!?]|N/A)")  # like #DIV/0!, which is no comment
 
 
 class Column(NamedTuple):

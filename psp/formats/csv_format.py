@@ -19,6 +19,7 @@ from psp.formats import description
 from psp.formats.columns import (
     NAMED_ROLES,
     PLAIN_ROLES,
+    SPREADSHEET_ERROR,
     Column,
     DecimalMarks,
     Terms,
@@ -38,29 +39,31 @@ from psp.text.parser import without_collection
 
 _DELIMITERS = ",;\t|"
 _REMARKS = ("", "id", "index", "note", "notes", "comment", "comments")  # columns that are skipped
-_HEADER = r"""(?:[^\n#]*[,;\t|])?["' ]*coefficient["' ]*(?:[,;\t|]|$)"""
+_CELL = r"""(?:[^\n#]*[,;\t|])?["' ]*(?:{})["' ]*(?:[,;\t|]|$)"""
+# A row of terms may have a cell "cos" too, so a header of amplitudes must name another column.
+_HEADER = (
+    rf"(?:{_CELL.format('coefficient')}"
+    rf"|(?=[^\n#]*(?:multiplier|exponent)[ _]+of[ _]){_CELL.format('sin|cos')})"
+)
+_LONE_HEADER = r""""?coefficient"? *\n\s*"?[-+−]?\.?[0-9]"""
 _VERSION_ROW = r'"?# *psp"?[,;\t|]'
 
 
 def recognises(content: Input) -> bool:
-    return content.begins_with(_VERSION_ROW) or content.begins_with(rf"(?=[^\n]*[,;\t|]){_HEADER}")
+    return content.begins_with(rf"{_VERSION_ROW}|{_LONE_HEADER}|(?=[^\n]*[,;\t|]){_HEADER}")
 
 
 def read(content: Input) -> Theory:
-    source = content.source
-    found = re.search(rf"^{_HEADER}.*", source.text, re.IGNORECASE | re.MULTILINE)
-    if not found:
-        raise PspError(f"{content.name} has no header with a column 'coefficient': is it cut off?")
-    header = Line(source, found.start(), found[0])
-    delimiter = max(_DELIMITERS, key=header.text.count)
-    above = list(lines_of(source._replace(text=source.text[: found.start()])))
+    source, header = content.source, _header(content)
+    delimiter, end = _delimiter(header), header.offset + len(header.text)
+    above = list(lines_of(source._replace(text=source.text[: header.offset])))
     document, names = _description(above)
     columns = _columns(header, _fields(header, delimiter), names)
     entries = {entry["name"]: entry for entry in document["series"]}
     with budget.limited(len(source.text)), without_collection():
-        series = _read_quickly(source.text[found.end() :], columns, delimiter, entries)
+        series = _read_quickly(source.text[end:], columns, delimiter, entries)
         if series is None:
-            series = _read_rows(lines_of(source, found.end()), columns, delimiter, entries)
+            series = _read_rows(lines_of(source, end), columns, delimiter, entries)
     if not entries:
         document["series"] = [{"name": name, "kind": f.kind} for name, (f, _) in series.items()]
 
@@ -72,7 +75,25 @@ def read(content: Input) -> Theory:
     return description.described(document, content, series_of)
 
 
-def _fields(line: Line, delimiter: str) -> list[str]:
+def _header(content: Input) -> Line:
+    """The first line that names only columns; for an error, the one that names the most."""
+    source, known = content.source, {}
+    for found in re.finditer(rf"^{_HEADER}.*", source.text, re.IGNORECASE | re.MULTILINE):
+        line = Line(source, found.start(), found[0])
+        columns = list(map(_column, _fields(line, _delimiter(line))))
+        if all(columns):
+            return line
+        known[line] = sum(map(bool, columns))
+    if not known:
+        raise PspError(f"{content.name} has no header with a column 'coefficient': is it cut off?")
+    return max(reversed(known), key=known.__getitem__)
+
+
+def _delimiter(header: Line) -> str:
+    return max(_DELIMITERS, key=header.text.count)
+
+
+def _fields(line: Line, delimiter: str, expected: int = 0) -> list[str]:
     """The fields of a row, less the empty ones with which a spreadsheet pads it."""
     try:
         quoted = '"' in line.text
@@ -84,7 +105,7 @@ def _fields(line: Line, delimiter: str) -> list[str]:
     except csv.Error as error:
         raise line.error(error) from None
     fields = [field.strip() for field in fields]
-    while fields and not fields[-1]:
+    while len(fields) > expected and not fields[-1]:
         fields.pop()
     return fields
 
@@ -124,15 +145,19 @@ def _description(lines: list[Line]) -> tuple[dict[str, Any], dict[str, list[str]
     return document, names
 
 
+def _column(field: str) -> Column | None:
+    role, name, *_ = *re.split(r"(?i)[\s_]+of[\s_]", field, maxsplit=1), ""
+    role, name = "skip" if role.lower() in _REMARKS else role.lower(), name.strip()
+    return Column(role, name) if role in (NAMED_ROLES if name else PLAIN_ROLES) else None
+
+
 def _columns(header: Line, fields: list[str], listed: dict[str, list[str]]) -> list[Column]:
     columns: list[Column] = []
     for field in fields:
-        role, name, *_ = *re.split(r"(?i)[\s_]+of[\s_]", field, maxsplit=1), ""
-        role, name = "skip" if role.lower() in _REMARKS else role.lower(), name.strip()
-        if role not in (NAMED_ROLES if name else PLAIN_ROLES):
+        if (column := _column(field)) is None:
             known = ", ".join([*PLAIN_ROLES, *(f"{role} of NAME" for role in NAMED_ROLES)])
             raise header.error(f"the column {field!r} is none of {known}", header.text.find(field))
-        columns.append(Column(role, name))
+        columns.append(column)
     for role, names in listed.items():  # they restore the case that the header may have lost
         places = [number for number, column in enumerate(columns) if column.role == role]
         given = names_with(role, columns)
@@ -215,8 +240,8 @@ def _read_rows(
     terms: dict[str, Terms] = {}
     marks = DecimalMarks()
     for line in lines:
-        fields = _fields(line, delimiter)
-        if not fields or fields[0].startswith("#"):
+        fields = _fields(line, delimiter, len(columns))
+        if not any(fields) or (fields[0][:1] == "#" and not SPREADSHEET_ERROR.match(fields[0])):
             continue
         if len(fields) != len(columns):
             raise line.error(

@@ -70,7 +70,7 @@ class _Block(NamedTuple):
 
 
 def recognises(content: Input) -> bool:
-    return content.is_folder or any(map(_title, content.source.text[:2000].splitlines()[:6]))
+    return content.is_folder or any(map(_title, content.source.text[:4000].splitlines()))
 
 
 def _title(text: str) -> re.Match[str] | None:
@@ -156,7 +156,7 @@ def _blocks(file: Input) -> list[_Block]:
             blocks.append(_Block(line, effect, coordinate.lower(), power, count, []))
         elif blocks:
             blocks[-1].lines.append(line)
-        elif re.match(r"\s*-?[0-9]+[ \t-]+-?[0-9]", line.text):
+        elif re.match(r"\s*-?[0-9]+(?:[ \t-]+[0-9]+){3}", line.text):
             break
     if not blocks:
         raise file.source.error("expected a title like 'MAIN PROBLEM. LONGITUDE(SINE)'", 0)
@@ -170,6 +170,8 @@ def _elp82b(block: _Block, fit: Fit) -> tuple[Series, str]:
     matches = [n for n, effect in enumerate(_EFFECTS) if effect[:2] == (block.effect, block.power)]
     if not matches:
         raise block.title.error("ELP 2000-82B has no file with this title")
+    if not block.lines:
+        raise block.title.error("no terms follow this title: is the file cut off?")
     _, power, angles, counts = _EFFECTS[matches[0]]
     rows = _main_problem(block, fit) if block.effect == "MAIN PROBLEM" else []
     for line in () if block.effect == "MAIN PROBLEM" else block.lines:

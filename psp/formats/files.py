@@ -81,7 +81,7 @@ class Input:
         if self.is_folder:
             raise PspError(f"{self.name} is a folder; only the files of ELP are read as one")
         try:
-            text = _decoded(self.data)
+            text = decoded(self.data)
         except UnicodeDecodeError as error:
             raise PspError(f"{self.name} is not text: see byte {error.start + 1}") from None
         if "\0" in text:
@@ -96,16 +96,23 @@ class Input:
         return bool(re.search(rf"^[^\S\n]*(?:{pattern})", head, re.IGNORECASE | re.MULTILINE))
 
 
-def _decoded(data: bytes) -> str:
+def marked_encoding(start: bytes) -> str | None:
+    """The encoding that the first bytes of a text show, if they do."""
     for marks, encoding in _MARKS:
-        if data.startswith(marks):
-            return data.decode(encoding)
-    if b"\0" in data[:2]:  # UTF-16 without a mark, which starts with a Latin character
-        return data.decode("utf-16-le" if data[0] else "utf-16-be")
+        if start.startswith(marks):
+            return encoding
+    if b"\0" in start[:2]:  # UTF-16 without a mark, which starts with a Latin character
+        return "utf-16-le" if start[0] else "utf-16-be"
+    return None
+
+
+def decoded(data: bytes, errors: str = "strict") -> str:
+    if encoding := marked_encoding(data):
+        return data.decode(encoding, errors)
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
-        return data.decode("cp1252")
+        return data.decode("cp1252", errors)
 
 
 def checked_path(path: object) -> Path:

@@ -1,12 +1,12 @@
 """The precession-nutation tables of the IERS Conventions, chapter 5 (2003 and 2010), in µas."""
 
 import re
-from itertools import pairwise
+from itertools import takewhile
 
 from psp.algebra.series import Series
 from psp.formats.amplitudes import CENTURIES, Row, in_radians, series_of_rows
 from psp.formats.files import Input
-from psp.formats.lines import INTEGER, Field, Layout, Line, check_count, lines_of
+from psp.formats.lines import INTEGER, Field, Layout, Line, check_count, comma_hint, lines_of
 from psp.formats.theory import UNNAMED, Theory, polynomial
 
 # The fundamental arguments of nutation theory: five in arcseconds, the others in radians.
@@ -40,6 +40,9 @@ _BLOCK = r"j\s*=\s*([0-9])\s+(?:Number|Nb)\s+of\s+terms\s*=\s*([0-9]{1,9})"
 _LUNISOLAR = r"\*?\s*L\s+Lm\s+F\s+D\s+Om\s+Period"
 _PLANETARY = r"Term\s+L\s+L'\s+F\s+D\s+Om\s+Lm"
 _MONOMIAL = r"([-+]?)([0-9]+(?:\.[0-9]*)?)(t(?:\^([0-9]))?)?"
+_POLYNOMIAL_TITLE = r"Polynomial\s+part\s*\(\s*units?\b[\s:=]*(\w+?)s?\s*\)"
+# A line that starts as a term does, or has nothing but the characters of a polynomial.
+_POLYNOMIAL_LINE = re.compile(r"(?i)\s*(?:[-+−]?\s*[0-9]|(?!-{2})[-+−0-9.,'^t\s]+$)")
 
 _RANK, _AMPLITUDE = Field("the rank", 5, INTEGER), Field("an amplitude", 15)
 _TERM = Layout(_RANK, _AMPLITUDE, _AMPLITUDE, *[Field("a multiplier", 5, INTEGER)] * 14)
@@ -53,7 +56,7 @@ _PLANETARY_TERM = Layout(
 
 
 def recognises(content: Input) -> bool:
-    return content.begins_with(f"{_BLOCK}|{_LUNISOLAR}|{_PLANETARY}|Polynomial\\s+part\\s+\\(unit")
+    return content.begins_with(f"{_BLOCK}|{_LUNISOLAR}|{_PLANETARY}|{_POLYNOMIAL_TITLE}")
 
 
 def read(content: Input) -> Theory:
@@ -64,9 +67,15 @@ def read(content: Input) -> Theory:
         series = _nutation_of_2003(lines, is_planetary=True)
     else:
         series = _in_blocks(lines, content)
-    title = " ".join(lines[0].text.split())
+    title = " ".join(_from_caption(lines)[0].text.split())
     units = dict.fromkeys(series, "µas")
     return Theory(series, time=CENTURIES, arguments=ARGUMENTS, units=units, notes={"title": title})
+
+
+def _from_caption(lines: list[Line]) -> list[Line]:
+    """The lines from the table's own caption on, without any title that was put above it."""
+    caption = re.compile(r"(?i)\s*(?:Table\s+5\.[0-9][a-z]?\s*[:.]|Expression\s+for\s)")
+    return lines[max((n for n, line in enumerate(lines) if caption.match(line.text)), default=0) :]
 
 
 def _in_blocks(lines: list[Line], content: Input) -> dict[str, Series]:
@@ -87,7 +96,11 @@ def _in_blocks(lines: list[Line], content: Input) -> dict[str, Series]:
         block = [_TERM.read(line) for line in lines[begin + 1 : end] if not _is_ornament(line)]
         check_count(lines[begin], int(found[2]), len(block))
         rows += [Row(power, argument, sine, cosine) for _, sine, cosine, *argument in block]
-    text = " ".join(line.text for line in heading[:6])
+    if len(starts) <= _highest_power(heading):
+        raise lines[-1].error(
+            f"the formula in the heading needs a block j = {len(starts)}: is the file cut off?"
+        )
+    text = " ".join(line.text for line in _from_caption(heading)[:6])
     name = next(
         (name for key, name in _NAMES.items() if re.search(key, text, re.IGNORECASE)), UNNAMED
     )
@@ -99,21 +112,41 @@ def _is_ornament(line: Line) -> bool:
     return bool(re.match(r"(?i)\s*(-+\s*$|i\s+\S+\s+\S+\s+l\s)", line.text))
 
 
+def _highest_power(heading: list[Line]) -> int:
+    """Of time, in a formula like 'Sum_i,j=1,4 [...] * t^j' or 'Sum_i[...] * t'."""
+    sums = "\n".join(line.text for line in heading if re.match(r"(?i)[\s+]*Sum_", line.text))
+    if found := re.search(r"(?i)j\s*=\s*[01]\s*,\s*([0-9])", sums):
+        return int(found[1])
+    return int(bool(re.search(r"(?i)\*\s*t\b", sums)))
+
+
 def _polynomial_part(heading: list[Line]) -> Series:
-    for line, following in pairwise(heading):
-        if found := re.match(r"(?i)\s*Polynomial\s+part\s*\(unit\s+(\w+?)s?\)", line.text):
-            text = re.sub(r"\s|''", "", following.text.lower()).replace("−", "-")
+    series = Series()
+    used: list[Line] = []
+    for number, line in enumerate(heading):
+        if not used and (found := re.match(rf"(?i)\s*{_POLYNOMIAL_TITLE}", line.text)):
             if found[1].lower() not in _UNITS:
                 raise line.error(f"the unit must be one of {', '.join(_UNITS)}")
-            if not re.fullmatch(f"{_MONOMIAL}(?:(?=[-+]){_MONOMIAL})*", text):
-                raise following.error("expected a polynomial like 94.0 + 3808.65 t - 122.68 t^2")
-            coefficients = [0.0] * 10
-            for sign, number, time, power in re.findall(_MONOMIAL, text):
-                coefficients[int(power or bool(time))] += (
-                    float(sign + number) * _UNITS[found[1].lower()]
-                )
-            return polynomial(tuple(coefficients), CENTURIES.name)
-    return Series()
+            used = list(takewhile(lambda x: _POLYNOMIAL_LINE.match(x.text), heading[number + 1 :]))
+            series = _polynomial(used or [line], _UNITS[found[1].lower()])
+        elif line not in used and re.match(r"(?i)[-+−0-9.,'\s]*[0-9.]\s*t(?![a-z])", line.text):
+            raise line.error("expected 'Polynomial part (unit microarcsecond)' just above this")
+    for line in () if used else heading:
+        if re.search(r"(?i)[=+]\s*polynomial\s+part", line.text):
+            raise line.error("the polynomial part that this formula needs is missing")
+    return series
+
+
+def _polynomial(lines: list[Line], unit: float) -> Series:
+    text = re.sub(r"\s|''", "", "".join(line.text for line in lines).lower()).replace("−", "-")
+    if not re.fullmatch(f"{_MONOMIAL}(?:(?=[-+]){_MONOMIAL})*", text):
+        raise lines[0].error(
+            f"expected a polynomial like 94.0 + 3808.65 t - 122.68 t^2{comma_hint(text)}"
+        )
+    coefficients = [0.0] * 10
+    for sign, number, time, power in re.findall(_MONOMIAL, text):
+        coefficients[int(power or bool(time))] += float(sign + number) * unit
+    return polynomial(tuple(coefficients), CENTURIES.name)
 
 
 def _nutation_of_2003(lines: list[Line], is_planetary: bool) -> dict[str, Series]:

@@ -34,6 +34,11 @@ class Line(NamedTuple):
     def error(self, cause: object, column: int = 0) -> PspError:
         return self.source.error(cause, self.offset + min(column, len(self.text)))
 
+    @property
+    def is_unterminated(self) -> bool:
+        """Whether the file ends in this line, without a line break."""
+        return self.offset + len(self.text) == len(self.source.text)
+
     def number(self, field: str, what: str = "a number") -> Number:
         """The value of a field of this line."""
         try:
@@ -59,7 +64,14 @@ def read_number(field: str) -> Number:
         return Fraction(numerator, read_integer(found[2])) if found[2] else numerator
     if found := _REAL.fullmatch(text):
         return read_double(f"{found[1]}e{found[2]}" if found[2] else found[1])
-    raise PspError(f"{text[:40]!r} is not one" if text else "the field is empty")
+    if not text:
+        raise PspError("the field is empty")
+    raise PspError(f"{text[:40]!r} is not one{comma_hint(text)}")
+
+
+def comma_hint(text: str) -> str:
+    """What to add to an error about a text, if that seems to have a decimal comma."""
+    return "; write a decimal point here, not a comma" if re.search("[0-9],[0-9]", text) else ""
 
 
 def read_coefficient(field: str) -> Number:
@@ -108,7 +120,8 @@ class Layout:
             if not re.fullmatch(pattern, texts[-1]):
                 cause = f"expected {what} in columns {begin + 1}-{begin + width}"
                 is_short = len(text) < begin + width
-                raise line.error(f"{cause}; is the line cut off?" if is_short else cause, begin)
+                hint = comma_hint(text) or "; is the line cut off?" * is_short
+                raise line.error(cause + hint, begin)
             begin += width
         if len(text) > begin:
             raise line.error("the line goes on after its last field", begin)

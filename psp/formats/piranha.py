@@ -27,6 +27,7 @@ from psp.text.numerals import numerals
 
 _COMMENT = "# psp: "
 _ROLES = {"[poly_arg]": "exponent", "[trig_arg]": "multiplier"}
+_Time = tuple[str, float, float]
 
 
 def recognises(content: Input) -> bool:
@@ -35,49 +36,79 @@ def recognises(content: Input) -> bool:
 
 def read(content: Input) -> Theory:
     lines = lines_of(content.source)
-    document, columns, arguments = _heading(lines, content)
+    document, columns, stated = _heading(lines, content)
     variables = [column for column in columns if column.role == "exponent"]
     angles = [column for column in columns if column.role == "multiplier"]
     terms = Terms([Column("coefficient"), *variables, *angles, Column("function")])
+    warnings = []
     for line in lines:
         if not line.text.lstrip().startswith("#"):
             for fields in _terms(line, len(variables), len(angles)):
                 terms.add(line, fields)
-    series = terms.series()
-    if document is not None:
-
-        def series_of(_: int, entry: description.Entry) -> Series:
-            description.check_terms(entry, terms.rows)
-            return series.astype(float if entry.get("kind") == "double" else Fraction)
-
-        return description.described(document, content, series_of)
-
-    if content.file_name.suffix.lower() in (".dps", ".dfs", ".dpoly"):
-        series = series.astype(float)
-    name, warnings = content.file_name.stem, []
-    if arguments and content.options.time is None:
-        warnings.append(
-            "the file has no epoch, so its time is taken as Julian centuries from J2000"
+            if line.is_unterminated and line.text[-1].isdigit():
+                if document is not None:
+                    raise line.error("the last line has no end: is the file cut off?")
+                warnings.append("the last line has no end, so its last exponent may be cut off")
+    if document is None:
+        theory = _named_after_file(terms.series(), content)
+        if content.path and content.path.with_name(f"{content.file_name}.phl").exists():
+            warnings.append("the phases in its .phl file are not applied")
+    else:
+        theory = _as_described(terms, document, content)
+    declared = {column.name for column in columns}
+    time, arguments = _timing(theory, declared, stated, content.options.time)
+    if arguments and time is None:
+        time = CENTURIES._replace(name=_unused_name(declared))
+        warnings.insert(
+            0, "the file has no epoch, so its time is taken as Julian centuries from J2000"
         )
-    if content.path and content.path.with_name(f"{content.file_name}.phl").exists():
-        warnings.append("the phases in its .phl file are not applied")
     return Theory(
-        {
-            name
-            if is_name(name) and name not in series.variables + series.angles
-            else UNNAMED: series
-        },
-        time=content.options.time or (_unused_time(columns) if arguments else None),
+        theory,
+        time=time,
         arguments=arguments,
-        notes={"warning": "; ".join(warnings)} if warnings else {},
+        units=theory.units,
+        longitudes=theory.longitudes,
+        notes={**theory.notes} | ({"warning": "; ".join(warnings)} if warnings else {}),
     )
 
 
-def _unused_time(columns: list[Column]) -> tuple[str, float, float]:
+def _named_after_file(series: Series, content: Input) -> Theory:
+    if content.file_name.suffix.lower() in (".dps", ".dfs", ".dpoly"):
+        series = series.astype(float)
+    name = content.file_name.stem
+    is_free = is_name(name) and name not in series.variables + series.angles
+    return Theory({name if is_free else UNNAMED: series})
+
+
+def _as_described(terms: Terms, document: Any, content: Input) -> Theory:
+    def series_of(_: int, entry: description.Entry) -> Series:
+        description.check_terms(entry, terms.rows)
+        return terms.series().astype(float if entry.get("kind") == "double" else Fraction)
+
+    return description.described(document, content, series_of)
+
+
+def _timing(
+    theory: Theory, declared: set[str], stated: dict[str, Any], time: _Time | None
+) -> tuple[_Time | None, dict[str, Any]]:
+    """The time and arguments. An option and the file's time_eval prevail over our comment."""
+    kept = {n: p for n, p in theory.arguments.items() if n in stated or n not in declared}
+    arguments = kept | stated
+    if theory.time is None:
+        return time, arguments
+    name, (_, epoch, days) = theory.time.name, time or theory.time
+    if arguments.get(name) == [0, 1]:
+        del arguments[name]
+    elif name in declared:  # it has another value now, so it is the time no longer
+        name = _unused_name({*declared, *arguments})
+    return (name, epoch, days), arguments
+
+
+def _unused_name(taken: set[str]) -> str:
     name = CENTURIES.name
-    while any(column.name == name for column in columns):
+    while name in taken:
         name += "_"
-    return CENTURIES._replace(name=name)
+    return name
 
 
 def _heading(
@@ -191,6 +222,8 @@ def write(output: Output) -> Iterator[str]:
                 text if layout == "dfs" else f"{text}!{monomials[row]}" for _, row, text in group
             )
             yield f"{'?'.join(texts)}|{harmonics[column]}\n"
+    if layout == "dpoly":  # or a file cut in its last exponent would look whole
+        yield "# end\n"
 
 
 def _keys(nodes: Nodes, names: tuple[str, ...]) -> list[str]:

@@ -4,7 +4,14 @@ import re
 from itertools import accumulate
 
 from psp.errors import PspError
-from psp.formats.columns import NAMED_ROLES, Column, DecimalMarks, Terms, check_columns
+from psp.formats.columns import (
+    NAMED_ROLES,
+    SPREADSHEET_ERROR,
+    Column,
+    DecimalMarks,
+    Terms,
+    check_columns,
+)
 from psp.formats.files import Input
 from psp.formats.lines import Line, lines_of
 from psp.formats.theory import UNNAMED, Theory
@@ -15,6 +22,9 @@ _HELP = (
     'for fixed widths add them, like "multiplier:D,l,F@3 cos@14"'
 )
 _NUMBER = r"[-+−]?[.,]?[0-9]"
+_FAILED = rf"(?i:[-+]?(?:nan[qs]?|inf|infinity)\b)|{SPREADSHEET_ERROR.pattern}"  # computations
+_WORD = rf"(?<![\w.#])(?!{_FAILED}|(?i:cos|sin)\b)[^\W\d_]{{2,}}\b"
+_QUOTED_ROW = re.compile(r'\s*(?:"[^"]*"[\s,;]*)+')
 
 
 def recognises(content: Input) -> bool:
@@ -30,14 +40,18 @@ def read(content: Input) -> Theory:
     columns, widths = _described(content.options.columns)
     used = [number for number, column in enumerate(columns) if column.role != "skip"]
     terms, marks = Terms([columns[number] for number in used]), DecimalMarks()
+    needed, previous = sum(widths[: used[-1] + 1]), 0
     for line in lines_of(content.source):
-        if line.text.lstrip().startswith(("#", "!", "%")):
+        text = line.text.lstrip()
+        if text.startswith(("#", "!", "%")) and not SPREADSHEET_ERROR.match(text):
             continue
         fields = _by_width(line, widths) if widths else _split(line.text, len(columns))
-        # A title has no more than a stray number; a damaged first row has many.
-        numbers = sum(bool(re.match(rf"\s*{_NUMBER}", field)) for field in fields)
-        if not terms.rows and not re.match(rf"\s*{_NUMBER}", line.text) and 2 * numbers < len(used):
+        if not terms.rows and _is_title(text, fields, columns):
             continue
+        length = len(line.text.expandtabs())
+        if line.is_unterminated and length < needed <= previous:
+            raise line.error("the last line is too short: is the file cut off?", len(line.text))
+        previous = length
         if len(fields) != len(columns):
             raise line.error(
                 f"{len(columns)} columns are described, but this line has {len(fields)}"
@@ -46,6 +60,21 @@ def read(content: Input) -> Theory:
     if not terms.rows:
         raise PspError(f"{content.name} has no row of numbers")
     return Theory({UNNAMED: terms.series()})
+
+
+def _is_title(text: str, fields: list[str], columns: list[Column]) -> bool:
+    """A title has words, or no more than a stray number; a damaged first row has neither."""
+    if re.match(r'(?i)"?tab(le|\.)\s', text):
+        return True
+    skipped = sum(column.role == "skip" for column in columns)
+    words = len(re.findall(_WORD, text)) - skipped
+    numbers = sum(bool(re.match(rf"\s*(?:{_NUMBER}|{_FAILED})", field)) for field in fields)
+    if re.match(rf'"?(?:{_NUMBER}|{_FAILED})', text):
+        return words > max(len(re.findall(rf"(?<![^\s,;]){_NUMBER}", text)), numbers, 1)
+    used = " ".join(field for field, column in zip(fields, columns) if column.role != "skip")
+    if len(fields) == len(columns) and "**" in used and not re.search(_WORD, used):  # an overflow
+        return False
+    return 2 * numbers < len(columns) - skipped
 
 
 def _described(description: str) -> tuple[list[Column], list[int]]:
@@ -66,6 +95,8 @@ def _described(description: str) -> tuple[list[Column], list[int]]:
 
 def _split(text: str, expected: int) -> list[str]:
     """By semicolons, by blanks or by commas: whichever the line has and gives enough fields."""
+    if _QUOTED_ROW.fullmatch(text):
+        return text.split('"')[1::2]
     if ";" in text:
         return text.strip().rstrip(";").split(";")
     fields = text.split()

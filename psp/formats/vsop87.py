@@ -7,7 +7,7 @@ check against S and K, and write, but do not need.
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from psp.algebra.series import Series
@@ -59,7 +59,7 @@ _BODIES = ["MERCURY", "VENUS", "EARTH", "MARS", "JUPITER", "SATURN", "URANUS", "
 _UNITS = dict.fromkeys("XYZRa", "au") | dict.fromkeys(["L", "B", "lambda"], "rad")
 
 _HEADER = re.compile(
-    r"\s*VSOP87\s+VERSION\s+[A-E]?([0-5])\s+(\S+)\s+VARIABLE\s+([0-9])\s*\(\w+\)\s*"
+    r"\s*VSOP87\s+VERSION\s+[A-E]?([0-5])\s+(\S+)\s+VARIABLE\s+([0-9])\s*\((\w+)\)\s*"
     r"\*T\*\*([0-9])\s*([0-9]{1,9})\s+TERM",
     re.IGNORECASE,
 )
@@ -71,8 +71,11 @@ _TERM = Layout(
     *(Field(f"the number {name}", width) for name, width in zip("SKAB", (15, 18, 18, 14))),
     Field("the number C", 20, r"[0-9]*\.[0-9]{11}"),
 )
-# S, K and A are rounded separately to eleven decimals. Much more than that is damage.
-_AMPLITUDE_TOLERANCE = 1e-6
+# Each number is rounded to eleven decimals. Much more than that is damage. In the published files
+# the two forms of a term differ by about 1e-11 (1 + A), and their frequencies by 1e-10.
+_AMPLITUDE_TOLERANCE, _TERM_TOLERANCE, _FREQUENCY_TOLERANCE = 1e-6, 1e-9, 1e-5
+# The authors leave out no power of time, nor do we. Only a short file, as typed by hand, may.
+_MOST_LINES_WITH_GAPS = 100
 
 
 def recognises(content: Input) -> bool:
@@ -91,19 +94,27 @@ def read(content: Input) -> Theory:
     number, body = int(headers[0][1][1]), headers[0][1][2].upper()
     version = _VERSIONS[number]
     terms: dict[str, list[Row]] = {}
-    blocks = set()
+    blocks, stated = set(), {(int(found[3]), int(found[5])) for _, found in headers}
     for (begin, header), (end, _) in zip(headers, [*headers[1:], (len(lines), None)]):
-        coordinate, power, count = map(int, header.group(3, 4, 5))
+        coordinate, power, count = map(int, header.group(3, 5, 6))
         if (int(header[1]), header[2].upper()) != (number, body):
             raise lines[begin].error(f"the file began as {version.theory} for {body}")
         if not 1 <= coordinate <= len(version.coordinates):
             raise lines[begin].error(f"{version.theory} has no such variable", header.start(3))
         if (coordinate, power) in blocks:
             raise lines[begin].error("this block stands twice in the file")
+        if power and (coordinate, power - 1) not in stated and len(lines) > _MOST_LINES_WITH_GAPS:
+            raise lines[begin].error(f"the block of this variable for T**{power - 1} is missing")
         blocks.add((coordinate, power))
-        block = [_row(line, coordinate, power) for line in lines[begin + 1 : end]]
+        block = _rows(lines[begin + 1 : end], coordinate, power)
         check_count(lines[begin], count, len(block))
         terms.setdefault(version.coordinates[coordinate - 1], []).extend(block)
+    initials = headers[0][1][4].upper()
+    for name in version.coordinates:
+        if name[0].upper() in initials and name not in terms:
+            raise lines[-1].error(
+                f"the header lists ({initials}), but {name} has no block: is the file cut off?"
+            )
     return Theory(
         {name: series_of_rows(rows, TIME.name, ARGUMENTS) for name, rows in terms.items()},
         time=TIME,
@@ -114,13 +125,38 @@ def read(content: Input) -> Theory:
     )
 
 
-def _row(line: Line, coordinate: int, power: int) -> Row:
-    code, _, *argument, sine, cosine, amplitude, _, _ = _TERM.read(line)
-    if code % 100 != 10 * coordinate + power:
-        raise line.error(f"expected a term of variable {coordinate} and power {power}")
-    if abs(math.hypot(sine, cosine) - abs(amplitude)) > _AMPLITUDE_TOLERANCE:
+def _rows(lines: list[Line], coordinate: int, power: int) -> list[Row]:
+    rows: dict[int, Row] = {}
+    for line in lines:
+        code, rank, *argument, sine, cosine, amplitude, phase, rate = _TERM.read(line)
+        if code % 100 != 10 * coordinate + power:
+            raise line.error(f"expected a term of variable {coordinate} and power {power}")
+        if rank in rows:
+            raise line.error(f"the rank {rank} stands twice in this block")
+        rows[rank] = Row(power, argument, sine, cosine)
+        _check_second_form(line, rows[rank], amplitude, phase, rate)
+    return list(rows.values())
+
+
+def _check_second_form(line: Line, row: Row, amplitude: float, phase: float, rate: float) -> None:
+    if abs(math.hypot(row.sine, row.cosine) - abs(amplitude)) > _AMPLITUDE_TOLERANCE:
         raise line.error("S and K do not give the amplitude A")
-    return Row(power, argument, sine, cosine)
+    sign = math.copysign(1, amplitude)
+    our_phase, our_rate = _phase_and_rate(row.multipliers, sign * row.sine, sign * row.cosine)
+    if abs(our_rate - rate) > _FREQUENCY_TOLERANCE:
+        raise line.error("the multipliers do not give the frequency C")
+    shift = abs(amplitude * math.remainder(our_phase - phase, math.tau))
+    if shift > _TERM_TOLERANCE * (1 + abs(amplitude)):
+        raise line.error("S, K and the multipliers do not give the phase B")
+
+
+def _phase_and_rate(argument: Sequence[int], sine: float, cosine: float) -> tuple[float, float]:
+    """B and C."""
+    phase, rate = (
+        math.fsum(k * p[i] for k, p in zip(argument, ARGUMENTS.values())) for i in (0, 1)
+    )
+    phase -= math.atan2(sine, cosine)
+    return (phase, rate) if rate >= 0 else (-phase, -rate)
 
 
 def write(output: Output) -> Iterator[str]:
@@ -138,10 +174,14 @@ def write(output: Output) -> Iterator[str]:
     if strays := [name for name in theory if name not in version.coordinates]:
         raise _refusal(f"series named {', '.join(version.coordinates)}, not {strays[0]}")
     code = _BODIES.index(body) + 1 if body in _BODIES else 9 if number else 3
-    initials = "(" + "".join(name[0].upper() for name in version.coordinates) + ")"
+    initials = (
+        "(" + "".join(name[0].upper() for name in version.coordinates if name in theory) + ")"
+    )
     for name, series in theory.items():
         coordinate = version.coordinates.index(name) + 1
-        for power, block in sorted(_blocks(name, series).items()):
+        blocks = _blocks(name, series)
+        for power in range(max(blocks, default=0) + 1):
+            block = blocks.get(power, {})
             yield (
                 f" VSOP87 VERSION {version.theory[6:]:1}{number}    {body:10}VARIABLE {coordinate} "
                 f"{initials:12}*T**{power}{len(block):7} {'TERM ' if len(block) == 1 else 'TERMS'}"
@@ -158,7 +198,7 @@ def _blocks(name: str, series: Series) -> dict[int, dict[tuple[int, ...], list[f
     strays = {*series.variables} - {TIME.name} | {*series.angles} - {*ARGUMENTS}
     if strays:
         raise _refusal(f"series in T and its own twelve angles, but {name} has {min(strays)}")
-    blocks: dict[int, dict[tuple[int, ...], list[float]]] = {} if len(series) else {0: {}}
+    blocks: dict[int, dict[tuple[int, ...], list[float]]] = {}
     if series.kind not in ("exact", "double"):
         raise _refusal(f"real numbers, but {name} is of the kind {series.kind}")
     for coefficient, exponents, angles, function in series.astype(float).terms():
@@ -177,11 +217,7 @@ def _term_line(name: str, start: str, argument: tuple[int, ...], sine: float, co
     for value in (sine, cosine):
         if float(f"{value:.11f}") != value:
             raise _refusal(f"coefficients of eleven decimals, but {name} has {value!r}")
-    phase, rate = (
-        math.fsum(k * p[i] for k, p in zip(argument, ARGUMENTS.values())) for i in (0, 1)
-    )
-    phase -= math.atan2(sine, cosine)
-    phase, rate = (phase, rate) if rate >= 0 else (-phase, -rate)
+    phase, rate = _phase_and_rate(argument, sine, cosine)
     line = (
         f"{start}{''.join(f'{k:3}' for k in argument)}{sine:15.11f}{cosine:18.11f}"
         f"{math.hypot(sine, cosine):18.11f}{phase % math.tau:14.11f}{rate:20.11f}"
