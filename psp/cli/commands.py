@@ -34,6 +34,8 @@ class Command(NamedTuple):
 
 def words_of(span: Span) -> list[Span]:
     """The words of a command. Quotes keep blanks in a word."""
+    if span.text.count('"') % 2:
+        raise span.error("this quote is never closed", span.text.rindex('"'))
     return [span.part(*word.span()) for word in re.finditer(r'(?:"[^"]*"|[^\s"])+', span.text)]
 
 

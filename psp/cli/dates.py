@@ -11,21 +11,34 @@ from psp.formats.lines import read_number
 
 _J2000 = datetime(2000, 1, 1, 12), 2451545.0
 _MOST_DATES = 10**7
+_CYCLE_YEARS, _CYCLE_DAYS = 400, 146097  # after which the Gregorian calendar repeats
+_YEAR_OR_DAY = re.compile(r"(1[5-9][0-9]{2}|2[0-9]{3})(?:([01][0-9])([0-3][0-9]))?")
+
+
+def check_not_calendar(number: str) -> None:
+    """Refuse an integer like 2000 or 20000101, which is hardly meant as a Julian date."""
+    if found := _YEAR_OR_DAY.fullmatch(number.strip()):
+        raise PspError(
+            f"{found[0]} is ambiguous: it looks like the date {'-'.join(found.groups('01'))}; "
+            f"if it is a Julian date, write {found[0]}.0"
+        )
 
 
 def julian_date(text: str) -> float:
     """A Julian date, or a Gregorian one like 2000-01-01T12:00, in the theory's own time scale."""
+    check_not_calendar(text)
     try:
-        if not re.match(r"\s*[0-9]{4}-", text):
+        if not (found := re.fullmatch(r"([-+]?[0-9]{4})(-.*)", text.strip())):
             return float(read_number(text))
-        moment = datetime.fromisoformat(text.strip())
+        cycles, year = divmod(int(found[1]) - _J2000[0].year, _CYCLE_YEARS)
+        moment = datetime.fromisoformat(f"{_J2000[0].year + year}{found[2]}")
     except (ValueError, OverflowError):
         raise PspError(f"a date is like 2451545.0 or 2000-01-01T12:00, not {text!r}") from None
     if moment.tzinfo is not None:
         raise PspError(
             f"{text} has a time zone; give the date in the theory's time scale, such as TT"
         )
-    return _J2000[1] + (moment - _J2000[0]) / timedelta(days=1)
+    return _J2000[1] + cycles * _CYCLE_DAYS + (moment - _J2000[0]) / timedelta(days=1)
 
 
 def date_range(first: str, last: str, step: str) -> list[float]:

@@ -86,7 +86,9 @@ class _Completer(Completer):
         statement = re.split(r"[;{\n]", document.text_before_cursor)[-1].lstrip()
         pattern = r'(?:(?:load|save|workspace\s+\w+)\s+|plot\s.*\bfile=)(?:"([^"]*)|(\S*))'
         if path := re.fullmatch(pattern, statement):
-            yield from _paths(Document(path[1] or path[2] or ""), event)
+            yield from _paths(
+                Document(path[1] or path[2] or ""), event, is_quoted=path[1] is not None
+            )
             return
         typed = re.findall(r"(?:[^\W\d][\w']*)?$", statement)[0]
         for text, meaning in self._candidates(statement.removesuffix(typed).split()).items():
@@ -110,10 +112,10 @@ class _Completer(Completer):
         return candidates if words_before else commands | candidates
 
 
-def _paths(document: Document, event: CompleteEvent) -> Iterator[Completion]:
-    """With a slash after a folder, so that the next Tab goes into it."""
+def _paths(document: Document, event: CompleteEvent, is_quoted: bool) -> Iterator[Completion]:
+    """With a slash after a folder, so that the next Tab goes into it. A file closes the quote."""
     for found in PathCompleter(expanduser=True).get_completions(document, event):
-        text = found.text + "/" * found.display_text.endswith("/")
+        text = found.text + ("/" if found.display_text.endswith("/") else '"' * is_quoted)
         yield Completion(text, found.start_position, found.display)
 
 

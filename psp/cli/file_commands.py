@@ -19,6 +19,10 @@ from psp.text.expressions import parse
 _LARGEST_SHOWN = 5
 
 
+def warn(message: str) -> None:
+    print(f"psp: warning: {printable(message)}", file=sys.stderr)
+
+
 def loaded(options: Namespace) -> tuple[Theory, str]:
     """The chosen series of the file, truncated as asked; and the file's format."""
     time = None
@@ -33,12 +37,32 @@ def loaded(options: Namespace) -> tuple[Theory, str]:
     reading = ReadOptions(options.columns, options.fit, time)
     theory, format_name = registry.read(options.file, options.source_format, reading)
     if "warning" in theory.notes:
-        print(f"psp: warning: {printable(theory.notes['warning'])}", file=sys.stderr)
+        warn(theory.notes["warning"])
     if options.series:
         theory = theory.with_series({name: theory[name] for name in names_of(*options.series)})
+    _warn_of_unused_names(theory, options)
     if rule != NONE:
         theory = theory.with_series({name: _truncated(name, theory, rule) for name in theory})
     return theory, format_name
+
+
+def _warn_of_unused_names(theory: Theory, options: Namespace) -> None:
+    variables = {name for series in theory.values() for name in series.variables}
+    angles = {name for series in theory.values() for name in series.angles}
+    for name in names_of(*options.variables or ()):
+        if name not in variables:
+            warn(f"--in {name} has no effect: no series has that variable")
+    for name in given_values(options) if "at" in options else ():
+        if name not in variables | angles:
+            warn(f"--at {name} has no effect: no series has that name")
+
+
+def _warn_of_overrides(theory: Theory, values: dict[str, float]) -> None:
+    for name in values:
+        if theory.time and name == theory.time.name:
+            warn(f"--at {name} overrides the time in its powers; the arguments follow the date")
+        elif name in theory.arguments:
+            warn(f"--at {name} overrides the value that {name} has at the date")
 
 
 def _truncated(name: str, theory: Theory, rule: Truncation) -> Series:
@@ -95,6 +119,7 @@ def evaluate(options: Namespace) -> None:
         for name, value in theory.evaluate(values).items():
             print(name, value)
         return
+    _warn_of_overrides(theory, values)
     tables = [theory.at(dates, **values)]
     if options.rates:
         tables.append(theory.rates_at(dates, **values))

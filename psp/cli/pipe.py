@@ -1,11 +1,14 @@
 """Statements from a pipe, each run as soon as it is complete."""
 
+import io
 import sys
 from collections.abc import Iterator
 from itertools import dropwhile
+from typing import cast
 
 from psp.cli.session import Session
 from psp.errors import PspError
+from psp.formats.files import decoded, marked_encoding
 from psp.text.source import Source
 from psp.text.statements import OPERATORS, is_unfinished, opened_brackets, statements
 
@@ -15,8 +18,7 @@ NumberedLine = tuple[int, str]
 def read_pipe(session: Session) -> bool:
     """Run every statement, reporting mistakes and going on. Returns whether there were none."""
     succeeded = True
-    lines = (line.decode("utf-8-sig", errors="replace") for line in sys.stdin.buffer)
-    for source in _sources(enumerate(lines, start=1)):
+    for source in _sources(enumerate(_lines(), start=1)):
         for span in statements(source):
             try:
                 if source.text[0] in " \t" and source.text.lstrip().startswith(OPERATORS):
@@ -33,6 +35,14 @@ def read_pipe(session: Session) -> bool:
             if session.finished:
                 return succeeded
     return succeeded
+
+
+def _lines() -> Iterator[str]:
+    """Those of standard input, as they arrive, in any encoding that a file may have."""
+    stream = cast(io.BufferedReader, sys.stdin.buffer)
+    if encoding := marked_encoding(stream.peek(4)):
+        return io.TextIOWrapper(stream, encoding, errors="replace")
+    return (decoded(line, errors="replace") for line in stream)
 
 
 def _sources(lines: Iterator[NumberedLine]) -> Iterator[Source]:

@@ -4,13 +4,14 @@ import re
 from difflib import get_close_matches
 from typing import Any
 
-from lark import Tree
+from lark import Token, Tree
 
 from psp import progress
 from psp.algebra.series import Series
 from psp.algebra.series.base import number_of
 from psp.algebra.truncation import NONE, replaced_by
 from psp.cli.commands import COMMANDS
+from psp.cli.dates import julian_date
 from psp.cli.display import shortened
 from psp.cli.workspace import LAST, Workspace
 from psp.errors import PspError
@@ -18,13 +19,15 @@ from psp.formats.psp_text import Reader
 from psp.formats.theory import Theory
 from psp.storage.coefficients import Number
 from psp.storage.names import checked_name
-from psp.text.expressions import series_of
 from psp.text.parser import Node, position, syntax_tree
 from psp.text.source import Source, Span, TextError
 from psp.text.statements import statements
 
 _MOST_TURNS = 10**9
 _LAST_RESULT = re.compile(r"(?<![\w'])_(?![\w'])")
+_CALENDAR_DATE_IN_AT = re.compile(
+    r"(?im)^[^#\n]*?\bat\s*\([^#;]*?,\s*\"?(-?[0-9]{4}-[0-9]{2}-[0-9]{2}(?:T[0-9:.]+)?)"
+)
 
 
 class Session:
@@ -60,6 +63,11 @@ class Session:
         if found and found[1] not in (*COMMANDS, *self.workspace.series, "for", "exit"):
             for command in get_close_matches(found[1].lower(), COMMANDS, n=1, cutoff=0.75):
                 raise span.error(f"there is no command {found[1]}; did you mean {command}?")
+        if date := _CALENDAR_DATE_IN_AT.search(span.text):  # it would pass for a difference
+            raise span.error(
+                f"at takes a Julian date; for {date[1]}, write {julian_date(date[1])}",
+                date.start(1),
+            )
         return syntax_tree(span, "statement")
 
     def value(self, span: Span, node: Node | None = None, as_typed: bool = False) -> Series:
@@ -69,9 +77,8 @@ class Session:
         found = _LAST_RESULT.search(span.text, position(node))
         if found and LAST not in self.workspace.series:
             raise span.error("_ is the last result, and there is none yet", found.start())
-        scope = self.workspace.scope
         with replaced_by(NONE if as_typed else self.workspace.truncation):
-            return series_of(node, span, scope._replace(family="exact") if as_typed else scope)
+            return self.workspace.value(node, span, "exact" if as_typed else self.workspace.family)
 
     def number(self, span: Span, node: Node | None = None) -> Number:
         try:
@@ -93,7 +100,8 @@ class Session:
 
     def _assignment(self, tree: "Tree[Any]", span: Span) -> None:
         name, node = tree.children
-        self.workspace.assign(checked_name(str(name)), self.value(span, node))
+        like = str(node) if isinstance(node, Token) else ""
+        self.workspace.assign(checked_name(str(name)), self.value(span, node), like)
 
     def _definition(self, tree: "Tree[Any]", span: Span) -> None:
         self.workspace.define(tree, span)
@@ -144,7 +152,9 @@ class Session:
         reader, latest = Reader(), self.workspace.latest_timing
         reader.time = latest.time if tree.data == "argument" else None
         reader.enter(tree, span)
-        arguments = {**latest.arguments, **reader.arguments} if tree.data == "argument" else {}
-        self.workspace.take_in(Theory({}, time=reader.time, arguments=arguments))
+        if tree.data == "argument":
+            self.workspace.add_arguments(reader.arguments)
+        else:
+            self.workspace.take_in(Theory({}, time=reader.time))
 
     _argument = _time

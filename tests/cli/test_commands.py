@@ -121,6 +121,8 @@ def test_info():
         (["info", "absent"], 1, "cannot read absent"),
         (["convert", TOY, "out.midi"], 1, "which format"),
         (["eval", TOY, "--jd", "soon"], 1, "a date is like"),
+        (["eval", TOY, "--date", "20000101"], 1, "looks like the date 2000-01-01"),
+        (["eval", TOY, "--date", "2000"], 1, "write 2000.0"),
         (["eval", TOY, "--at", "T"], 1, "NAME=VALUE"),
         (["eval", TOY, "--at", "T=0"], 1, "no value is given for Ea, Ma, Ve"),
         (["-c", "truncate everything"], 1, "truncate is used as"),
@@ -137,3 +139,24 @@ def test_mistakes(arguments, status, message):
     assert (done.returncode, done.stdout) == (status, "")
     assert message in done.stderr
     assert "Traceback" not in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "warning"),
+    [
+        (["info", TOY, "--degree", 1, "--in", "foo"], "--in foo has no effect"),
+        (["eval", TOY, "--jd", 2451545, "--at", "Q=1"], "--at Q has no effect"),
+        (["eval", TOY, "--jd", 2451545, "--at", "T=1"], "--at T overrides the time"),
+        (["eval", TOY, "--jd", 2451545, "--at", "Ma=1"], "--at Ma overrides the value"),
+    ],
+)
+def test_warnings_about_names(arguments, warning):
+    done = run(*arguments)
+    assert (done.returncode, f"psp: warning: {warning}" in done.stderr) == (0, True)
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8-sig", "utf-16", "utf-16-be", "utf-32"])
+def test_a_pipe_is_decoded_as_a_file_is(encoding):
+    text = "f = 2·é²\r\nf\r\n".encode(encoding)
+    done = subprocess.run([sys.executable, "-m", "psp"], input=text, capture_output=True)
+    assert (done.stdout.decode(), done.stderr) == ("2*é^2\n", b"")

@@ -71,3 +71,11 @@ def test_colour(no_color):
     with Terminal(env=os.environ | {"NO_COLOR": no_color}) as terminal:
         ask(terminal, "diff(3*x^2, x)\r", "6*x")
     assert bool(re.search(rb"\x1b\[[0-9;]*(3[0-8]|9[0-7])[;m]", terminal.raw)) == (not no_color)
+
+
+def test_completion_closes_a_quote():
+    Path("a file.psp").write_text("distance = 1 - e*cos(M)")
+    with Terminal() as terminal:
+        ask(terminal, 'load "a \t', 'file.psp"')
+        terminal.type("\r")
+        terminal.expect("distance: 2 exact terms")

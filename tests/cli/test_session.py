@@ -143,6 +143,7 @@ def test_a_bad_workspace_runs_nothing_and_changes_nothing(run):
         ("coefficients rough", "exact, double, or ball"),
         ("delete nobody", "column 8.*nobody"),
         ("load", "load is used as"),
+        ('load "a file.psp', "column 6: this quote is never closed"),
         ("save f.psp nobody", "no series nobody"),
         ("storage (1 + x)^40", "up to 32 terms"),
         ("at(x, 0)", "no time arguments"),
