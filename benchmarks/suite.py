@@ -1,6 +1,6 @@
 """Every benchmark, by name."""
 
-from benchmarks import files, latency, linear, products, theory
+from benchmarks import files, hamiltonian, latency, linear, products, theory
 from benchmarks.measure import Skipped, report
 
 BENCHMARKS = (
@@ -9,6 +9,7 @@ BENCHMARKS = (
     | latency.BENCHMARKS
     | theory.BENCHMARKS
     | files.BENCHMARKS
+    | hamiltonian.BENCHMARKS
 )
 
 

@@ -5,8 +5,8 @@
 >>> (1 - e * psp.cos(M)).diff("M")
 e*sin(M)
 
-The names in `__all__` are public, as are those of `psp.celestial` and `psp.plot`. The other
-modules are not.
+The names in `__all__` are public, as are those of `psp.celestial`, `psp.hamiltonian` and
+`psp.plot`. The other modules are not.
 """
 
 from importlib import import_module
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from psp.formats.registry import load, save
     from psp.formats.theory import Theory
     from psp.kernels.threads import threads
+    from psp.progress import show_progress
     from psp.storage.complex_fraction import ComplexFraction
     from psp.text.expressions import parse
     from psp.text.sympy_bridge import from_sympy
@@ -47,6 +48,7 @@ __all__ = [
     "log",
     "parse",
     "save",
+    "show_progress",
     "sin",
     "sqrt",
     "symbols",
@@ -66,6 +68,7 @@ _HOMES = {
     "formats.registry": "load save",
     "formats.theory": "Theory",
     "kernels.threads": "threads",
+    "progress": "show_progress",
     "storage.complex_fraction": "ComplexFraction",
     "text.expressions": "parse",
     "text.sympy_bridge": "from_sympy",
@@ -78,7 +81,7 @@ if not TYPE_CHECKING:
             if name in names.split():
                 globals()[name] = getattr(import_module(f"psp.{module}"), name)
                 return globals()[name]
-        if name in ("celestial", "plot"):
+        if name in ("celestial", "hamiltonian", "plot"):
             return import_module(f"psp.{name}")
         raise AttributeError(f"module 'psp' has no attribute {name!r}")
 

@@ -1,4 +1,4 @@
-"""Progress bars for long work. The command shows them on a terminal; the library never does."""
+"""Progress bars for long work. The command shows them on a terminal; the library if asked."""
 
 import sys
 from collections.abc import Callable, Iterable, Iterator
@@ -13,8 +13,8 @@ _wanted: ContextVar[bool] = ContextVar("progress", default=False)
 
 
 @contextmanager
-def shown() -> Iterator[None]:
-    """Show progress inside a `with` block, if standard error is a terminal."""
+def show_progress() -> Iterator[None]:
+    """Inside a `with` block, long work shows a progress bar if standard error is a terminal."""
     token = _wanted.set(sys.stderr.isatty())
     try:
         yield
@@ -39,6 +39,6 @@ def track(items: Iterable[Item], label: str, total: int) -> Iterator[Item]:
     """The items, with a bar that follows them."""
     with bar(label, total) as report:
         for done, item in enumerate(items):
-            if not done % 1024:
+            if not done % (total // 1000 + 1):
                 report(done)
             yield item

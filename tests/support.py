@@ -1,5 +1,6 @@
 """What several test files need: the published data, random series, and the command."""
 
+import json
 import os
 import pty
 import random
@@ -148,3 +149,13 @@ def truncations():
 
 
 POINT = {"a": 0.3, "b": -1.1, "t": 0.8, "x": 0.9, "y": -1.2, "z": 1.1}
+
+
+def reference(block):
+    return json.loads(shared("reference/values.json").read_text(encoding="utf-8"))[block]
+
+
+def tabulated(names, terms, kind=Fraction):
+    """The series of a table of reference terms, each [exponents, coefficient]."""
+    exponents, coefficients = zip(*terms)
+    return psp.Series.from_arrays(list(map(kind, coefficients)), names, exponents)

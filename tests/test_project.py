@@ -14,6 +14,7 @@ LAYERS = [
     "kernels",
     "storage",
     "algebra",
+    "hamiltonian",
     "celestial",
     "text",
     "formats",

@@ -23,3 +23,23 @@ def test_kepler_equation():
 def test_earth_distance():
     files = [shared(f"data/vsop87/VSOP87{version}.ear") for version in "AD"]
     assert figure(output("earth_distance.py", *files)) < 5e-8  # twice the theory's 2.5e-8 au
+
+
+def test_henon_heiles(tmp_path):
+    text = output("henon_heiles.py")
+    assert text.startswith("Z = I2 - 5/12*I2^2 - 235/432*I2^3 - 38585/31104*I2^4")
+    assert figure(re.search("E = 1/100.*", text)[0]) < 1e-4
+    assert len(list(tmp_path.glob("*.png"))) == 2
+
+
+def test_trojans(tmp_path):
+    assert "A = 0.01135437, B = -0.15514124, C = 1.11973334" in output("trojans.py")
+    assert (tmp_path / "trojans.png").exists()
+
+
+def test_earth_sun_l1(tmp_path):
+    text = output("earth_sun_l1.py")
+    assert "2 1 0 0    0.65165140304" in text and figure(text) < 1e-6
+    vertical, halo, mirrored = map(float, re.findall(r"q2 = (\S+),", text))
+    assert abs(vertical) < 1e-3 and halo > 0.5 and abs(halo + mirrored) < 1e-3
+    assert (tmp_path / "earth_sun_l1.png").exists()

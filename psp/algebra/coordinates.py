@@ -51,6 +51,8 @@ def change_coordinates(
         then: dict[str, Series] = {}
         for number, ((a, b), pair) in enumerate(zip(sources, targets)):
             u, v = _in_units(target, symbols(pair), two)
+            if source != "action-angle" and (inside := {a, b} & {*result.angles}):
+                raise PspError(f"{min(inside)} stands inside cos or sin; expand it with taylor")
             if source == "cartesian":
                 first |= {a: u * two**_HALF, b: v * two**_HALF}
             elif source == "complex":

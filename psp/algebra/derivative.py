@@ -26,6 +26,12 @@ def variable_derivative(store: Store, name: str) -> Store:
     coefficients = store.coefficients.scaled(gather(store.monomials.row(name), store.rows))
     if (denominator := store.monomials.denominator(name)) > 1:
         coefficients = kinds.over(coefficients, kinds.coefficients_of([denominator]))
+    if not store.monomials.denominators and store.monomials.vectors.min() >= 0:
+        # The index of natural exponents keeps its order under a shift.
+        shift = np.array([other == name for other in store.monomials.names])[:, None]
+        monomials = store.monomials.holding(store.monomials.vectors - shift).compact()
+        shifted = Store(monomials, store.rows, store.harmonics, store.columns, store.coefficients)
+        return shifted.with_coefficients(coefficients)
     monomials = sums_of(store.monomials, nodes_of([{name: -1}]))
     return assemble(monomials, store.rows, store.harmonics, store.columns, coefficients)
 

@@ -117,7 +117,11 @@ def numpy_values(store: Store, coefficients: Array, variables: Array, angles: Ar
 def _powers(values: Array, exponents: Integers) -> Array:
     """(exponents, values). FLINT's own power of a ball that holds zero is not finite."""
     if values.dtype != object:
-        return values ** exponents[:, None]
+        low, high = int(exponents.min()), int(exponents.max())
+        if high - low >= len(exponents):
+            return values ** exponents[:, None]
+        powers = values ** np.arange(low, high + 1)[:, None]
+        return powers.take(exponents.astype(int) - low, axis=0)
     table = {0: values * 0 + 1}
     for exponent in set(exponents.tolist()) - {0}:
         result, base = table[0], values if exponent > 0 else 1 / values

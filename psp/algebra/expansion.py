@@ -25,17 +25,19 @@ from psp.storage.store import ONE, Store, constant
 # Dropped terms feed errors into every later power, so powers are kept to this part of an amplitude.
 _AMPLITUDE_MARGIN = 1e-3
 _DOUBLE_PRECISION = 2.0**-52
+_MOST_POWERS = 20_000
 
 
 def for_multiple(truncation: Truncation, factor: Store) -> Truncation:
     """How far a series is needed, if its product with this factor is to obey a truncation."""
     inner = truncation.loosened(-bound.lowest(factor) for bound in truncation.bounds)
-    if truncation.amplitude is None or not len(factor):
+    if truncation.amplitude is None:
         return inner
-    return inner._replace(amplitude=float(truncation.amplitude) / _norm(factor))
+    return inner._replace(amplitude=float(truncation.amplitude) / (size(factor) or 1))
 
 
-def _norm(store: Store) -> float:
+def size(store: Store) -> float:
+    """The norm, as a double."""
     return float(np.abs(kinds.as_doubles(store.coefficients)).sum())
 
 
@@ -96,7 +98,7 @@ def power_series(
         term = product(term, product(small, constant(ratio(n)), Truncation()), inner)
         if not len(term):
             return
-        if inner.amplitude and _norm(term) * _DOUBLE_PRECISION > max(inner.amplitude, 1e-9) * 1e3:
+        if inner.amplitude and size(term) * _DOUBLE_PRECISION > max(inner.amplitude, 1e-9) * 1e3:
             raise PspError(
                 "the argument is too large: its powers would cancel beyond the amplitude"
             )
@@ -113,10 +115,15 @@ def _require_convergence(large: Store, truncation: Truncation, radius: float) ->
             f"the powers of {brief(large)} only fade, so the result cannot be exact or enclosed; "
             "write a decimal, or convert the series with astype(float)"
         )
-    if (norm := _norm(large)) >= radius:
+    if (norm := size(large)) >= radius:
         raise PspError(
             f"the expansion may not converge: the other terms add up to {norm:.3g} times the "
             "leading one, and that must be below 1"
+        )
+    if (norm / radius) ** _MOST_POWERS > truncation.amplitude:
+        raise PspError(
+            f"the expansion would take over {_MOST_POWERS:,} powers: the other terms add up to "
+            f"{norm:.9g} times the leading one"
         )
 
 

@@ -87,7 +87,8 @@ def along_flow(
     _refuse_secular(store, list(frequencies))
     if missing := [name for name in store.harmonics.names if name not in frequencies]:
         raise PspError(f"no frequency is given for {', '.join(missing)}; write 0 if it is constant")
-    everything = kinds.coefficients_of([*frequencies.values(), 0])
+    zero = store.coefficients.parts()[0].of([0])[0] if store.coefficients.family == "ball" else 0
+    everything = kinds.coefficients_of([*frequencies.values(), zero])
     sizes = dict(zip(frequencies, np.abs(kinds.as_doubles(everything)).tolist()))
     if small is None:
         small = 0.1 * min(filter(None, sizes.values()), default=0)

@@ -6,8 +6,11 @@ variables still to be replaced, and as few new ones as possible: a step of Gauss
 An invertible change then stays in n variables throughout.
 """
 
+import math
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
+
+import numpy as np
 
 from psp.algebra.terms import Term, store_of_terms, terms_of
 from psp.storage import kinds
@@ -20,13 +23,14 @@ Form = dict[str, Number]  # the coefficient of each name; the constant is under 
 _FEWEST_TERMS = 1000
 # Larger multiples of other forms would cancel, and cost doubles their accuracy.
 _MOST_GROWTH = 30
+_MOST_DIRECT_TERMS = 2_000_000
 _ROUNDING = 1e-14
 
 
 def exchanges(store: Store, values: Mapping[str, Store]) -> Iterator[tuple[str, Store]]:
     """Replacements that, made one after another, amount to putting in these values."""
     forms = {name: form for name, value in values.items() if (form := _form(value, store, name))}
-    if len(store) < _FEWEST_TERMS:
+    if len(store) < _FEWEST_TERMS or _is_better_direct(store, forms):
         forms = {}
     yield from ((name, value) for name, value in values.items() if name not in forms)
     present = {"", *store.monomials.names}
@@ -39,6 +43,15 @@ def exchanges(store: Store, values: Mapping[str, Store]) -> Iterator[tuple[str, 
         present |= form.keys()
         terms = [Term(c, {n: 1} if n else {}, {}, "cos") for n, c in form.items()]
         yield name, store_of_terms(terms)
+
+
+def _is_better_direct(store: Store, forms: Mapping[str, Form]) -> bool:
+    """An exchange costs doubles digits in proportion to the degree, so it must be needed."""
+    numbers = [c for form in forms.values() for c in form.values()]
+    if store.coefficients.family == "exact" and all(isinstance(c, Fraction) for c in numbers):
+        return False
+    degree = int(sum((store.monomials.row(name).astype(int) for name in forms), np.zeros(1)).max())
+    return math.comb(degree + 2 * len(forms), degree) < _MOST_DIRECT_TERMS
 
 
 def _form(value: Store, store: Store, name: str) -> Form | None:

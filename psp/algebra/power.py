@@ -92,12 +92,19 @@ def quotient(dividend: Store, divisor: Store, truncation: Truncation) -> Store:
     if not len(divisor):
         raise PspError("division by zero")
     if not is_monomial(divisor):
+        divisor = in_family_of(divisor, dividend)
         inverse = power(divisor, -1, expansion.for_multiple(truncation, dividend))
         return product(dividend, inverse, truncation)
     scaled = dividend.with_coefficients(kinds.over(dividend.coefficients, divisor.coefficients))
     return product(
         scaled, constant(1, divisor.monomials.holding(-divisor.monomials.vectors)), truncation
     )
+
+
+def in_family_of(store: Store, other: Store) -> Store:
+    """With the doubles or balls that it would take on meeting the other, before any rounding."""
+    family = kinds.common_kind([type(store.coefficients), type(other.coefficients)]).family
+    return store if family == store.coefficients.family else store.in_family(family)
 
 
 def is_monomial(store: Store) -> bool:

@@ -30,6 +30,11 @@ def power(number: Number, exponent: Number) -> Number:
         raise PspError(f"{_shown(number)} is not positive, so its power {exponent} is not real")
     if both.family == "exact":
         return _exact_power(base, Fraction(exponent))
+    if both.family == "ball" and is_integer and exponent > 0:  # flint's ** fails around zero
+        result = base
+        for bit in bin(exponent)[3:]:
+            result = result * result * (base if bit == "1" else 1)
+        return result
     try:
         if is_integer and isinstance(base, float):  # a huge exponent would lose its parity
             return abs(base) ** exponent * (-1 if base < 0 and exponent % 2 else 1)

@@ -20,7 +20,7 @@ from psp.storage.store import Store
 
 
 class TermColumns:
-    """What a predicate of `Series.filter` sees: arrays with an entry for each term."""
+    """What `Series.filter` and `scale_terms` show: an entry for each term, as in `to_arrays`."""
 
     def __init__(self, store: Store) -> None:
         self._store = store
@@ -45,11 +45,24 @@ class TermColumns:
         return gather(self._arguments.row(name).astype(int), self._store.columns)
 
 
+def _asked(function: Callable[[TermColumns], Any], store: Store) -> Array:
+    if not callable(function):
+        raise PspError(f"expected a function of the terms, not {function!r}")
+    return np.asarray(function(TermColumns(store)))
+
+
 def filtered(store: Store, predicate: Callable[[TermColumns], Any]) -> Store:
-    wanted = np.asarray(predicate(TermColumns(store)))
+    wanted = _asked(predicate, store)
     if wanted.dtype != bool or wanted.shape not in ((), (len(store),)):
         raise PspError(f"the predicate must give True or False for each of {len(store)} terms")
     return store.select(np.broadcast_to(wanted, len(store)))
+
+
+def scaled(store: Store, function: Callable[[TermColumns], Any]) -> Store:
+    factors = _asked(function, store)
+    if factors.shape != (len(store),):
+        raise PspError(f"the function must give a number for each of {len(store)} terms")
+    return store.with_coefficients(kinds.times(store.coefficients, kinds.coefficients_of(factors)))
 
 
 def homogeneous(store: Store, bound: DegreeBound) -> Store:
@@ -100,14 +113,17 @@ def norm(store: Store, radii: Mapping[str, Number], width: float) -> Number:
     if not len(store):
         return Fraction(0)
     sizes = store.coefficients.sizes()
+    one = sizes.of([1])[0] if sizes.family == "ball" else 1.0
     for name, radius in radii.items():
         row, denominator = store.monomials.row(name), store.monomials.denominator(name)
+        if denominator > 1 or sizes.family == "ball":
+            radius = kinds.coefficients_of([radius, one])[0]
         if denominator > 1:
-            radius = scalars.power(kinds.coefficients_of([radius, 0.0])[0], 1 / denominator)
+            radius = scalars.power(radius, Fraction(1, denominator))
         sizes = _weighted(sizes, row.take(store.rows), lambda e, r=radius: scalars.power(r, e))
     if width:
         order = orders(store.harmonics).take(store.columns)
-        sizes = _weighted(sizes, order, lambda k: scalars.function("exp", 1.0 * width * k))
+        sizes = _weighted(sizes, order, lambda k: scalars.function("exp", one * width * k))
     result = sizes.sums(np.zeros(1, int))[0]
     if isinstance(result, float) and not math.isfinite(result):
         raise PspError("the norm overflows the range of doubles (1.8e308)")

@@ -5,6 +5,7 @@ are then replaced one after another, which cannot disturb what earlier ones brou
 stand-in remains it counts with the lowest degree of its replacement, so truncation works all along.
 """
 
+import math
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
@@ -14,7 +15,7 @@ from psp.algebra import expansion
 from psp.algebra.derivative import angle_derivative
 from psp.algebra.elementary import Argument, argument_of, cos_and_sin, without_pi
 from psp.algebra.linear_change import exchanges
-from psp.algebra.power import is_monomial, power, quotient
+from psp.algebra.power import in_family_of, is_monomial, power, quotient
 from psp.algebra.product import product, sum_of_products
 from psp.algebra.truncation import NONE, DegreeBound, Truncation
 from psp.errors import PspError
@@ -22,6 +23,7 @@ from psp.kernels.arrays import Integers
 from psp.kernels.codes import stable_order
 from psp.storage import kinds
 from psp.storage.assembly import assemble
+from psp.storage.coefficients import Number
 from psp.storage.nodes import Nodes, arguments_of, concatenated, harmonics_of, nodes_of, sums_of
 from psp.storage.store import ONE, ZERO, Store, constant, pruned
 
@@ -29,6 +31,7 @@ CosAndSin = tuple[Store, Store]
 
 # Further than this, a multiple of an angle is cheaper from scratch than by repeated rotation.
 _MOST_ROTATIONS = 4
+_LEAST_AMPLITUDE = 1e-280
 
 
 def substituted(
@@ -38,6 +41,10 @@ def substituted(
     truncation: Truncation,
 ) -> Store:
     """Replace names by values, as variables and as angles; and cos φ and sin φ by pairs."""
+    values = {name: in_family_of(value, store) for name, value in values.items()}
+    for name, value in values.items():
+        if not len(value) and store.monomials.row(name).min(initial=0) < 0:
+            raise PspError("division by zero")
     angles = store.harmonics.names
     arguments = {n: argument_of(value, truncation) for n, value in values.items() if n in angles}
     variables = {n: without_pi(value) for n, value in values.items() if n in store.monomials.names}
@@ -81,17 +88,29 @@ def _substituted(
         *(s for p in harmonics.values() for s in p),
     ]
     inner = _with_stand_ins(truncation, store, pending, added)
+    amplitude = truncation.amplitude and _needed_amplitude(truncation.amplitude, store, pending)
     # A replacement of negative degree could bring back terms dropped for an earlier angle.
     for_angles = Truncation(tuple(b for b in inner.bounds if all(b.lowest(s) >= 0 for s in added)))
     for name, shift in shifts.items():
-        needed = expansion.for_multiple(for_angles._replace(amplitude=truncation.amplitude), store)
+        needed = expansion.for_multiple(for_angles._replace(amplitude=amplitude), store)
         store = _replace_angle(store, _stand_in(name), shift, needed, for_angles)
     for name, pair in harmonics.items():
         needed = expansion.for_multiple(for_angles, store)
         store = _replace_angle(store, _stand_in(name), pair, needed, for_angles)
     for name, value in exchanges(store, pending):
-        store = _replace_variable(store, name, value, inner, truncation)
+        store = _replace_variable(store, name, value, inner, amplitude)
     return truncation.apply(store)
+
+
+def _needed_amplitude(amplitude: Number, store: Store, pending: Mapping[str, Store]) -> float:
+    """For expansions, allowing for how much the values still to be put in could magnify them."""
+    growth = 0.0
+    for name, value in pending.items():
+        if len(value):
+            sizes = np.abs(kinds.as_doubles(value.coefficients))
+            powers = store.monomials.row(name) / store.monomials.denominator(name)
+            growth += max(0, powers.max() * np.log(sizes.sum()), powers.min() * np.log(sizes.max()))
+    return max(float(amplitude) * math.exp(-growth), _LEAST_AMPLITUDE)
 
 
 def _stand_in(name: str) -> str:
@@ -178,7 +197,7 @@ def _replace_angle(
 
 
 def _replace_variable(
-    store: Store, name: str, value: Store, inner: Truncation, outer: Truncation
+    store: Store, name: str, value: Store, inner: Truncation, amplitude: Number
 ) -> Store:
     """Write the store as Σ A·xⁿ, and put in the powers of the value."""
     store = inner.apply(store)
@@ -215,16 +234,8 @@ def _replace_variable(
             reached, latest = n, product(latest, power(value, n - reached, needed), needed)
             pairs.append((part, latest))
         else:
-            pairs.append(
-                (
-                    part,
-                    power(
-                        value,
-                        n,
-                        expansion.for_multiple(inner._replace(amplitude=outer.amplitude), part),
-                    ),
-                )
-            )
+            for_part = expansion.for_multiple(inner._replace(amplitude=amplitude), part)
+            pairs.append((part, power(value, n, for_part)))
     return sum_of_products(pairs, inner)
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from psp.errors import PspError
 from psp.kernels.arrays import Integers, Mask, column_sums, gather, largest
 from psp.storage.names import checked_name, name_list
-from psp.storage.nodes import MOST_DENOMINATOR, Nodes
+from psp.storage.nodes import LIMIT, MOST_DENOMINATOR, Nodes
 from psp.storage.store import Store
 
 Amount = int | Fraction | float
@@ -44,14 +44,20 @@ class DegreeBound(NamedTuple):
         """The degree of each monomial, as integers over a denominator."""
         if self.weights is None and not monomials.denominators:
             return column_sums(monomials.vectors).astype(np.int64), 1
-        weights = [self.weight(name) / monomials.denominator(name) for name in monomials.names]
-        denominator = math.lcm(*(weight.denominator for weight in weights))
+        table = dict.fromkeys(monomials.names, 1) if self.weights is None else dict(self.weights)
+        # Plain integers: arithmetic in fractions would take longer than the rest, for few nodes.
+        weights = [
+            (row, weight.numerator, weight.denominator * monomials.denominator(name))
+            for name, row in zip(monomials.names, monomials.vectors)
+            if (weight := table.get(name))
+        ]
+        denominator = math.lcm(*(below for _, _, below in weights))
         degrees = np.zeros(monomials.size, np.int64)
-        for row, weight in zip(monomials.vectors, weights):
-            if factor := int(weight * denominator):
-                if abs(factor) * (largest(row) + 1) > _MOST_SUMMAND:
-                    raise PspError("a weight times an exponent passes the limit of 2^50")
-                degrees += row * np.int64(factor)
+        for row, above, below in weights:
+            factor = above * denominator // below
+            if abs(factor) * LIMIT > _MOST_SUMMAND < abs(factor) * (largest(row) + 1):
+                raise PspError("a weight times an exponent passes the limit of 2^50")
+            degrees += row if factor == 1 else row * np.int64(factor)
         return degrees, denominator
 
     def degrees(self, monomials: Nodes) -> tuple[Integers, int]:

@@ -1,5 +1,6 @@
 """Expansions of celestial mechanics, built on the public series algebra alone."""
 
 from psp.celestial import kepler
+from psp.celestial.lagrange import lagrange_point
 
-__all__ = ["kepler"]
+__all__ = ["kepler", "lagrange_point"]

@@ -46,7 +46,7 @@ def radius(order: int, power: int | Fraction | float = 1) -> psp.Series:
     1 + e*cos(M) + e^2*cos(2*M)
     """
     with _through(order):
-        series = _at_mean_anomaly((1 - _E * psp.cos(_M)) ** power)
+        series = _at_mean_anomaly((1 - _E * psp.cos(_M)) ** _real(power))
     return +series
 
 
@@ -104,9 +104,9 @@ def laplace(s: float | Fraction, j: int, alpha: float, derivative: int = 0) -> f
     j = abs(_integer(j, "j"))
     if _integer(derivative, "the derivative") < 0:
         raise psp.PspError(f"the derivative must be of order 0 or more, not {derivative}")
-    if not isinstance(s, Real) or not math.isfinite(s):
+    if not isinstance(s, Real) or not abs(s) < 1e300:
         raise psp.PspError(f"s must be a finite real number, not {s!r}")
-    if not isinstance(alpha, Real) or not 0 <= alpha < 1:
+    if not isinstance(alpha, Real) or not (0 <= alpha < 1 and float(alpha) < 1):
         raise psp.PspError(
             f"alpha is the inner axis over the outer, from 0 to below 1, not {alpha!r}"
         )
@@ -145,6 +145,12 @@ def _integer(value: object, what: str) -> int:
     return int(value)
 
 
+def _real(power: int | Fraction | float) -> int | Fraction | float:
+    if not isinstance(power, Real):
+        raise psp.PspError(f"the power must be a real number, not {power!r}")
+    return power
+
+
 def _at_mean_anomaly(series: psp.Series) -> psp.Series:
     """A series in the eccentric anomaly, written with the name M, as one in the mean anomaly."""
     return psp.lagrange_inversion(psp.sin(_M) * _E, "M", of=series)
@@ -154,4 +160,4 @@ def _in_eccentric_anomaly(multiple: int, power: int | Fraction | float) -> psp.S
     """(r/a)^power · exp(i·multiple·f), from (r/a) exp(if) = cos E - e + i√(1 - e²) sin E."""
     unit = psp.ComplexFraction(0, 1 if _integer(multiple, "the multiple") > 0 else -1)
     position = psp.cos(_M) - _E + unit * psp.sqrt(1 - _E**2) * psp.sin(_M)
-    return position ** abs(multiple) * (1 - _E * psp.cos(_M)) ** (power - abs(multiple))
+    return position ** abs(multiple) * (1 - _E * psp.cos(_M)) ** (_real(power) - abs(multiple))

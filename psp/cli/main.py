@@ -19,7 +19,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
         sys.stdout.reconfigure(encoding="utf-8")
     try:
-        with progress.shown():
+        with progress.show_progress():
             status = _run(options)
         sys.stdout.flush()
         return status
@@ -42,6 +42,11 @@ def _run(options: argparse.Namespace) -> int:
         from psp.cli.plotting import plot_file
 
         plot_file(options)
+        return 0
+    if options.command == "normal-form":
+        from psp.cli.normal_form import normalise_file
+
+        normalise_file(options)
         return 0
     if options.command in ("convert", "eval", "info"):
         from psp.cli.file_commands import convert, describe, evaluate

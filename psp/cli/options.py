@@ -25,7 +25,9 @@ def parsed(arguments: list[str]) -> Namespace:
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
 
     def command(name: str, summary: str, source: str | None = None) -> ArgumentParser:
-        subparser = commands.add_parser(name, help=summary, description=summary.capitalize() + ".")
+        subparser = commands.add_parser(
+            name, help=summary, description=summary[0].upper() + summary[1:] + "."
+        )
         if source:
             add_reading(subparser, source)
         return subparser
@@ -36,6 +38,8 @@ def parsed(arguments: list[str]) -> Namespace:
     _add_evaluating(evaluate)
     command("info", "describe a file of series", "FILE")
     _add_plotting(command("plot", "draw the series of a file", "FILE"))
+    normalise = command("normal-form", "normalise the Hamiltonian in a file, at its origin")
+    _add_normalising(normalise)
 
     if arguments[:1] == ["-c"] and len(arguments) > 1:  # "-x^2" is no option here
         arguments[:2] = [f"-c={arguments[1]}"]
@@ -47,6 +51,8 @@ def parsed(arguments: list[str]) -> Namespace:
             evaluate.error("--rates needs dates, from --jd or --range")
         if not options.at:
             evaluate.error("give dates with --jd or --range, or values with --at")
+    if options.command == "normal-form" and options.centre_manifold and options.resonance:
+        normalise.error("--resonance does not apply to a centre manifold")
     return options
 
 
@@ -147,3 +153,17 @@ def _add_plotting(parser: ArgumentParser) -> None:
     group.add_argument(
         "-o", "--output", metavar="PICTURE", help="a .png, .pdf or .svg; default: the screen"
     )
+
+
+def _add_normalising(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", help="a file, or - for standard input")
+    add("--from", dest="source_format", metavar="FORMAT", help="default: by content")
+    add("--series", metavar="NAME", help="the Hamiltonian, if the file has several series")
+    _add_list(parser, "--pairs", metavar="Q,P", help="default: names like q1,p1 or x,px or x1,y1")
+    add("--degree", type=int, metavar="N", help="default: that of the Hamiltonian, at least 4")
+    add("--method", choices=["lie_transform", "lie_series"], default="lie_transform")
+    add("--resonance", action="append", metavar="K", help="keep these multipliers, like 1,-2")
+    add("--cartesian", action="store_true", help="in coordinates and momenta, not in actions")
+    add("--centre-manifold", action="store_true", help="reduce to the centre manifold instead")
+    add("-o", "--output", metavar="OUT", help="save it with the integrals and changes of variables")

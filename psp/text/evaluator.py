@@ -2,11 +2,13 @@
 
 Under a truncation, the value of an expression is the truncation of its exact value. A factor of
 negative degree can bring back terms that would otherwise be dropped, so the other factors are
-then worked out to a higher degree.
+then worked out to a higher degree; likewise a large factor calls for a smaller amplitude.
 """
 
 import math
+import re
 from collections.abc import Callable, Iterable, Mapping
+from copy import copy
 from fractions import Fraction
 from functools import cache, partial
 from typing import Any
@@ -14,7 +16,7 @@ from typing import Any
 from lark import Token
 
 from psp import progress
-from psp.algebra import scalars
+from psp.algebra import expansion, scalars
 from psp.algebra.power import is_monomial, power, quotient
 from psp.algebra.product import product
 from psp.algebra.series import store_of, wrap
@@ -48,6 +50,7 @@ Parameter = Callable[[Truncation, bool], Value]
 MOST_NESTING = 150  # operations inside each other; more would exhaust Python's stack
 
 _LONG_SUM = 10_000
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d\b")
 _FAILURES = (PspError, OverflowError, ZeroDivisionError)
 _READERS: dict[str, Callable[[Any], Number]] = {
     "INTEGER": read_integer,
@@ -76,7 +79,7 @@ class Evaluator:
         self._span, self._scope, self._amplitude = span, scope, amplitude
         self._parameters = parameters  # inside a function that a user defined
         self._bound = scope.series.keys() | parameters.keys() if parameters else scope.series
-        self._nesting = 0
+        self._nesting = self._expansions = 0
         self._compounds: dict[str, Loose | None] = {}
         self._in_argument = False  # of cos or sin, where pi is kept as a symbol
 
@@ -163,6 +166,7 @@ class Evaluator:
     def _product(self, children: list[Any], rule: Truncation) -> Value:
         operators, nodes = with_operators(children, self._span)
         inner = Truncation(rule.bounds)
+        expansions = self._expansions
         factors = [self._factor(operator, node, inner) for operator, node in zip(operators, nodes)]
         result, done = factors[0][1], 1
         for divides, value in factors[1:]:
@@ -179,12 +183,16 @@ class Evaluator:
         deficits = [
             rule.deficits(_stored(v), -1 if divides else 1) for divides, v in rest if rule.bounds
         ]
-        if any(margins := [sum(column, Fraction(0)) for column in zip(*deficits)]):
-            inner = rule.loosened(margins)
+        margins = [sum(column, Fraction(0)) for column in zip(*deficits)]
+        growth = _growth(rest) if self._amplitude and self._expansions > expansions else 1
+        if any(margins) or growth > 1:
+            inner, amplitude = rule.loosened(margins), self._amplitude
+            self._amplitude = amplitude and amplitude / growth
             rest = [
                 self._factor(operator, node, inner) if isinstance(factor[1], Store) else factor
                 for operator, node, factor in zip(operators, nodes, rest)
             ]
+            self._amplitude = amplitude
         store = self.raised(rest[0][1])
         for number, (divides, value) in enumerate(rest[1:], start=1):
             try:
@@ -248,6 +256,7 @@ class Evaluator:
         return self.value(node, rule.loosened(margins)) if any(margins) else value
 
     def _for_expansion(self, rule: Truncation) -> Truncation:
+        self._expansions += 1
         return rule._replace(amplitude=self._amplitude)
 
     def _operand(self, node: Node, rule: Truncation, in_argument: bool = False) -> Value:
@@ -275,11 +284,31 @@ class Evaluator:
             if not isinstance(angle, Store) and (multipliers := loose.as_argument(angle)):
                 return [Term(1, {}, multipliers, name)]
             arguments: list[object] = [wrap(self.raised(angle))]
+        elif name == "ball":  # pi and decimals must not pass through doubles
+            inside = copy(self)
+            inside._scope = self._scope._replace(family="ball")
+            arguments = inside._arguments(function, letters, nodes, inner)
         else:
-            arguments = [self._argument(*pair, inner, function) for pair in zip(letters, nodes)]
+            arguments = self._arguments(function, letters, nodes, inner)
+        if name == "at" and _ISO_DATE.match(self._span.text, position(nodes[1])):
+            raise PspError("at takes a Julian date; a calendar date would be read as a difference")
         with replaced_by(self._for_expansion(rule) if function.expands else rule):
             call: Callable[..., Any] = self._scope.value_at if name == "at" else function.call
             return store_of(call(*arguments))
+
+    def _arguments(
+        self, function: Function, letters: str, nodes: list[Node], rule: Truncation
+    ) -> list[object]:
+        arguments = [self._argument(*pair, rule, function) for pair in zip(letters, nodes)]
+        if function.margin is None:
+            return arguments
+        margins = [function.margin(bound, arguments) for bound in rule.bounds]
+        if all(margin == 0 for margin in margins):
+            return arguments
+        if None in margins:
+            letters = letters.replace("s", "t").replace("a", "b")
+        rule = rule.loosened(margin or Fraction(0) for margin in margins)
+        return [self._argument(*pair, rule, function) for pair in zip(letters, nodes)]
 
     def _argument(self, letter: str, node: Node, rule: Truncation, function: Function) -> object:
         """An argument of a built-in function, in the form that its letter asks for."""
@@ -292,7 +321,12 @@ class Evaluator:
             )
         if letter == "n":
             raise self._span.error(f"expected a name, as in {function.usage}", position(node))
-        value = self._operand(node, rule if letter in "sa" else NONE, in_argument=letter == "a")
+        try:
+            value = self._operand(node, rule if letter in "sa" else NONE, letter in "ab")
+        except PspError:
+            if letter not in "tb" or not rule.bounds:
+                raise
+            value = self._operand(node, rule, letter == "b")  # it is an infinite series
         if letter == "i":
             return number_of(wrap(_stored(value)), f"in {function.usage}, this")
         return wrap(self.raised(value) if function.expands and letter != "h" else _stored(value))
@@ -306,11 +340,18 @@ class Evaluator:
             raise PspError(f"{name} is used as {name}({', '.join(parameters)})")
         arguments = {p: cache(partial(self._operand, node)) for p, node in zip(parameters, nodes)}
         inside = Evaluator(span, self._scope, self._amplitude, arguments)
+        self._expansions += 1  # there may be one inside
         inside._nesting, inside._in_argument = self._nesting, self._in_argument
         try:
             return inside.value(body, rule)
         except TextError as error:
             raise PspError(f"in {name}: {str(error.cause).removeprefix(f'in {name}: ')}") from None
+
+
+def _growth(factors: list[tuple[bool, Value]]) -> float:
+    """How much the other factors can magnify what is dropped from one."""
+    sizes = [expansion.size(_stored(value)) ** (-1 if divides else 1) for divides, value in factors]
+    return min(math.prod(max(size, 1) for size in sizes), 1e200)
 
 
 def _with_sign(sign: str, value: Value) -> Value:

@@ -7,18 +7,20 @@ from typing import Any, NamedTuple
 from psp.algebra import functions
 from psp.algebra.coordinates import change_coordinates
 from psp.algebra.series import Series, store_of, wrap
-from psp.celestial import kepler
+from psp.celestial import kepler, lagrange_point
 from psp.errors import PspError
+from psp.hamiltonian import Hamiltonian, NormalForm, centre_manifold, normal_form
 from psp.storage import budget
+from psp.text import margins
 from psp.text.scope import EMPTY
 
 
 class Function(NamedTuple):
     """`parameters` has a letter for each argument.
 
-    s is a series, and a one that may be an angle, in which pi is exact. t is a series that is not
-    truncated, i a number, n a name, and h a name or a harmonic. Letters after a bar are optional,
-    and may be repeated together if the usage ends in dots.
+    s is a series, and a one that may be an angle, in which pi is exact. t and b are the same, but
+    not truncated unless they are infinite. i is a number, n a name, and h a name or a harmonic.
+    Letters after a bar are optional, and may be repeated together if the usage ends in dots.
     """
 
     call: Callable[..., Any]
@@ -28,6 +30,8 @@ class Function(NamedTuple):
     example: str  # statements, then " → " and what the last one prints
     derivatives: int = 0  # how many times it can lower the degree of its arguments
     expands: bool = False  # whether it can be an infinite series
+    margin: margins.Margin | None = None
+    in_files: bool = True  # false if a few characters can ask for hours of work
 
     def letters(self, count: int) -> str | None:
         """The letters for a call with so many arguments, if it can have that many."""
@@ -60,6 +64,17 @@ def _change(source: str, target: str) -> Callable[..., Series]:
     return call
 
 
+def _normal_form(series: Series, degree: int, *names: str) -> NormalForm:
+    return normal_form(Hamiltonian(series, _pairs(names)), degree)
+
+
+def _first_integral(series: Series, degree: int, number: int, *names: str) -> Series:
+    integrals = _normal_form(series, degree, *names).first_integrals()
+    if number not in range(1, len(integrals) + 1):
+        raise PspError(f"there is no first integral {number}: there are {len(integrals)}")
+    return integrals[int(number) - 1]
+
+
 def _converter(family: str) -> Callable[[Series], Series]:
     return lambda f: wrap(store_of(f).in_family(family))
 
@@ -89,21 +104,23 @@ _TABLE = [
         truncate degree 2; log(1 + x) → x - 1/2*x^2""", expands=True),
     _entry(functions.lagrange_inversion, "sn|s", """lagrange_inversion(g, x, f)
         solves y = x + g(y), and gives y, or f(y) if f is given
-        truncate degree 1 in e; lagrange_inversion(e*sin(M), M) → M + e*sin(M)""", derivatives=1),
+        truncate degree 1 in e; lagrange_inversion(e*sin(M), M) → M + e*sin(M)""", derivatives=1,
+        margin=margins.of_products),
     # Calculus
     _entry(Series.diff, "sn", """diff(f, x)
         the partial derivative
         diff(e*cos(M), M) → -e*sin(M)""", derivatives=1),
     _entry(_by_name(Series.total_derivative), "sns|ns", """total_derivative(f, x, rate, ...)
         the derivative in time, given the rate of each name that changes
-        total_derivative(e*sin(M), M, n) → e*n*cos(M)""", derivatives=1),
+        total_derivative(e*sin(M), M, n) → e*n*cos(M)""", derivatives=1,
+        margin=margins.of_products),
     _entry(lambda f, g, *names: functions.bracket(f, g, _pairs(names)), "ssnn|nn",
         """bracket(f, g, q, p, ...)
         the Poisson bracket over pairs of coordinate and momentum, with {q, p} = 1
-        bracket(q^2, p, q, p) → 2*q""", derivatives=2),
+        bracket(q^2, p, q, p) → 2*q""", derivatives=2, margin=margins.of_products),
     _entry(Series.integrate, "sn", """integrate(f, x)
         an antiderivative; secular terms stay
-        integrate(1 + cos(M), M) → M + sin(M)"""),
+        integrate(1 + cos(M), M) → M + sin(M)""", margin=margins.of_integral),
     _entry(lambda f, *items: f.integrate_flow(_mapping(items)).integral, "sni|ni",
         """integrate_flow(f, angle, frequency, ...)
         the integral in time of the terms that are not resonant
@@ -121,7 +138,8 @@ _TABLE = [
     # Substitution
     _entry(_by_name(Series.subs), "sha|ha", """subs(f, x, value, ...)
         replaces names all at once; cos(M) and sin(M) can be replaced together
-        subs(e*cos(M), e, 1/2, M, l - g) → 1/2*cos(g - l)""", expands=True),
+        subs(e*cos(M), e, 1/2, M, l - g) → 1/2*cos(g - l)""", expands=True,
+        margin=margins.of_substitution),
     _entry(_by_name(Series.evaluate), "t|ni", """evaluate(f, x, number, ...)
         the value, given one for every name; angles are in radians
         evaluate(1 - e*cos(M), e, 0.25, M, pi) → 1.25"""),
@@ -210,6 +228,9 @@ _TABLE = [
     _entry(Series.conjugate, "s", """conjugate(f)
         with conjugate coefficients
         conjugate(1 + 2j*x) → 1 - 2j*x"""),
+]  # fmt: skip
+
+_LONG_WORK = [
     # The two-body problem
     _entry(kepler.eccentric_minus_mean, "i", """eccentric_minus_mean(order)
         E - M, in e and M
@@ -232,16 +253,37 @@ _TABLE = [
     _entry(kepler.laplace, "iii|i", """laplace(s, j, alpha, derivative)
         a Laplace coefficient, or its derivative of some order in alpha
         laplace(1/2, 1, 0, 1) → 1.0"""),
+    # Hamiltonians
+    _entry(lambda *items: _normal_form(*items).series, "tinn|nn",
+        """normal_form(H, degree, x, y, ...)
+        the Birkhoff normal form at the origin, over pairs of coordinate and momentum
+        normal_form((x^2 + y^2)/2 + x^3, 3, x, y) → 1/2*y^2 + 1/2*x^2"""),
+    _entry(lambda *items: _normal_form(*items).in_actions(), "tinn|nn",
+        """normal_form_in_actions(H, degree, x, y, ...)
+        the same in the actions I1, I2, ..., and at a resonance their angles phi1, phi2, ...
+        normal_form_in_actions(y^2/2 + 1 - cos(x), 4, x, y) → I1 - 1/16*I1^2"""),
+    _entry(_first_integral, "tiinn|nn", """first_integral(H, degree, number, x, y, ...)
+        one of the formal first integrals, counted from 1
+        first_integral((x^2 + y^2)/2 + x^3, 3, 1, x, y) → 1/2*y^2 + 1/2*x^2 + x^3"""),
+    _entry(lambda H, n, *names: centre_manifold(Hamiltonian(H, _pairs(names)), n).series, "tinn|nn",
+        """centre_manifold(H, degree, x, y, ...)
+        the Hamiltonian on the centre manifold of the origin
+        centre_manifold(q*p + x^2 + y^2 + q*x^2 + x^3, 3, q, p, x, y) → y^2 + x^2 + x^3"""),
+    _entry(lambda n, mu, degree: lagrange_point(f"L{n}", mu, degree).series, "iii",
+        """lagrange_point(number, mu, degree)
+        the restricted problem: at L1 to L3 in x, px, y, py, z, pz; else in r, pr, theta, ptheta
+        coefficient(lagrange_point(1, 1/2, 2), z^2) → 4.0"""),
 ]  # fmt: skip
 
+_TABLE += [function._replace(in_files=False) for function in _LONG_WORK]
 FUNCTIONS = {function.usage.partition("(")[0]: function for function in _TABLE}
 
 
 def function_named(name: str, defined: Iterable[str] = ()) -> Function:
     """A function, whatever the case of its name."""
     if name.lower() in FUNCTIONS:
-        if FUNCTIONS[name.lower()].call is kepler.laplace and budget.is_limited():
-            raise PspError("a file cannot call laplace, whose work has no bound; give its value")
+        if budget.is_limited() and not FUNCTIONS[name.lower()].in_files:
+            raise PspError(f"a file cannot call {name}, whose work has no bound; give its value")
         return FUNCTIONS[name.lower()]
     close = get_close_matches(name, defined, n=1) or get_close_matches(name.lower(), FUNCTIONS, n=1)
     if close:

@@ -48,6 +48,8 @@ def _doubt(operator: str, left: Node, right: Node, span: Span) -> str | None:
     is_number = isinstance(left, Token) and left.type in ("INTEGER", "DECIMAL")
     if operator == "/" and not (is_number and " " in gap):
         return "a product after / is ambiguous: write a/b*c or a/(b*c)"
+    if is_number and not gap and text[end] == "_":
+        return "this looks like the kind of a Fortran number: remove it, or write * before it"
     if is_number and not gap and re.fullmatch("[0-9]+[eE][-+][0-9]+", str(left)):
         return (
             f"{left} before a name is ambiguous: put * after the number, or blanks around the sign"

@@ -53,6 +53,9 @@ def from_sympy(expression: Any) -> Series:
         return +Series(expression)
     if not isinstance(expression, sympy.Expr):
         raise PspError(f"expected a SymPy expression, not a {type(expression).__name__}")
+    names = [str(getattr(symbol, "name", symbol)) for symbol in expression.free_symbols]
+    if repeated := [name for name in names if names.count(name) > 1]:
+        raise PspError(f"two different symbols have the name {min(repeated)}")
     try:
         return series_of(_tree(expression, sympy), _Nowhere(Source(""), 0, 0))
     except RecursionError:

@@ -1,4 +1,3 @@
-import json
 from fractions import Fraction
 
 import mpmath
@@ -8,7 +7,7 @@ import pytest
 import psp
 from psp import parse
 from psp.celestial import kepler
-from tests.support import shared
+from tests.support import reference
 
 EXPANSIONS = {
     "E_minus_M": kepler.eccentric_minus_mean,
@@ -20,13 +19,9 @@ EXPANSIONS = {
 }
 
 
-def reference():
-    return json.loads(shared("reference/values.json").read_text())
-
-
 @pytest.mark.parametrize("name", EXPANSIONS)
 def test_reference_values(name):
-    entry = reference()["two_body"]["series"][name]
+    entry = reference("two_body")["series"][name]
     text = " + ".join(f"{c}*e^{p}*{entry['trig']}({k}*M)" for p, k, c in entry["terms"])
     assert EXPANSIONS[name](8) == parse(text)
 
@@ -87,7 +82,7 @@ def test_laplace_coefficients_against_the_hypergeometric_function(s, j, alpha, d
 
 
 def test_the_disturbing_function():
-    for case in reference()["disturbing_function"]["direct"]["cases"]:
+    for case in reference("disturbing_function")["direct"]["cases"]:
         j, alpha = case["j"], float(case["alpha"])
 
         def b(j, n, alpha=alpha):

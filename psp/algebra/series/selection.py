@@ -130,6 +130,15 @@ class Selection(Base):
         """
         return self._truncated(selection.filtered(self._store, predicate))
 
+    def scale_terms(self, factors: Callable[[selection.TermColumns], Any]) -> Self:
+        """With each term times its own factor. The function is called once, as in `filter`.
+
+        >>> import psp
+        >>> psp.parse("1 + x + x^2").scale_terms(lambda t: t.exponent("x") ** 2)
+        x + 4*x^2
+        """
+        return self._truncated(selection.scaled(self._store, factors))
+
     def largest(self, count: int) -> Self:
         """So many terms, those with the largest absolute coefficients.
 
@@ -166,5 +175,7 @@ class Selection(Base):
         """
         stores = [self._store, store_of(other)]
         stores.append(total([stores[0], stores[1].negated()]))
-        *sizes, difference = (float(selection.norm(store, {}, 0)) for store in stores)
-        return difference <= max(rel_tol * max(sizes), abs_tol)
+        norms = (selection.norm(store, {}, 0) for store in stores)
+        *sizes, difference = (x if isinstance(x, Fraction) else Fraction(float(x)) for x in norms)
+        relative, absolute = map(Fraction, real_array([rel_tol, abs_tol], "a tolerance").tolist())
+        return difference <= max(relative * max(sizes), absolute)

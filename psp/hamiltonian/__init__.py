@@ -1,0 +1,29 @@
+"""Lie transforms, normal forms, first integrals and stability, on the public series algebra.
+
+The methods are those of Giorgilli & Sansottera, "Methods of algebraic manipulation in
+perturbation theory", and of Jorba, "A methodology for the numerical computation of normal forms".
+"""
+
+from psp.hamiltonian.averaging import AveragedForm, averaged_form
+from psp.hamiltonian.birkhoff import NormalForm, normal_form
+from psp.hamiltonian.centre import CentreManifold, centre_manifold
+from psp.hamiltonian.lie import LieSeries, LieTransform
+from psp.hamiltonian.linear import LinearForm, linear_form
+from psp.hamiltonian.stability import convergence, optimal_order
+from psp.hamiltonian.system import Hamiltonian
+
+__all__ = [
+    "AveragedForm",
+    "CentreManifold",
+    "Hamiltonian",
+    "LieSeries",
+    "LieTransform",
+    "LinearForm",
+    "NormalForm",
+    "averaged_form",
+    "centre_manifold",
+    "convergence",
+    "linear_form",
+    "normal_form",
+    "optimal_order",
+]

@@ -1,0 +1,196 @@
+"""The Birkhoff normal form at an equilibrium, resonant or not."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from numbers import Integral, Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import psp
+from psp import PspError, Series
+from psp.hamiltonian import actions, homological, stability
+from psp.hamiltonian.complexification import complexified, prepared, realified
+from psp.hamiltonian.lattice import Vector, orthogonal
+from psp.hamiltonian.lie import Grading, total
+from psp.hamiltonian.linear import linear_form
+from psp.hamiltonian.normalisation import Change, normalised
+from psp.hamiltonian.symplectic import Matrix
+from psp.hamiltonian.system import Hamiltonian, about_equilibrium, flat, polynomial, whole
+
+
+class SmallDivisor(NamedTuple):
+    multipliers: Vector  # k, with an entry for each mode
+    divisor: float  # |⟨k, ω⟩|
+
+
+class NormalForm:
+    """The result of `normal_form`.
+
+    `pairs` are the normal variables, and `frequencies` belong to them; `linear` is the linear
+    change. `resonances` span the integer vectors k whose harmonics stay. `small_divisors` lists
+    those that were divided by, the smallest first.
+    """
+
+    def __init__(
+        self,
+        hamiltonian: Hamiltonian,
+        degree: int,
+        method: str,
+        resonances: Iterable[Sequence[int]],
+        small: float | None,
+    ) -> None:
+        self.degree = whole(degree, "the degree", 2)
+        self.linear = linear = linear_form(hamiltonian)
+        self.pairs, self.frequencies = linear.pairs, linear.frequencies
+        self._hamiltonian, self._names = hamiltonian, tuple(flat(self.pairs))
+        if small is not None and not isinstance(small, Real):
+            raise PspError(f"small must be a number, not {small!r}")
+        n = len(self.pairs)
+        declared = _checked_vectors(resonances, n)
+        conserved = np.array(orthogonal(declared, n), int).reshape(-1, n)
+
+        def solve(part: Series) -> tuple[Series, Series]:
+            kept, generator = homological.solved(part, linear, lambda k: ~(k @ conserved.T).any(1))
+            self._removed.append(part - kept)
+            return kept, generator
+
+        self._removed: list[Series] = []
+        series, grading = prepared(hamiltonian, linear, degree), Grading(self.pairs, self._names)
+        self._complex = normalised(series, grading, range(3, degree + 1), solve, method)
+        self._conserved = orthogonal(declared + self._vectors(self._complex.series).tolist(), n)
+        self.resonances = orthogonal(self._conserved, n)
+        self._small = min(map(abs, self.frequencies)) / 10 if small is None else small
+
+    def _vectors(self, *parts: Series) -> Matrix:
+        """The distinct k − l. A real series has each with both signs, and one is enough."""
+        found = np.vstack([homological.differences(f, self.linear) for f in (Series(0), *parts)])
+        signs = np.sign(found[np.arange(len(found)), (found != 0).argmax(axis=1)])
+        return np.unique(found * signs[:, None], axis=0)
+
+    @cached_property
+    def small_divisors(self) -> list[SmallDivisor]:
+        vectors = self._vectors(*self._removed)
+        sizes = abs(homological.divisors(vectors, self.linear).astype(complex))
+        found = map(SmallDivisor, map(tuple, vectors.tolist()), sizes.tolist())
+        return sorted((x for x in found if x.divisor < self._small), key=lambda x: x.divisor)
+
+    @cached_property
+    def series(self) -> Series:
+        """The normal form, in the normal variables."""
+        with psp.untruncated():
+            return realified(self._complex.series, self.linear)
+
+    @cached_property
+    def generators(self) -> list[Series]:
+        """χ₁, χ₂, ... of degrees 3, 4, ..., in the normal variables."""
+        with psp.untruncated():
+            return [realified(chi, self.linear) for chi in self._complex.generators]
+
+    def in_actions(self) -> Series:
+        """The normal form in I1, I2, ..., and at a resonance also in their angles phi1, phi2, ....
+
+        I = (q² + p²)/2 and q = √(2I) sin φ; for a hyperbolic mode, I = qp. A resonant term of odd
+        degree has a factor √2, so it makes the result one of doubles.
+        """
+        with psp.untruncated():
+            return actions.in_actions(self._complex.series, self.linear)
+
+    def to_normal(self, f: Series, degree: int | None = None) -> Series:
+        """A function of the original variables in the normal ones; by default to `self.degree`."""
+        with psp.untruncated():
+            degree = self._degree(degree)
+            f = polynomial(Series(f), flat(self._hamiltonian.pairs), degree)
+            return self._changed(self.linear.to_normal(f), self._complex.to_normal, degree)
+
+    def to_original(self, f: Series, degree: int | None = None) -> Series:
+        """A function of the normal variables in the original ones; by default to `self.degree`."""
+        with psp.untruncated():
+            degree = self._degree(degree)
+            f = polynomial(Series(f), self._names, degree)
+            return self.linear.to_original(self._changed(f, self._complex.to_original, degree))
+
+    def _degree(self, degree: int | None) -> int:
+        return self.degree if degree is None else whole(degree, "the degree", 0)
+
+    def _changed(self, f: Series, change: Change, degree: int) -> Series:
+        if "complex" in f.kind:
+            real, imaginary = (self._changed(x, change, degree) for x in (f.real, f.imag))
+            return real + psp.ComplexFraction(0, 1) * imaginary
+        return realified(change(complexified(f, self.linear), degree), self.linear)
+
+    def remainder(self, degree: int | None = None) -> Series:
+        """The terms of the transformed Hamiltonian beyond the normal form: of the next degree, or
+        up to the one given."""
+        degree = self.degree + 1 if degree is None else self._degree(degree)
+        with psp.untruncated():
+            series = self.to_normal(about_equilibrium(self._hamiltonian, degree), degree)
+            return series - series.truncate(degree=self.degree, variables=self._names)
+
+    def first_integrals(self) -> list[Series]:
+        """The actions in the original variables; at a resonance, the combinations ⟨m, I⟩ with m
+        orthogonal to it. The bracket of each with the Hamiltonian vanishes through `self.degree`.
+        """
+        with psp.untruncated():
+            return [
+                self.to_original(total(m * x for m, x in zip(vector, self.linear.actions)))
+                for vector in self._conserved
+            ]
+
+    def escape_time(self, radius: Any) -> stability.Escape:
+        """How long an orbit that starts with every √(2I) below `radius` stays near, and the order
+        of normalisation that shows it.
+
+        It is an estimate from the first terms of each remainder, not a bound.
+        """
+        if any(self.linear.hyperbolic) or self.resonances:
+            raise PspError("an escape time needs an elliptic equilibrium without a resonance")
+        # |u| = |v|/2 = √(2I)/2, and the bracket of a term with an action brings |k − l|.
+        radii = {u: 0.5 for u, _ in self.pairs}
+        drifts = {}
+        with psp.untruncated():
+            for degree, part in enumerate(self._removed, start=3):
+                if strays := [name for name in part.variables if name not in self._names]:
+                    raise PspError(f"an escape time needs a value for the parameter {strays[0]}")
+                products = (u * v for u, v in map(psp.symbols, self.pairs))
+                rates = [psp.bracket(part, product, self.pairs) for product in products]
+                drifts[degree] = max(abs(complex(rate.norm(radii))) for rate in rates)
+        return stability.escape(drifts, radius)
+
+    def __repr__(self) -> str:
+        return f"<NormalForm of degree {self.degree} in {', '.join(self._names)}>"
+
+
+def _checked_vectors(resonances: Any, length: int) -> list[Any]:
+    vectors = list(resonances) if isinstance(resonances, Iterable) else [resonances]
+    for vector in vectors:
+        entries = list(vector) if isinstance(vector, Iterable) else []
+        if len(entries) != length or not all(isinstance(k, Integral) for k in entries):
+            raise PspError(
+                f"resonances must be a list of vectors of {length} integers, like "
+                f"[{(1, -1, *[0] * length)[:length]}], but one is {vector!r}"
+            )
+    return [list(map(int, vector)) for vector in vectors]
+
+
+def normal_form(
+    hamiltonian: Hamiltonian,
+    degree: int,
+    method: str = "lie_transform",
+    *,
+    resonances: Iterable[Sequence[int]] = (),
+    small: float | None = None,
+) -> NormalForm:
+    """The Birkhoff normal form at the origin, through a degree in the canonical variables.
+
+    `method` is "lie_transform" (T_χ Z = H) or "lie_series" (one for each degree). Terms with a
+    zero divisor stay, and so do those of the `resonances`: integer vectors k with ⟨k, ω⟩ near zero.
+    Divisors below `small` are reported; by default that is a tenth of the slowest frequency.
+    The result is exact if the Hamiltonian is, and its quadratic part is diagonal.
+
+    >>> pendulum = Hamiltonian(psp.parse("y^2/2 + 1 - cos(x)"), [("x", "y")])
+    >>> normal_form(pendulum, degree=6).in_actions()
+    I1 - 1/16*I1^2 - 1/256*I1^3
+    """
+    with psp.untruncated():
+        return NormalForm(hamiltonian, degree, method, resonances, small)

@@ -1,0 +1,89 @@
+"""Reduction to the centre manifold of an equilibrium.
+
+One Lie series for each degree removes the monomials in which a hyperbolic q and its p have
+different exponents. The manifold is then q = p = 0.
+
+Most terms cannot reach it. Count the hyperbolic variables twice: no bracket with a generator
+lowers that weight, since each of its terms has a hyperbolic factor and degree 3 or more. So only
+the terms of weight up to the degree matter, and one more gives the manifold's embedding.
+"""
+
+from contextlib import AbstractContextManager
+from functools import partial
+from typing import Any
+
+import psp
+from psp import PspError, Series
+from psp.hamiltonian import homological
+from psp.hamiltonian.complexification import complexified, prepared, realified
+from psp.hamiltonian.lie import Grading
+from psp.hamiltonian.linear import linear_form
+from psp.hamiltonian.normalisation import normalised
+from psp.hamiltonian.system import Hamiltonian, flat, polynomial, whole
+
+
+class CentreManifold:
+    """The result of `centre_manifold`.
+
+    `series` is the Hamiltonian on the manifold, in the elliptic `pairs`, which have the
+    `frequencies`. `linear` is the linear change, with all the modes.
+    """
+
+    def __init__(self, hamiltonian: Hamiltonian, degree: int) -> None:
+        self.degree = whole(degree, "the degree", 2)
+        self.linear = linear = linear_form(hamiltonian)
+        if all(linear.hyperbolic) or not any(linear.hyperbolic):
+            missing = "elliptic" if all(linear.hyperbolic) else "hyperbolic"
+            raise PspError(f"there is nothing to reduce: the equilibrium has no {missing} mode")
+        elliptic = [j for j, is_hyperbolic in enumerate(linear.hyperbolic) if not is_hyperbolic]
+        self.pairs = tuple(linear.pairs[j] for j in elliptic)
+        self.frequencies = tuple(linear.frequencies[j] for j in elliptic)
+        self._across = [name for name in flat(linear.pairs) if name not in flat(self.pairs)]
+
+        def keeps(differences: Any) -> Any:
+            return ~differences[:, list(linear.hyperbolic)].any(axis=1)
+
+        solve = partial(homological.solved, linear=linear, keeps=keeps)
+        grading = Grading(linear.pairs, tuple(flat(linear.pairs)))
+        with self._within_weight():
+            series = prepared(hamiltonian, linear, degree)
+            self._complex = normalised(series, grading, range(3, degree + 1), solve, "lie_series")
+        self.series = self._restricted(self._complex.series)
+
+    def _within_weight(self) -> AbstractContextManager[Any]:
+        weights = {name: 1 + (name in self._across) for name in flat(self.linear.pairs)}
+        return psp.truncation(degree=self.degree + 1, weights=weights)
+
+    def _restricted(self, f: Series) -> Series:
+        return realified(f.homogeneous(0, self._across), self.linear)
+
+    def to_normal(self, f: Series) -> Series:
+        """A function of the original variables, on the manifold, through `self.degree` − 1.
+
+        For the original variables themselves, this is where the manifold lies.
+        """
+        degree, names = self.degree - 1, flat(self.linear.pairs)
+        grading = Grading(self.linear.pairs, tuple(names))
+        with psp.untruncated():
+            f = polynomial(Series(f), flat(self.linear.original_pairs), degree)
+            if "complex" in f.kind:
+                return self.to_normal(f.real) + psp.ComplexFraction(0, 1) * self.to_normal(f.imag)
+            with self._within_weight():
+                f = complexified(self.linear.to_normal(f), self.linear)
+                for generator in self._complex.generators:
+                    f = grading.exponential(f, generator, degree)
+            return self._restricted(f)
+
+    def __repr__(self) -> str:
+        return f"<CentreManifold of degree {self.degree} in {', '.join(flat(self.pairs))}>"
+
+
+def centre_manifold(hamiltonian: Hamiltonian, degree: int) -> CentreManifold:
+    """The Hamiltonian on the centre manifold of the origin, through a degree.
+
+    >>> H = psp.parse("q1*p1 + (q2^2 + p2^2)/2 + (q1 + p1)*(q2^2 + p2^2)")
+    >>> centre_manifold(Hamiltonian(H, [("q1", "p1"), ("q2", "p2")]), degree=4).series
+    1/2*q2^2 - q2^4 + 1/2*p2^2 - 2*p2^2*q2^2 - p2^4
+    """
+    with psp.untruncated():
+        return CentreManifold(hamiltonian, degree)

@@ -1,0 +1,151 @@
+"""Near-identity canonical transformations. Throughout, L_χ f = {f, χ}."""
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import psp
+from psp import PspError, Series
+from psp.hamiltonian.system import Pairs, flat, named_pairs, whole
+from psp.progress import track
+
+
+class Grading(NamedTuple):
+    """Canonical pairs, and the variables in which degrees are counted."""
+
+    pairs: Pairs
+    variables: tuple[str, ...]
+
+    def up_to(self, f: Series, degree: int | Fraction) -> Series:
+        return f.truncate(degree=degree, variables=self.variables)
+
+    def part(self, f: Series, degree: int) -> Series:
+        return f.homogeneous(degree, self.variables)
+
+    def lowest(self, f: Series) -> int | Fraction:
+        return min(f.degrees(self.variables), default=0)
+
+    def gain(self, generator: Series) -> int | Fraction:
+        """How much a bracket with the generator raises a degree, at least."""
+        lost = max((q in self.variables) + (p in self.variables) for q, p in self.pairs)
+        return self.lowest(generator) - lost
+
+    def bracket(self, f: Series, generator: Series, degree: int | Fraction) -> Series:
+        if not len(f) or not len(generator):
+            return Series(0)
+        f = self.up_to(f, degree - self.gain(generator))
+        with psp.truncation(degree=degree, variables=self.variables):
+            return psp.bracket(f, generator, self.pairs)
+
+    def exponential(self, f: Series, generator: Series, degree: int) -> Series:
+        """exp(L_χ) f."""
+        terms = [f]
+        while len(terms[-1]):
+            terms.append(self.bracket(terms[-1], generator / len(terms), degree))
+        return total(terms)
+
+
+def total(terms: Iterable[Series]) -> Series:
+    return sum(terms, Series(0))
+
+
+class Transformation:
+    def __init__(
+        self,
+        generators: Series | Iterable[Series],
+        pairs: Iterable[Any],
+        parameter: str | Series | None = None,
+    ) -> None:
+        listed = generators if isinstance(generators, Iterable) else [generators]
+        self.generators = [Series(generator) for generator in listed]
+        self.pairs = named_pairs(pairs)
+        variables = flat(self.pairs) if parameter is None else [str(parameter)]
+        self._grading = Grading(self.pairs, tuple(variables))
+        if any(len(chi) and self._grading.gain(chi) <= 0 for chi in self.generators):
+            raise PspError(
+                "the series would not end: every term of a generator must have degree 3 or more "
+                "in the canonical variables, or else a factor of the small parameter"
+            )
+
+    def apply(self, f: Series, degree: int) -> Series:
+        """The transform of a function, through this degree."""
+        with psp.untruncated():
+            return self._forward(self._operand(f, degree), degree)
+
+    def inverse(self, f: Series, degree: int) -> Series:
+        """What undoes `apply`, through this degree."""
+        with psp.untruncated():
+            return self._backward(self._operand(f, degree), degree)
+
+    def _operand(self, f: Series, degree: int) -> Series:
+        return self._grading.up_to(Series(f), whole(degree, "the degree", 0))
+
+    def _forward(self, f: Series, degree: int) -> Series:
+        raise NotImplementedError
+
+    def _backward(self, f: Series, degree: int) -> Series:
+        raise NotImplementedError
+
+
+class LieSeries(Transformation):
+    """exp(L_χ), the flow of χ for a unit of time; with several generators, one after another.
+
+    Degrees count the powers of `parameter`, or without one those of the canonical variables.
+
+    >>> flow = LieSeries(psp.parse("q^2*p"), pairs=[("q", "p")])
+    >>> flow.apply(psp.parse("q"), degree=4)
+    q + q^2 + q^3 + q^4
+    """
+
+    def _forward(self, f: Series, degree: int) -> Series:
+        return self._composed(f, self.generators, degree)
+
+    def _backward(self, f: Series, degree: int) -> Series:
+        return self._composed(f, [-chi for chi in reversed(self.generators)], degree)
+
+    def _composed(self, f: Series, generators: Sequence[Series], degree: int) -> Series:
+        for generator in track(generators, "Lie series", len(generators)):
+            f = self._grading.exponential(f, generator, degree)
+        return f
+
+
+class LieTransform(Transformation):
+    """T_χ = Σ E_s for the generators χ₁, χ₂, ..., where E_s = Σ (j/s) L_χj E_(s−j) and E₀ = 1.
+
+    Degrees count the powers of `parameter`, or without one those of the canonical variables.
+
+    >>> T = LieTransform([psp.parse("eps*J*sin(phi)")], [("phi", "J")], parameter="eps")
+    >>> T.apply(psp.parse("J"), degree=1)
+    J - J*eps*cos(phi)
+    """
+
+    def _reach(self, f: Series, degree: int) -> tuple[int, Fraction]:
+        """The last s that matters, and a step such that E_s raises degrees by s steps or more."""
+        steps = [
+            Fraction(self._grading.gain(chi), j)
+            for j, chi in enumerate(self.generators, start=1)
+            if len(chi)
+        ]
+        step = min(steps, default=Fraction(1))
+        return (degree - self._grading.lowest(f)) // step, step
+
+    def _forward(self, f: Series, degree: int) -> Series:
+        terms, (last, _) = [f], self._reach(f, degree)
+        for s in track(range(1, last + 1), "Lie transform", last):
+            brackets = (
+                self._grading.bracket(terms[s - j], generator * Fraction(j, s), degree)
+                for j, generator in enumerate(self.generators[:s], start=1)
+            )
+            terms.append(total(brackets))
+        return total(terms)
+
+    def _backward(self, f: Series, degree: int) -> Series:
+        """Σ D_s f, where D_s = −Σ (j/s) D_(s−j) L_χj. D_s has yet to act on pending[s]."""
+        last, step = self._reach(f, degree)
+        pending = [f] * (last + 1)
+        for s in track(range(last, 0, -1), "Lie transform", last):
+            current = pending.pop()
+            for j, generator in enumerate(self.generators[:s], start=1):
+                term = self._grading.bracket(current, generator, degree - (s - j) * step)
+                pending[s - j] -= term * Fraction(j, s)
+        return pending[0]

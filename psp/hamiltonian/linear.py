@@ -1,0 +1,123 @@
+"""The linear canonical change that makes a quadratic part diagonal."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+import psp
+from psp import PspError, Series
+from psp.hamiltonian.lie import total
+from psp.hamiltonian.symplectic import Matrix, Mode, modes_of, symplectic_unit
+from psp.hamiltonian.system import Hamiltonian, Pairs, about_equilibrium, flat, names_in
+
+
+@dataclass(frozen=True, eq=False)
+class LinearForm:
+    """The result of `linear_form`."""
+
+    pairs: Pairs  # the new variables
+    frequencies: tuple[Any, ...]  # λ of a hyperbolic mode, and the signed ω of an elliptic one
+    hyperbolic: tuple[bool, ...]
+    matrix: Matrix = field(repr=False)  # old = matrix @ new, each coordinates and then momenta
+    original_pairs: Pairs = field(repr=False)
+
+    @property
+    def actions(self) -> list[Series]:
+        """qp for a hyperbolic mode, and (q² + p²)/2 for an elliptic one."""
+        with psp.untruncated():
+            return [
+                q * p if is_hyperbolic else (q**2 + p**2) / 2
+                for (q, p), is_hyperbolic in zip(map(psp.symbols, self.pairs), self.hyperbolic)
+            ]
+
+    @property
+    def series(self) -> Series:
+        """The quadratic part, in the new variables."""
+        with psp.untruncated():
+            return total(rate * action for rate, action in zip(self.frequencies, self.actions))
+
+    def to_normal(self, f: Series) -> Series:
+        """A function of the old variables, written in the new ones."""
+        return _changed(Series(f), flat(self.original_pairs), self.matrix, flat(self.pairs))
+
+    def to_original(self, f: Series) -> Series:
+        """A function of the new variables, written in the old ones."""
+        unit = symplectic_unit(len(self.pairs))
+        inverse = unit.T @ self.matrix.T @ unit
+        return _changed(Series(f), flat(self.pairs), inverse, flat(self.original_pairs))
+
+
+def _changed(f: Series, old: Sequence[str], matrix: Matrix, new: Sequence[str]) -> Series:
+    if strays := sorted(names_in(f) & {*new} - {*old}):
+        raise PspError(
+            f"expected a function of {', '.join(old)}, but it has {strays[0]}, "
+            "a variable on the other side of the change"
+        )
+    if old == new and np.array_equal(matrix, np.eye(len(old))):
+        return +f
+    powers = np.eye(len(new), dtype=int)
+    return f.subs({name: Series.from_arrays(row, new, powers) for name, row in zip(old, matrix)})
+
+
+def linear_form(hamiltonian: Hamiltonian) -> LinearForm:
+    """Bring the quadratic part to Σ λⱼqⱼpⱼ + Σ ωⱼ(qⱼ² + pⱼ²)/2.
+
+    Pairs that it does not couple keep their names and order, and stay exact if they have this form
+    already. Otherwise the new pairs are (q1, p1), ...: the hyperbolic modes and then the elliptic
+    ones, each by decreasing size of frequency. In an elliptic mode, the old coordinate that moves
+    most is a multiple of q alone.
+
+    >>> H = Hamiltonian(psp.parse("x*y - (u^2 + v^2)/3"), [("u", "v"), ("x", "y")])
+    >>> linear_form(H).frequencies
+    (Fraction(-2, 3), Fraction(1, 1))
+    """
+    with psp.untruncated():
+        series = about_equilibrium(hamiltonian, 2)
+        pairs, names = hamiltonian.pairs, flat(hamiltonian.pairs)
+        hessian = _hessian(series.homogeneous(2, names), names)
+    groups = _coupled_groups(hessian != 0)
+    modes = [mode for group in groups for mode in _modes_in(hessian, group, names)]
+    if len(groups) < len(pairs):
+        modes.sort(key=lambda mode: (not mode.is_hyperbolic, -abs(mode.frequency)))
+        pairs = tuple((f"q{j}", f"p{j}") for j in range(1, len(pairs) + 1))
+        if taken := sorted(names_in(hamiltonian.series) & {*flat(pairs)} - {*names}):
+            raise PspError(f"rename the parameter {taken[0]}: a normal variable takes that name")
+    hyperbolic, frequencies, q, p = zip(*modes)
+    return LinearForm(pairs, frequencies, hyperbolic, np.column_stack(q + p), hamiltonian.pairs)
+
+
+def _hessian(quadratic: Series, names: Sequence[str]) -> Matrix:
+    if strays := sorted(names_in(quadratic) - {*names}):
+        raise PspError(
+            f"the quadratic part depends on {strays[0]}, which is in no canonical pair; "
+            "give it a value with subs"
+        )
+    if quadratic.kind == "ball":
+        raise PspError("the Hamiltonian must be exact or in doubles, not in balls")
+    return np.array(
+        [[quadratic.diff(a).diff(b).coefficient(1) or Fraction(0) for a in names] for b in names]
+    )
+
+
+def _coupled_groups(is_linked: Matrix) -> list[list[int]]:
+    """Solving each group apart keeps its symmetries, and so the series, sparse."""
+    n = len(is_linked) // 2
+    is_linked = is_linked.reshape(2, n, 2, n).any(axis=(0, 2)) | np.eye(n, dtype=bool)
+    groups = {tuple(np.flatnonzero(row).tolist()) for row in np.linalg.matrix_power(is_linked, n)}
+    return [[*group, *(j + n for j in group)] for group in sorted(groups)]
+
+
+def _modes_in(hessian: Matrix, group: list[int], names: Sequence[str]) -> list[Mode]:
+    block, basis = hessian[np.ix_(group, group)], np.eye(len(hessian))[:, group]
+    if len(group) == 2:
+        (a, b), (_, c) = block.tolist()
+        if a == c and bool(a) != bool(b):
+            return [Mode(bool(b), a or b, *basis.T)]
+    try:
+        modes = modes_of(block.astype(float))
+    except PspError as error:
+        raise PspError(f"in {', '.join(names[j] for j in group)}, {error}") from None
+    return [Mode(kind, rate, basis @ q, basis @ p) for kind, rate, q, p in modes]

@@ -1,0 +1,94 @@
+"""A Hamiltonian: a series and its canonical pairs."""
+
+from collections.abc import Iterable, Sequence
+from numbers import Integral
+from typing import Any
+
+import psp
+from psp import PspError, Series
+
+Pairs = tuple[tuple[str, str], ...]
+
+
+class Hamiltonian:
+    """A real series with its (coordinate, momentum) pairs. Other names are parameters.
+
+    If the series is itself an expansion, `degree` says how far it is complete, and nothing is
+    computed beyond that.
+
+    >>> H = Hamiltonian(psp.parse("(x^2 + y^2)/2 + x^3"), pairs=[("x", "y")])
+    >>> H.equations()
+    {'x': y, 'y': -x - 3*x^2}
+    """
+
+    def __init__(self, series: Series, pairs: Iterable[Any], degree: int | None = None) -> None:
+        self.series = Series(series)
+        self.pairs = named_pairs(pairs)
+        self.degree = None if degree is None else whole(degree, "the degree", 0)
+        with psp.untruncated():
+            if len(self.series.imag):
+                raise PspError("a Hamiltonian must have real coefficients")
+            self.series = self.series.real
+
+    def equations(self) -> dict[str, Series]:
+        """Hamilton's equations: the rate of each coordinate and momentum."""
+        with psp.untruncated():
+            rates = {q: self.series.diff(p) for q, p in self.pairs}
+            return rates | {p: -self.series.diff(q) for q, p in self.pairs}
+
+    def __repr__(self) -> str:
+        return f"Hamiltonian({self.series!r}, pairs={list(self.pairs)})"
+
+
+def named_pairs(pairs: Iterable[Any]) -> Pairs:
+    pairs = list(pairs) if isinstance(pairs, Iterable) else pairs
+    psp.bracket(0, 0, pairs)  # which checks them
+    if not pairs:
+        raise PspError("at least one pair of a coordinate and its momentum is needed")
+    return tuple((str(q), str(p)) for q, p in pairs)
+
+
+def flat(pairs: Pairs) -> list[str]:
+    """The coordinates, and then the momenta."""
+    return [pair[side] for side in (0, 1) for pair in pairs]
+
+
+def names_in(series: Series) -> set[str]:
+    return {*series.variables, *series.angles}
+
+
+def whole(value: Any, what: str, least: int) -> int:
+    if not isinstance(value, Integral) or int(value) < least:
+        raise PspError(f"{what} must be an integer, {least} or more, not {value!r}")
+    return int(value)
+
+
+def checked(hamiltonian: Hamiltonian) -> Hamiltonian:
+    if not isinstance(hamiltonian, Hamiltonian):
+        raise PspError(
+            f"expected Hamiltonian(series, pairs), not a {type(hamiltonian).__name__} by itself"
+        )
+    return hamiltonian
+
+
+def polynomial(series: Series, names: Sequence[str], degree: int) -> Series:
+    """The Taylor polynomial in these names."""
+    for name in names:
+        if any(d < 0 or d != int(d) for d in series.degrees(name)):
+            raise PspError(f"{name} has a negative or fractional power, so there is no expansion")
+    with psp.truncation(degree=degree, variables=names):
+        return series.taylor(names)
+
+
+def about_equilibrium(hamiltonian: Hamiltonian, degree: int) -> Series:
+    """The Taylor polynomial of a Hamiltonian at the origin, which must be an equilibrium."""
+    if (known := checked(hamiltonian).degree) is not None and degree > known:
+        raise PspError(f"the Hamiltonian is expanded to degree {known}, but {degree} is needed")
+    names = flat(hamiltonian.pairs)
+    series = polynomial(hamiltonian.series, names, degree)
+    if len(linear := series.homogeneous(1, names)):
+        raise PspError(
+            f"the origin is no equilibrium: the Hamiltonian has the linear term {linear!r}; "
+            "shift the variables with subs"
+        )
+    return series

@@ -1,0 +1,43 @@
+"""How much further than a truncation the arguments of a function must be worked out.
+
+Each rule takes a bound and the arguments as far as they are known. It gives the margin, or None
+if any term of the first argument could reach the result, so that the whole of it is needed.
+"""
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+from psp.algebra.series import Series, store_of
+from psp.algebra.truncation import DegreeBound
+
+Margin = Callable[[DegreeBound, list[Any]], Fraction | None]
+
+
+def of_products(bound: DegreeBound, arguments: list[Any]) -> Fraction:
+    """A factor of negative degree brings back higher terms of the others."""
+    lowest = [bound.lowest(store_of(x)) for x in arguments if isinstance(x, Series)]
+    return sum((-low for low in lowest if low < 0), Fraction(0))
+
+
+def of_integral(bound: DegreeBound, arguments: list[Any]) -> Fraction | None:
+    """Integration by parts takes a power all the way down."""
+    f, name = arguments
+    weight = bound.weight(name)
+    return None if weight > 0 and name in f.angles else max(-weight, Fraction(0))
+
+
+def of_substitution(bound: DegreeBound, arguments: list[Any]) -> Fraction | None:
+    """A value may be of lower degree than its name, or be divided by."""
+    f, *items = arguments
+    margin = of_products(bound, [f])
+    for name, value in zip(items[::2], items[1::2]):
+        lowest = bound.lowest(store_of(value))
+        if not isinstance(name, str):  # a harmonic
+            name, lowest = "", lowest + bound.weight("")
+        is_angle = name in f.angles and name not in f.variables and not bound.weight(name)
+        if lowest < bound.weight(name) and not is_angle:
+            return None
+        least = min(f.degrees(name), default=0) if name else 0
+        margin += max((1 - least) * lowest, Fraction(0)) if least < 0 or least % 1 else 0
+    return margin

@@ -1,0 +1,65 @@
+"""Text under a truncation gives the truncation of the exact value."""
+
+import pytest
+
+import psp
+from psp import parse
+
+
+@pytest.mark.parametrize(
+    "degree, text",
+    [
+        (0, "bracket(1/q^3, (1 + p)^6, q, p)"),
+        (0, "total_derivative((1 + x)^6, x, 1/x^2)"),
+        (0, "subs(x*(1 + e)^5, x, 1/e^3)"),
+        (2, "subs((1 + x)^5, x, 1)"),
+        (1, "subs((1 + x)^5*cos(a), cos(a), 1/x, sin(a), x)"),
+        (1, "integrate((1 + t)^4*cos(t), t)"),
+    ],
+)
+def test_finite_arguments(degree, text):
+    with psp.truncation(degree=degree):
+        found = parse(text)
+    assert found == parse(text).truncate(degree=degree)
+
+
+@pytest.mark.parametrize(
+    "degree, text, expected",
+    [
+        (1, "subs(1/x, x, exp(y) - 1)", "1/y - 1/2 + y/12"),
+        (0, "lagrange_inversion((x + x^2)^2, x, 1/x^3)", "1/x^3 - 3/x^2 - 6/x - 10"),
+        (3, "coefficient(exp(x), x^2)", "1/2"),
+        (2, "rename(1/(1 - x), x, y)", "1 + y + y^2"),
+    ],
+)
+def test_infinite_arguments(degree, text, expected):
+    with psp.truncation(degree=degree):
+        found = parse(text)
+    assert found == parse(expected)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1e10/(1e6 + 1e5*cos(M))",
+        "1e6/(1 + 0.1*cos(M))",
+        "1e9*exp(0.01*cos(M))",
+        "cos(M + 0.01*sin(M))/1e-9",
+        "subs(1/(x*y), x, 1e6 + 1e5*cos(M), y, 1e-10)",
+        "subs(z/x, x, 1 + 0.1*cos(M), z, 1e6)",
+        "subs(z*cos(M), z, 1e9, M, M + 0.01*sin(M))",
+    ],
+)
+def test_a_large_factor_does_not_magnify_the_amplitude(text):
+    with psp.truncation(amplitude=1e-3):
+        found = parse(text)
+    with psp.truncation(amplitude=1e-25):
+        assert found.isclose(parse(text), abs_tol=3e-3)
+
+
+@pytest.mark.parametrize(
+    "text, cause", [("0.5_dp*x", "kind of a Fortran number"), ("at(1, 2000-01-01)", "Julian date")]
+)
+def test_what_would_be_misread_is_refused(text, cause):
+    with pytest.raises(psp.PspError, match=cause):
+        parse(text)
