@@ -2,14 +2,12 @@
 
 import logging
 import math
-import time
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 import psp
-from benchmarks.measure import Skipped, best_times, duration, report, with_peak
+from benchmarks.measure import Skipped, best_times, duration, once, report
 from psp.celestial import lagrange_point
 from psp.hamiltonian import Hamiltonian, centre_manifold, normal_form
 
@@ -41,14 +39,6 @@ def against_hiten() -> None:
     report("Earth-Moon L1, degree 14", details, peer_seconds / seconds, at_least=10)
 
 
-def _once(name: str, job: Callable[[], list[psp.Series]]) -> list[psp.Series]:
-    start = time.perf_counter()
-    results, peak = with_peak(job)
-    terms = sum(map(len, results))
-    report(name, f"{duration(time.perf_counter() - start)}; {peak / 1e6:.0f} MB; {terms:,} terms")
-    return results
-
-
 def _check_integral(H: Hamiltonian, integral: psp.Series, order: int) -> None:
     """At each degree, the bracket cancels to a small share of its part with the quadratic terms."""
     with psp.truncation(degree=order):
@@ -65,7 +55,7 @@ def _check_integral(H: Hamiltonian, integral: psp.Series, order: int) -> None:
 def henon_heiles() -> None:
     series = psp.parse("(x1^2 + y1^2 + x2^2 + y2^2)/2 + x1^2*x2 - x2^3/3").astype(float)
     H = Hamiltonian(series, [("x1", "y1"), ("x2", "y2")])
-    (integral,) = _once(
+    (integral,) = once(
         "Hénon-Heiles, order 58", lambda: normal_form(H, 58, "lie_series").first_integrals()
     )
     _check_integral(H, integral, 58)
@@ -73,14 +63,14 @@ def henon_heiles() -> None:
 
 def trojans() -> None:
     H = lagrange_point("L4", SUN_JUPITER, 34)
-    integrals = _once(
+    integrals = once(
         "Sun-Jupiter L4, order 34", lambda: normal_form(H, 34, "lie_series").first_integrals()
     )
     _check_integral(H, integrals[0], 34)
 
 
 def earth_sun() -> None:
-    (series,) = _once("Earth-Sun L1, degree 32", lambda: [_reduced(EARTH_SUN, 32)])
+    (series,) = once("Earth-Sun L1, degree 32", lambda: [_reduced(EARTH_SUN, 32)])
     assert series.truncate(degree=10).isclose(_reduced(EARTH_SUN, 10))
 
 

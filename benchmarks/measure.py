@@ -81,3 +81,12 @@ def report(
         if at_most is not None:
             line += f"  target ≤ {at_most:g}: {'met' if figure <= at_most else 'MISSED'}"
     print(line.rstrip(), flush=True)
+
+
+def once(name: str, job: Callable[[], list[Any]]) -> list[Any]:
+    """Run a long job that gives some series, and report its time, peak memory and terms."""
+    start = time.perf_counter()
+    results, peak = with_peak(job)
+    terms = sum(map(len, results))
+    report(name, f"{duration(time.perf_counter() - start)}; {peak / 1e6:.0f} MB; {terms:,} terms")
+    return results

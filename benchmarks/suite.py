@@ -1,6 +1,6 @@
 """Every benchmark, by name."""
 
-from benchmarks import files, hamiltonian, latency, linear, products, theory
+from benchmarks import files, hamiltonian, latency, linear, planets, products, theory
 from benchmarks.measure import Skipped, report
 
 BENCHMARKS = (
@@ -10,6 +10,7 @@ BENCHMARKS = (
     | theory.BENCHMARKS
     | files.BENCHMARKS
     | hamiltonian.BENCHMARKS
+    | planets.BENCHMARKS
 )
 
 

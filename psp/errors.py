@@ -1,7 +1,15 @@
-"""The one exception that a user's mistake can raise."""
+"""The one error that users can cause, and a check that every layer may use."""
+
+from numbers import Integral
 
 
 class PspError(ValueError):
     """A mistake in the input, or a request that psp cannot meet. The message names the cause."""
 
     __module__ = "psp"
+
+
+def whole(value: object, what: str, least: int) -> int:
+    if not isinstance(value, Integral) or int(value) < least:
+        raise PspError(f"{what} must be an integer, {least} or more, not {value!r}")
+    return int(value)

@@ -15,7 +15,7 @@ from psp.celestial import lagrange_point
 from psp.hamiltonian import Hamiltonian, centre_manifold
 
 MU, ENERGY = 3.040423398444176e-6, 0.6
-DEGREE, DURATION = (32, 300) if "--full" in sys.argv else (6, 60)
+DEGREE, DURATION = (32, 150) if "--full" in sys.argv else (6, 60)
 
 with psp.show_progress():
     manifold = centre_manifold(lagrange_point("L1", MU, DEGREE), DEGREE)
@@ -46,7 +46,7 @@ figure, axes = plt.subplots(figsize=(6.4, 6), layout="tight")
 angle = np.linspace(0, 2 * np.pi, 200)
 edge = newton(lambda r: excess(r * np.cos(angle), r * np.sin(angle), 0), np.full(200, 0.7))
 axes.plot(edge * np.cos(angle), edge * np.sin(angle), "k", label="planar Lyapunov orbit")
-starts = edge[0] * np.linspace(-0.96, 0.96, 24)
+starts = edge[0] * np.linspace(-0.96, 0.96, 16)
 for orbit in orbits_from(starts, 0, DURATION):
     axes.plot(orbit["q2"], orbit["p2"], ".", markersize=2)
 guesses = [("vertical Lyapunov", 0, "s"), ("halo", 0.8, "^"), ("mirrored halo", -0.8, "v")]

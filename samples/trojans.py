@@ -27,14 +27,14 @@ print(
     f"The integrals to order {ORDER} have", " and ".join(f"{len(f):,}" for f in integrals), "terms"
 )
 
-radii = np.geomspace(0.01, 0.15, 200)
+radii = np.linspace(0.02, 0.12, 300)
 times, orders = form.escape_time(radii)
 for time in 1e9, 1e10:
     radius = brentq(lambda radius, time=time: np.log(form.escape_time(radius).time / time), 1e-3, 1)
     print(f"Stable for {time:.0e} time units within the radius {radius:.6f}")
 
 figure, (top, bottom) = plt.subplots(2, sharex=True, layout="tight")
-top.loglog(radii, times)
+top.semilogy(radii, times)
 top.axhline(1e9, linestyle="--", color="grey")
 top.set(ylabel="escape time", title="Sun-Jupiter L4 (Jupiter's period is 2π)")
 bottom.step(radii, orders)

@@ -49,3 +49,12 @@ def test_the_wheel_works_on_its_own(tmp_path):
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall()
     done = python("-c", "import psp; print(psp.parse('x/x'), psp.__file__)")
     assert done.stdout == f"1 {tmp_path / 'psp' / '__init__.py'}\n"
+
+
+def test_the_applications_use_only_what_a_user_could():
+    for package in "hamiltonian", "celestial":
+        for path in (ROOT / "psp" / package).glob("*.py"):
+            for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+                if isinstance(node, ast.ImportFrom) and node.module.startswith("psp."):
+                    allowed = "psp.errors", "psp.progress", "psp.hamiltonian"
+                    assert node.module in allowed or node.module.startswith(f"psp.{package}"), path

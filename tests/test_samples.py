@@ -43,3 +43,11 @@ def test_earth_sun_l1(tmp_path):
     vertical, halo, mirrored = map(float, re.findall(r"q2 = (\S+),", text))
     assert abs(vertical) < 1e-3 and halo > 0.5 and abs(halo + mirrored) < 1e-3
     assert (tmp_path / "earth_sun_l1.png").exists()
+
+
+def test_planets_and_their_checkpoints(tmp_path):
+    first, second = output("planets.py"), output("planets.py")
+    assert "Frequencies in rad/yr: -1.121169e-04 -1.967708e-05 -1.113373e-05" in first
+    assert "Resuming" not in first and second.startswith("Resuming from planets_secular_6.npz")
+    assert first.splitlines()[-5:] == second.splitlines()[-5:]
+    assert (tmp_path / "planets.png").exists()

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from numbers import Integral, Real
+from numbers import Real
 
 from numpy.polynomial import Polynomial
 
 import psp
 from psp import PspError, Series
+from psp.errors import whole
 from psp.hamiltonian import Hamiltonian
 
 Vector = Sequence[Series]
@@ -16,7 +17,7 @@ _NEWTON_STEPS = 30
 
 
 def lagrange_point(
-    point: str, mu: float, degree: int, *, spatial: bool | None = None, cartesian: bool = False
+    point: str, mu: float, degree: int, *, spatial: bool | None = None, polar: bool | None = None
 ) -> Hamiltonian:
     """The Hamiltonian at "L1" to "L5" through a degree, in doubles, without its constant.
 
@@ -24,23 +25,23 @@ def lagrange_point(
     unit of length is the distance from the point to the nearer primary. By default the collinear
     points are `spatial`, with the third pair (z, pz), and the triangular ones are not.
 
-    At L1 to L3 the pairs are (x, px) and (y, py), from the point, with x running from the large
-    primary towards the small one. At L4 and L5 they are the shifts (r, pr) and (theta, ptheta) of
-    polar variables about the large primary, unless `cartesian` is set. In Cartesian variables, a
-    normal form there loses about a digit for each degree.
+    The pairs are (x, px) and (y, py), from the point, with x running from the large primary towards
+    the small one. Or they are `polar` about the large primary, as by default at L4 and L5: the
+    shifts (r, pr) and (theta, ptheta). At L3 to L5, a normal form in Cartesian variables loses
+    about as many digits as 1/mu has, for every two degrees.
 
     >>> lagrange_point("L4", 0.01, degree=6).pairs
     (('r', 'pr'), ('theta', 'ptheta'))
     """
     if point not in ("L1", "L2", "L3", "L4", "L5"):
         raise PspError(f"the point must be one of L1 to L5, not {point!r}")
-    if not isinstance(mu, Real) or not 0 < float(mu) <= 0.5:
+    if not isinstance(mu, Real) or not 0 < mu <= 0.5:
         raise PspError(f"the mass ratio must be above 0 and at most 1/2, not {mu!r}")
-    if not isinstance(degree, Integral) or degree < 2:
-        raise PspError(f"the degree must be an integer, 2 or more, not {degree!r}")
-    is_collinear = point in ("L1", "L2", "L3")
-    expansion = _cartesian if is_collinear or cartesian else _polar
-    names = ["x", "y"] if is_collinear or cartesian else ["r", "theta"]
+    degree, is_collinear = whole(degree, "the degree", 2), point in ("L1", "L2", "L3")
+    polar = not is_collinear if polar is None else polar
+    if polar and point in ("L1", "L2"):
+        raise PspError("polar variables are for L3, L4 and L5")
+    expansion, names = (_polar, ["r", "theta"]) if polar else (_cartesian, ["x", "y"])
     names += ["z"] if spatial or (spatial is None and is_collinear) else []
     pairs = [(name, f"p{name}") for name in names]
     position, momenta = (psp.symbols(side) for side in zip(*pairs))
@@ -61,12 +62,13 @@ def _cartesian(point: str, mu: float, position: Vector, momenta: Vector) -> Seri
 def _polar(point: str, mu: float, position: Vector, momenta: Vector) -> Series:
     """Here Kepler's problem is free of the angle, so its large terms need not cancel."""
     (r, theta, *z), (pr, ptheta, *pz) = position, momenta
-    _, large, small = _primaries(point, mu)
+    unit, large, small = _primaries(point, mu)
     cos, sin = psp.cos(theta).taylor(), psp.sin(theta).taylor()
     shift = -large * ((1 + r) * (cos + 1j * sin) - 1)  # x + iy
-    kepler = _square([pr, (1 + ptheta) / (1 + r), *pz]) / 2 - ptheta
-    kepler -= (1 - mu) * _inverse_distance([r, Series(0), *z], -1)
-    return kepler + mu * (shift.real - _inverse_distance([shift.real, shift.imag, *z], small))
+    kinetic = _square([pr, (1 + ptheta) / (1 + r), *pz]) / 2 - ptheta
+    potential = (1 - mu) * _inverse_distance([r, Series(0), *z], -1)
+    potential += mu * _inverse_distance([shift.real, shift.imag, *z], small)
+    return kinetic + mu * shift.real / unit - potential / unit**3
 
 
 def _square(vector: Vector) -> Series:

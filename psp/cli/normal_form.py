@@ -21,7 +21,8 @@ def normalise_file(options: Namespace) -> None:
         raise PspError(f"the file has {len(theory)} series; choose the Hamiltonian with --series")
     series = theory[options.series or next(iter(theory))]
     hamiltonian = Hamiltonian(series, _pairs(options.pairs, series))
-    degree = max(int(series.degree()), 4) if options.degree is None else options.degree
+    own = int(series.degree(name for pair in hamiltonian.pairs for name in pair))
+    degree = max(own, 4) if options.degree is None else options.degree
     results = (_reduced if options.centre_manifold else _normalised)(hamiltonian, degree, options)
     if options.output:
         psp.save(options.output, psp.Theory(results))

@@ -22,7 +22,9 @@ def in_actions(f: Series, linear: LinearForm) -> Series:
         angles, turns, halves = {}, 0, 0
         for j, ((k, m), is_hyperbolic) in enumerate(zip(modes, linear.hyperbolic), start=1):
             if is_hyperbolic and k != m:
-                raise PspError("a resonance of hyperbolic modes has no form in actions and angles")
+                raise PspError(
+                    "a resonance of hyperbolic modes has no angle; ask for the Cartesian form"
+                )
             powers[f"I{j}"], angles[f"phi{j}"] = Fraction(k + m, 2), k - m
             turns, halves = (turns, halves) if is_hyperbolic else (turns + k, halves + m - k)
         root = 2 ** (halves / 2) if halves % 2 else Fraction(2) ** (halves // 2)

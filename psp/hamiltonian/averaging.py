@@ -7,9 +7,10 @@ import numpy as np
 
 import psp
 from psp import PspError, Series
+from psp.errors import whole
 from psp.hamiltonian.lie import Grading
 from psp.hamiltonian.normalisation import Normalised, normalised
-from psp.hamiltonian.system import Hamiltonian, checked, flat, names_in, whole
+from psp.hamiltonian.system import Hamiltonian, checked, flat, names_in
 
 _ROUNDING = 1e-12
 

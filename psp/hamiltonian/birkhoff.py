@@ -9,6 +9,7 @@ import numpy as np
 
 import psp
 from psp import PspError, Series
+from psp.errors import whole
 from psp.hamiltonian import actions, homological, stability
 from psp.hamiltonian.complexification import complexified, prepared, realified
 from psp.hamiltonian.lattice import Vector, orthogonal
@@ -16,7 +17,7 @@ from psp.hamiltonian.lie import Grading, total
 from psp.hamiltonian.linear import linear_form
 from psp.hamiltonian.normalisation import Change, normalised
 from psp.hamiltonian.symplectic import Matrix
-from psp.hamiltonian.system import Hamiltonian, about_equilibrium, flat, polynomial, whole
+from psp.hamiltonian.system import Hamiltonian, about_equilibrium, flat, polynomial
 
 
 class SmallDivisor(NamedTuple):
@@ -137,16 +138,20 @@ class NormalForm:
                 for vector in self._conserved
             ]
 
-    def escape_time(self, radius: Any) -> stability.Escape:
+    def escape_time(self, radius: Any, shape: Sequence[float] | None = None) -> stability.Escape:
         """How long an orbit that starts with every √(2I) below `radius` stays near, and the order
         of normalisation that shows it.
 
-        It is an estimate from the first terms of each remainder, not a bound.
+        `shape` scales the radius for each mode. The time is an estimate from the first terms of
+        each remainder, not a bound.
         """
         if any(self.linear.hyperbolic) or self.resonances:
             raise PspError("an escape time needs an elliptic equilibrium without a resonance")
         # |u| = |v|/2 = √(2I)/2, and the bracket of a term with an action brings |k − l|.
-        radii = {u: 0.5 for u, _ in self.pairs}
+        sizes = stability.positive([1] * len(self.pairs) if shape is None else shape)
+        if sizes.shape != (len(self.pairs),):
+            raise PspError(f"the shape needs a radius for each of {len(self.pairs)} modes")
+        radii = dict(zip(self._names, [*sizes / 2, *sizes]))
         drifts = {}
         with psp.untruncated():
             for degree, part in enumerate(self._removed, start=3):
@@ -154,7 +159,7 @@ class NormalForm:
                     raise PspError(f"an escape time needs a value for the parameter {strays[0]}")
                 products = (u * v for u, v in map(psp.symbols, self.pairs))
                 rates = [psp.bracket(part, product, self.pairs) for product in products]
-                drifts[degree] = max(abs(complex(rate.norm(radii))) for rate in rates)
+                drifts[degree] = max(rate.norm(radii) / x**2 for rate, x in zip(rates, sizes))
         return stability.escape(drifts, radius)
 
     def __repr__(self) -> str:
@@ -163,11 +168,13 @@ class NormalForm:
 
 def _checked_vectors(resonances: Any, length: int) -> list[Any]:
     vectors = list(resonances) if isinstance(resonances, Iterable) else [resonances]
+    vectors = [list(vector) if isinstance(vector, Iterable) else [vector] for vector in vectors]
     for vector in vectors:
-        entries = list(vector) if isinstance(vector, Iterable) else []
-        if len(entries) != length or not all(isinstance(k, Integral) for k in entries):
+        if len(vector) != length or not all(
+            isinstance(k, Integral) and abs(int(k)) < 1000 for k in vector
+        ):
             raise PspError(
-                f"resonances must be a list of vectors of {length} integers, like "
+                f"resonances must be a list of vectors of {length} small integers, like "
                 f"[{(1, -1, *[0] * length)[:length]}], but one is {vector!r}"
             )
     return [list(map(int, vector)) for vector in vectors]

@@ -14,12 +14,13 @@ from typing import Any
 
 import psp
 from psp import PspError, Series
+from psp.errors import whole
 from psp.hamiltonian import homological
 from psp.hamiltonian.complexification import complexified, prepared, realified
 from psp.hamiltonian.lie import Grading
 from psp.hamiltonian.linear import linear_form
 from psp.hamiltonian.normalisation import normalised
-from psp.hamiltonian.system import Hamiltonian, flat, polynomial, whole
+from psp.hamiltonian.system import Hamiltonian, flat, polynomial
 
 
 class CentreManifold:

@@ -16,6 +16,7 @@ from psp.hamiltonian.system import Hamiltonian, about_equilibrium, flat
 
 UNIT = ComplexFraction(0, 1)
 _ROUNDING = 1e-14
+_ASYMMETRY = 1e-12
 
 
 def _elliptic(linear: LinearForm) -> list[tuple[Series, ...]]:
@@ -50,4 +51,21 @@ def prepared(hamiltonian: Hamiltonian, linear: LinearForm, degree: int) -> Serie
     with psp.untruncated():
         series = about_equilibrium(hamiltonian, degree)
         others = series - series.homogeneous(2, flat(hamiltonian.pairs))
-    return complexified(linear.to_normal(others) + linear.series, linear)
+    return _with_symmetry(complexified(linear.to_normal(others) + linear.series, linear), linear)
+
+
+def _with_symmetry(f: Series, linear: LinearForm) -> Series:
+    """Without the terms that change the total action, if they are all rounding errors.
+
+    A secular Hamiltonian has that symmetry. Hidden by errors, it would save no time or memory.
+    """
+    if "double" not in f.kind:
+        return f
+    charges = {name: sign for pair in linear.pairs for name, sign in zip(pair, (1, -1))}
+    symmetric, radii = f.homogeneous(0, weights=charges), {u: 0.5 for u, _ in linear.pairs}
+    rest, names = f - symmetric, flat(linear.pairs)
+    for degree in rest.degrees(names):
+        breaking, keeping = (g.homogeneous(degree, names).norm(radii) for g in (rest, symmetric))
+        if breaking > _ASYMMETRY * keeping:
+            return f
+    return symmetric

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import psp
 from psp import PspError, Series
-from psp.hamiltonian.system import Pairs, flat, named_pairs, whole
+from psp.errors import whole
+from psp.hamiltonian.system import Pairs, flat, named_pairs
 from psp.progress import track
 
 

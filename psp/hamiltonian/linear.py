@@ -116,6 +116,8 @@ def _modes_in(hessian: Matrix, group: list[int], names: Sequence[str]) -> list[M
         (a, b), (_, c) = block.tolist()
         if a == c and bool(a) != bool(b):
             return [Mode(bool(b), a or b, *basis.T)]
+    if not all(1e-150 < abs(entry) < 1e150 for entry in block.flat if entry):
+        raise PspError("the quadratic part is beyond the range of doubles; choose other units")
     try:
         modes = modes_of(block.astype(float))
     except PspError as error:

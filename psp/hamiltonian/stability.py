@@ -36,7 +36,7 @@ def convergence(series: Series, variables: str | Iterable[str] | None = None) ->
     series = Series(series)
     with psp.untruncated():
         norms = {
-            float(s): float(series.homogeneous(s, variables).norm())
+            float(s): float(abs((1.0 * series.homogeneous(s, variables)).norm()))
             for s in series.degrees(variables)
         }
     degrees = np.array([s for s in norms if s > 0])
@@ -72,14 +72,18 @@ def escape(drifts: Mapping[int, float], radius: Any) -> Escape:
     return Escape(_plain(times), _plain(s[logarithms.argmax(axis=-1)] - 1))
 
 
-def _logarithms(radius: Any) -> Matrix:
+def positive(radius: Any) -> Matrix:
     try:
         radii = np.asarray(radius, float)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         radii = np.array(np.nan)
     if not (np.isfinite(radii) & (radii > 0)).all():
         raise PspError(f"a radius must be a positive number, not {radius!r}")
-    return np.log(radii)[..., None]
+    return radii
+
+
+def _logarithms(radius: Any) -> Matrix:
+    return np.log(positive(radius))[..., None]
 
 
 def _plain(values: Matrix) -> Any:

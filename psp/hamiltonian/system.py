@@ -1,13 +1,15 @@
 """A Hamiltonian: a series and its canonical pairs."""
 
 from collections.abc import Iterable, Sequence
-from numbers import Integral
 from typing import Any
 
 import psp
 from psp import PspError, Series
+from psp.errors import whole
 
 Pairs = tuple[tuple[str, str], ...]
+
+_ROUNDING = 1e-12  # how far from the origin an equilibrium in doubles may lie
 
 
 class Hamiltonian:
@@ -57,12 +59,6 @@ def names_in(series: Series) -> set[str]:
     return {*series.variables, *series.angles}
 
 
-def whole(value: Any, what: str, least: int) -> int:
-    if not isinstance(value, Integral) or int(value) < least:
-        raise PspError(f"{what} must be an integer, {least} or more, not {value!r}")
-    return int(value)
-
-
 def checked(hamiltonian: Hamiltonian) -> Hamiltonian:
     if not isinstance(hamiltonian, Hamiltonian):
         raise PspError(
@@ -86,9 +82,11 @@ def about_equilibrium(hamiltonian: Hamiltonian, degree: int) -> Series:
         raise PspError(f"the Hamiltonian is expanded to degree {known}, but {degree} is needed")
     names = flat(hamiltonian.pairs)
     series = polynomial(hamiltonian.series, names, degree)
-    if len(linear := series.homogeneous(1, names)):
+    linear, quadratic = (series.homogeneous(n, names) for n in (1, 2))
+    noise = _ROUNDING * quadratic.norm() if linear.kind == "double" else 0
+    if len(linear) and not linear.norm() <= noise:
         raise PspError(
             f"the origin is no equilibrium: the Hamiltonian has the linear term {linear!r}; "
             "shift the variables with subs"
         )
-    return series
+    return series - linear

@@ -256,19 +256,23 @@ _LONG_WORK = [
     # Hamiltonians
     _entry(lambda *items: _normal_form(*items).series, "tinn|nn",
         """normal_form(H, degree, x, y, ...)
-        the Birkhoff normal form at the origin, over pairs of coordinate and momentum
-        normal_form((x^2 + y^2)/2 + x^3, 3, x, y) → 1/2*y^2 + 1/2*x^2"""),
+        the Birkhoff normal form at the origin; H must be complete up to the degree
+        normal_form((x^2 + y^2)/2 + x^3, 3, x, y) → 1/2*y^2 + 1/2*x^2""",
+        margin=margins.of_normal_form),
     _entry(lambda *items: _normal_form(*items).in_actions(), "tinn|nn",
         """normal_form_in_actions(H, degree, x, y, ...)
         the same in the actions I1, I2, ..., and at a resonance their angles phi1, phi2, ...
-        normal_form_in_actions(y^2/2 + 1 - cos(x), 4, x, y) → I1 - 1/16*I1^2"""),
+        normal_form_in_actions(y^2/2 + 1 - cos(x), 4, x, y) → I1 - 1/16*I1^2""",
+        margin=margins.of_normal_form),
     _entry(_first_integral, "tiinn|nn", """first_integral(H, degree, number, x, y, ...)
         one of the formal first integrals, counted from 1
-        first_integral((x^2 + y^2)/2 + x^3, 3, 1, x, y) → 1/2*y^2 + 1/2*x^2 + x^3"""),
+        first_integral((x^2 + y^2)/2 + x^3, 3, 1, x, y) → 1/2*y^2 + 1/2*x^2 + x^3""",
+        margin=margins.of_normal_form),
     _entry(lambda H, n, *names: centre_manifold(Hamiltonian(H, _pairs(names)), n).series, "tinn|nn",
         """centre_manifold(H, degree, x, y, ...)
         the Hamiltonian on the centre manifold of the origin
-        centre_manifold(q*p + x^2 + y^2 + q*x^2 + x^3, 3, q, p, x, y) → y^2 + x^2 + x^3"""),
+        centre_manifold(q*p + x^2 + y^2 + q*x^2 + x^3, 3, q, p, x, y) → y^2 + x^2 + x^3""",
+        margin=margins.of_normal_form),
     _entry(lambda n, mu, degree: lagrange_point(f"L{n}", mu, degree).series, "iii",
         """lagrange_point(number, mu, degree)
         the restricted problem: at L1 to L3 in x, px, y, py, z, pz; else in r, pr, theta, ptheta

@@ -10,6 +10,7 @@ from typing import Any
 
 from psp.algebra.series import Series, store_of
 from psp.algebra.truncation import DegreeBound
+from psp.errors import whole
 
 Margin = Callable[[DegreeBound, list[Any]], Fraction | None]
 
@@ -41,3 +42,8 @@ def of_substitution(bound: DegreeBound, arguments: list[Any]) -> Fraction | None
         least = min(f.degrees(name), default=0) if name else 0
         margin += max((1 - least) * lowest, Fraction(0)) if least < 0 or least % 1 else 0
     return margin
+
+
+def of_normal_form(bound: DegreeBound, arguments: list[Any]) -> Fraction:
+    """An infinite Hamiltonian must be expanded as far as it is normalised."""
+    return max(whole(arguments[1], "the degree", 2) * bound.heaviest() - bound.limit, Fraction(0))

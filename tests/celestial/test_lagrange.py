@@ -28,7 +28,7 @@ def test_the_expansion_approaches_the_problem_itself(point, mu):
         unit = 1 if y else min(abs(x + mu), abs(x - 1 + mu))
         centre, series = (
             [x, y, 0, -y, x, 0],
-            lagrange_point(point, mu, 5, spatial=True, cartesian=True).series,
+            lagrange_point(point, mu, 5, spatial=True, polar=False).series,
         )
 
         def error(size):
@@ -61,10 +61,11 @@ def test_deprit_determinant(mu):
     assert 2 * quartic == pytest.approx(expected, rel=1e-8, abs=1e-10)
 
 
-def test_polar_and_cartesian_variables_give_one_normal_form():
+@pytest.mark.parametrize("point", ["L3", "L5"])
+def test_polar_and_cartesian_variables_give_one_normal_form(point):
     polar, cartesian = (
-        normal_form(lagrange_point("L5", 0.02, 6, spatial=True, cartesian=flag), 6).in_actions()
-        for flag in (False, True)
+        normal_form(lagrange_point(point, 0.02, 6, spatial=True, polar=flag), 6).in_actions()
+        for flag in (True, False)
     )
     assert len(polar.variables) == 3 and polar.isclose(cartesian, rel_tol=1e-8)
 

@@ -126,6 +126,27 @@ def test_a_near_resonance_is_reported_or_else_declared():
     assert psp.bracket(H.series, integral, PAIRS).degrees()[0] == 7
 
 
+def test_an_equilibrium_found_in_doubles_is_accepted():
+    series = parse("y^2/2 + cos(x + 3.141592653589793)")
+    form = normal_form(Hamiltonian(series, [("x", "y")]), 4)
+    assert form.in_actions().isclose(parse("-1 + I1 - I1^2/16"))
+
+
+def test_the_prompt_expands_a_hamiltonian_as_far_as_it_is_normalised():
+    with psp.truncation(degree=4):
+        found = parse("normal_form_in_actions(y^2/2 + sqrt(1 + x^2), 8, x, y)")
+    with psp.truncation(degree=8):
+        assert found == normal_form(system("y^2/2 + sqrt(1 + x^2)", [("x", "y")]), 8).in_actions()
+
+
+def test_a_rotational_symmetry_survives_rounding_but_a_small_breach_is_kept():
+    series = parse("0.7*(x1^2 + y1^2) + 0.2*(x2^2 + y2^2) + 0.3*(x1*x2 + y1*y2)")
+    series += parse("0.1*(x1*x2 + y1*y2)*(x1^2 + y1^2)")
+    for breach, harmonics in (0, {0}), (1e-10, {0, 2, 4}):
+        form = normal_form(Hamiltonian(series + breach * parse("x1^4"), PAIRS), 4, small=100)
+        assert {abs(sum(multipliers)) for multipliers, _ in form.small_divisors} == harmonics
+
+
 def test_a_resonance_in_doubles_is_found_through_rounding():
     form = normal_form(system("0.1*(x1^2 + y1^2) + 0.3*(x2^2 + y2^2) + x1^3*x2"), 4)
     assert form.resonances == [(3, -1)]
@@ -157,7 +178,7 @@ def test_doubles_agree_with_fractions_and_balls_are_refused():
         (lambda H: normal_form(H.series, 4), r"expected Hamiltonian\(series, pairs\)"),
         (lambda H: normal_form(H, 1), "2 or more"),
         (lambda H: normal_form(H, 4, "deprit"), "'lie_transform' or 'lie_series'"),
-        (lambda H: normal_form(H, 4, resonances=(1, -1)), "list of vectors of 2 integers"),
+        (lambda H: normal_form(H, 4, resonances=(1, -1)), "list of vectors of 2 small integers"),
         (lambda H: normal_form(Hamiltonian(H.series, PAIRS, degree=3), 4), "expanded to degree 3"),
         (lambda H: normal_form(system(HENON_HEILES + " + x2"), 4), "linear term x2"),
         (lambda H: normal_form(system(HENON_HEILES + " + x1^4/x2"), 4), "x2 has a negative"),

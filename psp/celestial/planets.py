@@ -1,0 +1,105 @@
+"""A star and its planets: masses, Poincaré's variables, and their names.
+
+The units are au and years, with G = 1 and a star of mass 4π².
+"""
+
+import math
+from collections.abc import Iterable
+from itertools import combinations
+from numbers import Real
+from typing import NamedTuple
+
+from psp import PspError
+
+STAR = 4 * math.pi**2
+
+
+class Planet(NamedTuple):
+    number: int
+    mass_ratio: float  # its mass over the star's
+    axis: float
+
+    @property
+    def mass(self) -> float:
+        return STAR * self.mass_ratio
+
+    @property
+    def reduced_mass(self) -> float:
+        return STAR * self.mass / (STAR + self.mass)
+
+    @property
+    def action(self) -> float:
+        """Λ."""
+        return self.reduced_mass * math.sqrt((STAR + self.mass) * self.axis)
+
+    @property
+    def mean_motion(self) -> float:
+        return math.sqrt((STAR + self.mass) / self.axis**3)
+
+    def name(self, stem: str) -> str:
+        return f"{stem}{self.number}"
+
+
+def planets_of(mass_ratios: Iterable[float], semi_major_axes: Iterable[float]) -> list[Planet]:
+    """A ratio above 1 is the star's mass over the planet's, and one below 1 the reverse."""
+    ratios = _numbers(mass_ratios, "mass ratios")
+    axes = _numbers(semi_major_axes, "semi-major axes", len(ratios))
+    if min(ratios + axes) <= 0 or 1 in ratios:
+        raise PspError("planets need positive axes, and positive mass ratios other than 1")
+    planets = [
+        Planet(number, min(ratio, 1 / ratio), axis)
+        for number, (ratio, axis) in enumerate(zip(ratios, axes), start=1)
+    ]
+    for inner, outer in pairs_of(planets):
+        if inner.axis == outer.axis:
+            raise PspError(f"planets {inner.number} and {outer.number} have equal orbits")
+    return planets
+
+
+def pairs_of(planets: list[Planet]) -> list[tuple[Planet, Planet]]:
+    """Every two, the inner first."""
+    return list(combinations(sorted(planets, key=lambda planet: planet.axis), 2))
+
+
+def names_of(planets: Iterable[Planet], *stems: str) -> list[str]:
+    return [planet.name(stem) for planet in planets for stem in stems]
+
+
+def _numbers(values: Iterable[float], what: str, count: int | None = None) -> list[float]:
+    numbers = list(values) if isinstance(values, Iterable) else []
+    if not numbers or not all(isinstance(x, Real) and abs(x) < 1e100 for x in numbers):
+        raise PspError(f"the {what} must be a list of finite numbers, not {values!r}")
+    if count not in (None, len(numbers)):
+        raise PspError(f"there are {count} planets, but {len(numbers)} {what}")
+    return list(map(float, numbers))
+
+
+def poincare_variables(
+    mass_ratios: Iterable[float],
+    semi_major_axes: Iterable[float],
+    eccentricities: Iterable[float],
+    perihelia: Iterable[float],
+) -> dict[str, float]:
+    """The values of xi1, eta1, ... for some orbits, which must not cross.
+
+    ξ = √(2Γ) cos ϖ and η = −√(2Γ) sin ϖ, where Γ = Λ(1 − √(1 − e²)) and ϖ is in radians.
+
+    >>> round(poincare_variables([1047.355], [5.2], [0.048], [0])["xi1"], 6)
+    0.035277
+    """
+    planets = planets_of(mass_ratios, semi_major_axes)
+    e = dict(zip(planets, _numbers(eccentricities, "eccentricities", len(planets))))
+    if not all(0 <= value < 1 for value in e.values()):
+        raise PspError("an eccentricity must be from 0 to below 1")
+    for inner, outer in pairs_of(planets):
+        if inner.axis * (1 + e[inner]) >= outer.axis * (1 - e[outer]):
+            raise PspError(
+                f"the orbits of planets {inner.number} and {outer.number} cross as they precess: "
+                "the inner aphelion reaches the outer perihelion"
+            )
+    point = {}
+    for planet, longitude in zip(planets, _numbers(perihelia, "perihelia", len(planets))):
+        size = e[planet] * math.sqrt(2 * planet.action / (1 + math.sqrt(1 - e[planet] ** 2)))
+        point[planet.name("xi")] = size * math.cos(longitude)
+        point[planet.name("eta")] = -size * math.sin(longitude)
+    return point

@@ -1,0 +1,122 @@
+"""The planets' Hamiltonian, averaged over their mean longitudes."""
+
+import warnings
+from collections.abc import Iterable
+from typing import Any
+
+import psp
+from psp import PspError, Series
+from psp.celestial.planetary import planetary_hamiltonian
+from psp.celestial.planets import Planet, names_of, planets_of
+from psp.errors import whole
+from psp.hamiltonian import Hamiltonian
+
+# A divisor below this share of the slowest mean motion in its harmonic earns a warning.
+_NEAR_RESONANCE = 0.01
+
+
+class SecularHamiltonian(Hamiltonian):
+    """The result of `secular_hamiltonian`.
+
+    `small_divisors` has the `multipliers` and the `divisor` of each harmonic that was removed
+    although it turns at less than a tenth of the slowest mean motion; the smallest first.
+    """
+
+    small_divisors: list[Any]
+
+
+def secular_hamiltonian(
+    mass_ratios: Iterable[float],
+    semi_major_axes: Iterable[float],
+    degree: int = 4,
+    mass_order: int = 2,
+    *,
+    harmonic: int = 8,
+    generator_degree: int | None = None,
+    expansion: Series | None = None,
+) -> SecularHamiltonian:
+    """The secular Hamiltonian in the pairs (eta1, xi1), ..., through a degree, without a constant.
+
+    Masses, axes and units are as for `planetary_hamiltonian`; the axes should be mean ones. At
+    order two in the masses, a generator removes the harmonics up to the order `harmonic`, of every
+    degree that matters or else up to `generator_degree`. A near resonance gives a warning.
+    `expansion` is the `planetary_hamiltonian` of the same planets, if you have it already; it
+    needs one degree more, `action_order=1`, and those harmonics.
+
+    >>> H = secular_hamiltonian([1047.355, 3498.5], [5.2, 9.55], degree=2, mass_order=1)
+    >>> f"{H.series.coefficient('xi1*xi2'):.3e}"
+    '3.652e-05'
+    """
+    planets = planets_of(mass_ratios, semi_major_axes)
+    degree, harmonic = whole(degree, "the degree", 2), whole(harmonic, "the harmonic order", 0)
+    if mass_order not in (1, 2):
+        raise PspError(f"the order in the masses must be 1 or 2, not {mass_order!r}")
+    if generator_degree is None:
+        generator_degree = degree + 1
+    slow, actions = names_of(planets, "xi", "eta"), names_of(planets, "L")
+    with psp.untruncated():
+        if expansion is None:
+            ratios, axes = zip(*((planet.mass_ratio, planet.axis) for planet in planets))
+            limits = (degree, 0, 0) if mass_order == 1 else (degree + 1, 1, harmonic)
+            expansion = planetary_hamiltonian(ratios, axes, *limits)
+        else:
+            _check(expansion := Series(expansion), planets, degree + mass_order - 1, harmonic)
+        expansion = expansion.truncate(degree=degree + 1, variables=slow, harmonic=harmonic)
+        series = expansion.homogeneous(0, actions).average()
+        divisors: list[Any] = []
+        if mass_order == 2:
+            limit = whole(generator_degree, "the degree of the generator", 0)
+            correction, divisors = _second_order(expansion, planets, degree, limit)
+            series += correction
+        series = series.truncate(degree=degree) - series.homogeneous(0)
+    result = SecularHamiltonian(series, [tuple(names_of([p], "eta", "xi")) for p in planets])
+    result.small_divisors = divisors
+    _warn(divisors, planets)
+    return result
+
+
+def _check(expansion: Series, planets: list[Planet], degree: int, harmonic: int) -> None:
+    """Kepler's part has the term −3nL²/2Λ, which tells whose expansion this is."""
+    kepler = [expansion.coefficient(f"{p.name('L')}^2") * p.action / p.mean_motion for p in planets]
+    has_names = {*expansion.variables} == {*names_of(planets, "L", "xi", "eta")}
+    if not has_names or any(abs(term + 1.5) > 1e-12 for term in kepler):
+        raise PspError("the expansion must be the planetary_hamiltonian of the same planets")
+    if (known := expansion.degree(names_of(planets, "xi", "eta"))) < degree:
+        raise PspError(f"the expansion goes to degree {known}, but {degree} is needed")
+    if (known := expansion.harmonic_order()) < harmonic:
+        raise PspError(f"the expansion goes to the harmonic order {known}, not to {harmonic}")
+
+
+def _second_order(
+    expansion: Series, planets: list[Planet], degree: int, generator_degree: int
+) -> tuple[Series, list[Any]]:
+    """The mean terms of order two in exp(L_χ) H, where ⟨n*, ∂χ/∂λ⟩ is the part removed."""
+    slow, actions = names_of(planets, "xi", "eta"), names_of(planets, "L")
+    periodic = expansion.homogeneous(0, actions).periodic()
+    linear = expansion.homogeneous(1, actions)
+    removed = periodic.truncate(degree=generator_degree)
+    motions = {planet.name("lambda"): linear.coefficient(planet.name("L")) for planet in planets}
+    generator, resonant, divisors = removed.integrate_flow(motions)
+    if len(resonant):
+        multipliers = resonant.terms()[0].multipliers
+        raise PspError(f"the planets are in the resonance {multipliers}, which cannot be averaged")
+
+    factors = []
+    for planet in planets:  # the generator shifts L, in the interaction and in Kepler's part
+        shift = -generator.diff(planet.name("lambda"))
+        curvature = -1.5 * planet.mean_motion / planet.action
+        factors.append((shift, linear.diff(planet.name("L")) + curvature * shift))
+    pairs = [(planet.name("eta"), planet.name("xi")) for planet in planets]
+    left = periodic - removed / 2
+    with psp.truncation(degree=degree, variables=slow, harmonic=0):
+        series = psp.bracket(left, generator, pairs) + sum(a * b for a, b in factors)
+    return series, divisors
+
+
+def _warn(divisors: list[Any], planets: list[Planet]) -> None:
+    motions = {planet.name("lambda"): planet.mean_motion for planet in planets}
+    for multipliers, divisor in divisors:
+        if abs(divisor) < _NEAR_RESONANCE * min(motions[name] for name in multipliers):
+            message = f"near resonance: the harmonic {multipliers} has the divisor {divisor:.3g}"
+            warnings.warn(f"{message}, so order two in the masses is unreliable", stacklevel=3)
+            return
