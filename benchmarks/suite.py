@@ -1,6 +1,6 @@
 """Every benchmark, by name."""
 
-from benchmarks import files, hamiltonian, latency, linear, planets, products, theory
+from benchmarks import cluster, files, hamiltonian, latency, linear, planets, products, theory
 from benchmarks.measure import Skipped, report
 
 BENCHMARKS = (
@@ -11,6 +11,7 @@ BENCHMARKS = (
     | files.BENCHMARKS
     | hamiltonian.BENCHMARKS
     | planets.BENCHMARKS
+    | cluster.BENCHMARKS
 )
 
 

@@ -5,8 +5,8 @@
 >>> (1 - e * psp.cos(M)).diff("M")
 e*sin(M)
 
-The names in `__all__` are public, as are those of `psp.celestial`, `psp.hamiltonian` and
-`psp.plot`. The other modules are not.
+The names in `__all__` are public, as are those of `psp.celestial`, `psp.cluster`,
+`psp.hamiltonian` and `psp.plot`. The other modules are not.
 """
 
 from importlib import import_module
@@ -81,7 +81,7 @@ if not TYPE_CHECKING:
             if name in names.split():
                 globals()[name] = getattr(import_module(f"psp.{module}"), name)
                 return globals()[name]
-        if name in ("celestial", "hamiltonian", "plot"):
+        if name in ("celestial", "cluster", "hamiltonian", "plot"):
             return import_module(f"psp.{name}")
         raise AttributeError(f"module 'psp' has no attribute {name!r}")
 

@@ -18,6 +18,7 @@ LAYERS = [
     "celestial",
     "text",
     "formats",
+    "cluster",
     "plot",
     "cli",
 ]

@@ -50,6 +50,12 @@ def angle_derivative(store: Store, name: str) -> Store:
 
 def bracket(f: Store, g: Store, pairs: Sequence[tuple[str, str]], truncation: Truncation) -> Store:
     """Σ ∂f/∂q·∂g/∂p - ∂f/∂p·∂g/∂q, accumulated as one sum of products."""
+    return sum_of_products(bracket_factors(f, g, pairs), truncation)
+
+
+def bracket_factors(
+    f: Store, g: Store, pairs: Sequence[tuple[str, str]]
+) -> list[tuple[Store, Store]]:
     minus_f = f.negated()
     factors = []
     for q, p in pairs:
@@ -57,7 +63,7 @@ def bracket(f: Store, g: Store, pairs: Sequence[tuple[str, str]], truncation: Tr
             (derivative(f, q), derivative(g, p)),
             (derivative(minus_f, p), derivative(g, q)),
         ]
-    return sum_of_products(factors, truncation)
+    return factors
 
 
 def total_derivative(store: Store, rates: Mapping[str, Store], truncation: Truncation) -> Store:

@@ -1,6 +1,6 @@
 """Products of stores, and the choice between the NumPy path and the compiled one."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -32,16 +32,16 @@ def product(a: Store, b: Store, truncation: Truncation) -> Store:
 
 def sum_of_products(pairs: Sequence[tuple[Store, Store]], truncation: Truncation) -> Store:
     """The truncation of Σ a·b. On the compiled path the single products are never formed."""
-    pairs = [_in_fixed_order(a, b) for a, b in pairs if len(a) and len(b)]
+    pairs = _in_fixed_orders(pairs)
     if budget.is_limited():
         budget.spend(budget.OPERATION + sum(_work(a, b) for a, b in pairs))
     try:
         if _suits_kernels(pairs):
-            if any(store.coefficients.is_complex for pair in pairs for store in pair):
+            if _is_complex(pairs):
                 return _by_real_parts(pairs, truncation)
-            from psp.algebra.compiled.product import compiled_sum_of_products
+            from psp.algebra.compiled.product import CompiledSum
 
-            return compiled_sum_of_products(pairs, truncation)
+            return CompiledSum(pairs, truncation).whole()
         uncut = truncation._replace(amplitude=None)
         result = total([numpy_product(a, b, uncut) for a, b in pairs])
         return Truncation(amplitude=truncation.amplitude).apply(result)
@@ -49,6 +49,29 @@ def sum_of_products(pairs: Sequence[tuple[Store, Store]], truncation: Truncation
         raise PspError(
             "the product does not fit in memory; truncate it, or multiply smaller series"
         ) from None
+
+
+def shares_of_sum(
+    pairs: Sequence[tuple[Store, Store]], truncation: Truncation, nanoseconds: float, fewest: int
+) -> list[Callable[[], Store]]:
+    """Functions that give `sum_of_products` in shares with no term in common, bit for bit.
+
+    Only a real product for the kernels has several: the two parts of a complex one are cut apart.
+    """
+    ordered = _in_fixed_orders(pairs)
+    if not _suits_kernels(ordered) or _is_complex(ordered):
+        return [lambda: sum_of_products(pairs, truncation)]
+    from psp.algebra.compiled.product import CompiledSum
+
+    return CompiledSum(ordered, truncation).shares(nanoseconds, fewest)
+
+
+def _is_complex(pairs: Sequence[tuple[Store, Store]]) -> bool:
+    return any(store.coefficients.is_complex for pair in pairs for store in pair)
+
+
+def _in_fixed_orders(pairs: Sequence[tuple[Store, Store]]) -> list[tuple[Store, Store]]:
+    return [_in_fixed_order(a, b) for a, b in pairs if len(a) and len(b)]
 
 
 def _work(a: Store, b: Store) -> float:

@@ -5,7 +5,7 @@ from typing import Any
 
 import psp
 
-_READS = "psp, csv, json, npz, vsop87, elp, iers, piranha, table"
+_READS = "psp, csv, json, npz, shards, vsop87, elp, iers, piranha, table"
 _WRITES = (
     "psp, csv, json, npz, vsop87, dps, dfs, dpoly, qps, latex, mathematica, c, fortran, python"
 )
@@ -62,7 +62,7 @@ def _add_list(parser: Any, *flags: str, **details: str) -> None:
 
 def add_reading(parser: ArgumentParser, source: str) -> None:
     parser.add_argument(
-        "file", metavar=source, help="a file, a folder of ELP, or - for standard input"
+        "file", metavar=source, help="a file, a folder of ELP or shards, or - for standard input"
     )
     group = parser.add_argument_group("reading")
     group.add_argument(

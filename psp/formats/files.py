@@ -79,7 +79,9 @@ class Input:
     def source(self) -> Source:
         """The content as text, however an editor saved it, with plain line breaks."""
         if self.is_folder:
-            raise PspError(f"{self.name} is a folder; only the files of ELP are read as one")
+            raise PspError(
+                f"{self.name} is a folder; only the files of ELP, or shards, are read as one"
+            )
         try:
             text = decoded(self.data)
         except UnicodeDecodeError as error:

@@ -21,6 +21,7 @@ from psp.formats import (
     npz,
     piranha,
     psp_text,
+    shards,
     table,
     vsop87,
 )
@@ -49,6 +50,7 @@ class Format(NamedTuple):
 # In the order in which they are recognised. What none recognises is read as our own text.
 FORMATS = {
     "npz": Format(npz, ".npz"),
+    "shards": Format(shards),
     "elp": Format(elp, options="fit"),
     "psp": Format(psp_text, ".psp .txt"),
     "json": Format(json_format, ".json"),
@@ -79,7 +81,7 @@ def load(
     fit: str | None = None,
     time: tuple[str, float, float] | None = None,
 ) -> Theory:
-    """Read a file, or a folder of ELP files. The content shows the format, unless it is named.
+    """Read a file, or a folder of ELP or shards. The content shows the format, unless it is named.
 
     `columns` describes a plain table. `fit` is "LLR" or "DE405", for ELP/MPP02. `time` is the
     (name, epoch, days) of a Piranha file's time. The active truncation does not apply.

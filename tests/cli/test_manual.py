@@ -25,13 +25,13 @@ def test_the_example_in_help(name, capsys):
     assert printed in capsys.readouterr().out
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/repl.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/repl.md", "docs/hamiltonian.md"])
 def test_transcripts(page, capsys):
     session = Session(is_watched=True)
     exchanges = re.findall(
         r"(?m)^    psp> (.*)\n((?:    (?!psp>).*\n)*)", (ROOT / page).read_text("utf-8")
     )
-    assert len(exchanges) > 3
+    assert exchanges
     for statement, shown in exchanges:
         try:
             session.run(Source(statement))

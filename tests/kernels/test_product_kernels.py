@@ -70,7 +70,9 @@ def test_a_product_too_large_is_refused_before_it_starts():
     f = scattered(300_000)
     with (
         mock.patch("psp.kernels.product.capacity.available_memory", return_value=16e9),
-        mock.patch("psp.kernels.product.engine.multiply", side_effect=AssertionError("it started")),
+        mock.patch(
+            "psp.kernels.product.engine.Multiplication", side_effect=AssertionError("it started")
+        ),
         pytest.raises(psp.PspError, match=r"does not fit in memory.*16\.0 GB are available"),
     ):
         f * f

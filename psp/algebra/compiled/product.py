@@ -27,46 +27,84 @@ _BYTES_PER_POLYNOMIAL_TERM, _BYTES_PER_POISSON_TERM = 4, 16
 _MANY_TERMS = 500_000
 
 
-def compiled_sum_of_products(pairs: Sequence[tuple[Store, Store]], truncation: Truncation) -> Store:
-    """The truncation of Σ a·b."""
-    stores = [a for a, _ in pairs] + [b for _, b in pairs]
-    monomials = aligned([store.monomials for store in stores])
-    harmonics = aligned([store.harmonics for store in stores])
-    angles = harmonics[0].names
-    arrays = kinds.promoted([store.coefficients for store in stores])
-    first, second = kinds.joined(arrays[: len(pairs)]), kinds.joined(arrays[len(pairs) :])
-    lanes: Lanes
-    afterwards = Truncation()
-    if isinstance(first, Exact) and isinstance(second, Exact):
-        lanes = ResidueLanes(first, second, mirrored=bool(angles))
-        # Skipping small pairs would make exact coefficients inexact.
-        afterwards = Truncation(amplitude=truncation.amplitude)
-        truncation = truncation._replace(amplitude=None)
-    else:
-        assert isinstance(first, Double) and isinstance(second, Double)
-        lanes = DoubleLanes(first, second)
+class CompiledSum:
+    """The truncation of Σ a·b, as a whole or in shares that have no term in common."""
 
-    left, right, limits = factors_of(stores, monomials, harmonics, lanes.values, truncation)
-    if not (left.size and right.size and (term_pairs := Pairs(left, right, limits)).count):
-        return ZERO
-    term_bytes = 2 * (len(left.digits) * left.digits.itemsize + lanes.term_bytes)
-    term_bytes += _BYTES_PER_POISSON_TERM if angles else _BYTES_PER_POLYNOMIAL_TERM
-    capacity = Capacity(term_pairs, term_bytes)
-    if truncation.amplitude is None:
-        capacity.foresee(left, right, limits)
+    def __init__(self, pairs: Sequence[tuple[Store, Store]], truncation: Truncation) -> None:
+        stores = [a for a, _ in pairs] + [b for _, b in pairs]
+        monomials = aligned([store.monomials for store in stores])
+        harmonics = aligned([store.harmonics for store in stores])
+        self._variables, self._angles = monomials[0], harmonics[0].names
+        self._is_ordered = all(
+            nodes.vectors.min(initial=0) >= 0 and not nodes.denominators for nodes in monomials
+        )
+        arrays = kinds.promoted([store.coefficients for store in stores])
+        first, second = kinds.joined(arrays[: len(pairs)]), kinds.joined(arrays[len(pairs) :])
+        self._lanes: Lanes
+        self._afterwards = Truncation()
+        if isinstance(first, Exact) and isinstance(second, Exact):
+            self._lanes = ResidueLanes(first, second, mirrored=bool(self._angles))
+            # Skipping small pairs would make exact coefficients inexact.
+            self._afterwards = Truncation(amplitude=truncation.amplitude)
+            truncation = truncation._replace(amplitude=None)
+        else:
+            assert isinstance(first, Double) and isinstance(second, Double)
+            self._lanes = DoubleLanes(first, second)
+        self._truncation = truncation
+        self._factors = factors_of(stores, monomials, harmonics, self._lanes.values, truncation)
+        left, right, limits = self._factors
+        if len(limits.costs) > 1:
+            self._afterwards = self._afterwards._replace(bounds=truncation.bounds)
+        pairs_of_terms = Pairs(*self._factors) if left.size and right.size else None
+        self._pairs = pairs_of_terms if pairs_of_terms and pairs_of_terms.count else None
 
-    def finish(digits: Integers, sums: Doubles) -> engine.Piece:
-        digits, packed = _wanted_terms(digits, sums, limits, lanes, truncation)
-        capacity.count(digits.shape[1])
-        return _in_nodes(digits, packed, len(angles))
+    def whole(self) -> Store:
+        if self._pairs is None:
+            return ZERO
+        capacity = self._capacity()
+        if self._truncation.amplitude is None:
+            capacity.foresee(*self._factors)
+        multiplication = engine.Multiplication(*self._factors, self._pairs)
+        pieces = self._pieces(multiplication, multiplication.tasks, capacity)
+        del multiplication  # its tables need not add to the peak
+        return self._joined(pieces)
 
-    joined = engine.join(engine.multiply(left, right, limits, term_pairs, finish))
-    if len(limits.costs) > 1:
-        afterwards = afterwards._replace(bounds=truncation.bounds)
-    is_ordered = all(
-        nodes.vectors.min(initial=0) >= 0 and not nodes.denominators for nodes in monomials
-    )
-    return afterwards.apply(_stored(monomials[0], angles, joined, lanes, is_ordered))
+    def shares(self, nanoseconds: float, fewest: int) -> list[Callable[[], Store]]:
+        """Functions that each give a share, in about this time; the same in any process."""
+        if self._pairs is None:
+            return []
+        multiplication = engine.Multiplication(*self._factors, self._pairs)
+        tasks = multiplication.tasks
+        count = min(max(int(multiplication.nanoseconds / nanoseconds), fewest), len(tasks))
+
+        def share(number: int) -> Store:
+            own = tasks[number * len(tasks) // count : (number + 1) * len(tasks) // count]
+            return self._joined(self._pieces(multiplication, own, self._capacity()))
+
+        return [partial(share, number) for number in range(count)]
+
+    def _capacity(self) -> Capacity:
+        assert self._pairs is not None
+        digits = self._factors[0].digits
+        term_bytes = 2 * (len(digits) * digits.itemsize + self._lanes.term_bytes)
+        term_bytes += _BYTES_PER_POISSON_TERM if self._angles else _BYTES_PER_POLYNOMIAL_TERM
+        return Capacity(self._pairs, term_bytes)
+
+    def _pieces(
+        self, multiplication: engine.Multiplication, tasks: list[engine.Task], capacity: Capacity
+    ) -> list[engine.Piece]:
+        def finish(digits: Integers, sums: Doubles) -> engine.Piece:
+            limits = self._factors[2]
+            digits, packed = _wanted_terms(digits, sums, limits, self._lanes, self._truncation)
+            capacity.count(digits.shape[1])
+            return _in_nodes(digits, packed, len(self._angles))
+
+        return multiplication.run(tasks, finish)
+
+    def _joined(self, pieces: list[engine.Piece]) -> Store:
+        joined = engine.join(pieces)
+        store = _stored(self._variables, self._angles, joined, self._lanes, self._is_ordered)
+        return self._afterwards.apply(store)
 
 
 def _wanted_terms(

@@ -7,12 +7,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from psp.kernels.arrays import Array, Doubles, Integers, aligned_zeros
+from psp.kernels.arrays import Array, Doubles, Integers, Mask, aligned_zeros
 from psp.kernels.product import loops, plan, runs
 from psp.kernels.product.factor import Factor, Limits, Pairs
 from psp.kernels.product.tables import Tables
 from psp.kernels.threads import run_all, side_by_side, stop_flag
 
+Task = tuple[int, int]  # a range of the codes of slices
 Piece = tuple[Array, ...]  # arrays that join those of the next piece along their last axis
 
 # A task costs about 0.1 ms to set up, so it should last ten times that. Long tasks would hold
@@ -23,28 +24,45 @@ _MOST_TASKS = 2**16
 _SAMPLES_PER_TASK = 64
 
 
-def multiply(
-    left: Factor,
-    right: Factor,
-    limits: Limits,
-    pairs: Pairs,
-    finish: Callable[[Integers, Doubles], Piece],
-) -> list[Piece]:
-    """The sum of the products of the factors' parts, in pieces, in ascending order of digits.
+class Multiplication:
+    """The sum of the products of two factors' parts, cut into independent `tasks`.
 
-    Each piece passes through `finish(digits, values)` on the thread that made it, with shapes
-    (digits, terms) and (lanes, terms). It may still hold terms that `limits.admit` would refuse,
-    or that pass a limit on a cost after the first.
-    `finish` must not return a view of the values, whose buffer is larger than they are.
+    The tasks depend on the factors alone, and come in ascending order of digits.
     """
-    chosen = plan.choose(left, right, limits, pairs)
-    tables = Tables(chosen, limits)
-    planes, _, width = tables.left.values.shape
-    own, stop = threading.local(), stop_flag()
 
-    def work(task: tuple[int, int]) -> Piece:
-        if not hasattr(own, "accumulator"):
-            own.accumulator = _accumulator(planes, tables.slots.digits.shape[1], width)
+    def __init__(self, left: Factor, right: Factor, limits: Limits, pairs: Pairs) -> None:
+        chosen = plan.choose(left, right, limits, pairs)
+        self._tables = tables = Tables(chosen, limits)
+        self._digits, self._step = len(left.digits), chosen.step
+        self.nanoseconds = chosen.nanoseconds
+        self._is_short = self.nanoseconds < _TASK_NANOSECONDS[0]
+        self.tasks = [(tables.begin, tables.end)] if self._is_short else _tasks(tables, chosen)
+
+    def run(self, tasks: list[Task], finish: Callable[[Integers, Doubles], Piece]) -> list[Piece]:
+        """A piece of the result for each task.
+
+        Each passes through `finish(digits, values)` on the thread that made it, with shapes
+        (digits, terms) and (lanes, terms). It may still hold terms that `limits.admit` would
+        refuse, or that pass a limit on a cost after the first.
+        `finish` must not return a view of the values, whose buffer is larger than they are.
+        """
+        planes, _, width = self._tables.left.values.shape
+        own, stop = threading.local(), stop_flag()
+
+        def work(task: Task) -> Piece:
+            if not hasattr(own, "accumulator"):
+                own.accumulator = _accumulator(planes, self._tables.slots.digits.shape[1], width)
+            terms = self._terms(task, own.accumulator, stop)
+            with np.errstate(all="ignore"):  # the caller looks for overflow in the result
+                return finish(*(runs.unpack(*terms) if self._step == 1 else terms))
+
+        return list(map(work, tasks)) if self._is_short else run_all(work, tasks, stop)
+
+    def _terms(
+        self, task: Task, accumulator: loops.Accumulator, stop: Mask
+    ) -> tuple[Integers, Doubles]:
+        tables = self._tables
+        planes, _, width = tables.left.values.shape
         slices, outer, capacity = tables.slices(*task)
         output = loops.Output(
             np.empty(outer.shape[1], np.int64),
@@ -55,25 +73,17 @@ def multiply(
             tables.left,
             tables.right,
             tables.slots.table,
-            int(limits.costs[0]),
+            int(tables.limits.costs[0]),
             slices,
-            own.accumulator,
+            accumulator,
             output,
             (0,) * width,
             stop,
         )
         count = int(output.ends.max(initial=0))
-        digits = np.empty((len(left.digits), count), outer.dtype)
+        digits = np.empty((self._digits, count), outer.dtype)
         loops.spell(outer, tables.slots.digits, output, digits)
-        values = output.values[:, :count]
-        with np.errstate(all="ignore"):  # the caller looks for overflow in the result
-            return (
-                finish(*runs.unpack(digits, values)) if chosen.step == 1 else finish(digits, values)
-            )
-
-    if chosen.nanoseconds < _TASK_NANOSECONDS[0]:
-        return [work((tables.begin, tables.end))]
-    return run_all(work, _tasks(tables, chosen), stop)
+        return digits, output.values[:, :count]
 
 
 def join(pieces: list[Piece]) -> list[Array]:
@@ -101,7 +111,7 @@ def _accumulator(planes: int, slots: int, width: int) -> loops.Accumulator:
     )
 
 
-def _tasks(tables: Tables, chosen: plan.Plan) -> list[tuple[int, int]]:
+def _tasks(tables: Tables, chosen: plan.Plan) -> list[Task]:
     """Cut the codes of the slices into ranges of about equal work, judged from random pairs."""
     each = np.clip(chosen.nanoseconds / _USUAL_TASKS, *_TASK_NANOSECONDS)
     count = min(int(chosen.nanoseconds / each) + 1, _MOST_TASKS)

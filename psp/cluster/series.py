@@ -1,0 +1,107 @@
+"""The client's side: starting a product, and the series that stays on the workers."""
+
+from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
+from functools import partial
+from operator import methodcaller
+from pathlib import Path
+from typing import Any
+
+from psp.algebra.functions import Pair, checked_pairs
+from psp.algebra.series import Operand, Series, wrap
+from psp.algebra.series.base import by_name
+from psp.algebra.truncation import active, described
+from psp.cluster.tasks import Job, Shard
+from psp.errors import PspError
+from psp.formats.files import PathName
+from psp.formats.registry import save
+from psp.formats.shards import write_folder
+from psp.storage.assembly import total
+
+
+class DistributedSeries:
+    """A series in shards that stay on the workers, for as long as this object lives."""
+
+    def __init__(self, client: Any, shards: list[Any]) -> None:
+        self._client, self._shards = client, shards
+        self._counts: list[int] = self._of_each(len)  # which waits for the shards, or their errors
+
+    def _of_each(self, function: Callable[[Series], Any]) -> list[Any]:
+        return self._results(self._shards, [function] * len(self._shards))
+
+    def _results(self, shards: list[Any], functions: list[Callable[[Series], Any]]) -> list[Any]:
+        """Raises an error only once every task has ended, so that none still writes."""
+        from distributed import wait
+
+        wait(futures := self._client.map(Shard.result_of, shards, functions, pure=False))
+        return self._client.gather(futures)
+
+    def __len__(self) -> int:
+        return sum(self._counts)
+
+    def __repr__(self) -> str:
+        return f"<DistributedSeries of {len(self):,} terms in {len(self._shards):,} shards>"
+
+    def norm(self, radii: Mapping[Any, Any] | None = None, width: float = 0) -> Any:
+        """As `Series.norm`."""
+        return sum(self._of_each(methodcaller("norm", radii, width)), Fraction(0))
+
+    def evaluate(self, point: Mapping[str, Any] | None = None, /, **values: Any) -> Any:
+        """As `Series.evaluate`, up to the order in which doubles are added."""
+        evaluate = methodcaller("evaluate", by_name(point, values))
+        return sum(self._of_each(evaluate), evaluate(Series(0)))
+
+    def truncate(
+        self,
+        *,
+        degree: float | Fraction | None = None,
+        variables: str | Iterable[str] | None = None,
+        weights: Mapping[str, float | Fraction] | None = None,
+        harmonic: int | None = None,
+        amplitude: float | Fraction | None = None,
+    ) -> "DistributedSeries":
+        """As `Series.truncate`. The result stays on the workers too."""
+        rule = described(degree, variables, weights, harmonic, amplitude).within(active())
+        cut = partial(Shard.truncated, rule=rule)
+        return DistributedSeries(self._client, self._client.map(cut, self._shards, pure=False))
+
+    def gather(self) -> Series:
+        """The whole series, in this process."""
+        return wrap(total([shard.store for shard in self._client.gather(self._shards)]))
+
+    def save(self, folder: PathName) -> None:
+        """Have the workers write their shards to a folder that all see. `psp.load` reads it."""
+        shards = [shard for shard, count in zip(self._shards, self._counts) if count]
+
+        def write(paths: list[Path]) -> None:
+            self._results(shards, [partial(save, path) for path in paths])
+
+        write_folder(folder, list(filter(None, self._counts)), write)
+
+
+def multiply(f: Operand, g: Operand, client: Any) -> DistributedSeries:
+    """f·g under the active truncation, on a `dask.distributed.Client`: the same, bit for bit."""
+    return _started(f, g, None, client)
+
+
+def bracket(f: Operand, g: Operand, pairs: Iterable[Pair], client: Any) -> DistributedSeries:
+    """The Poisson bracket, as `psp.bracket` gives it, on a `dask.distributed.Client`."""
+    return _started(f, g, checked_pairs(pairs), client)
+
+
+def _started(
+    f: Operand, g: Operand, pairs: list[tuple[str, str]] | None, client: Any
+) -> DistributedSeries:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise PspError("this needs Dask: pip install 'poisson-series[cluster]'") from None
+    if not isinstance(client, Client):
+        raise PspError(f"expected a dask.distributed.Client, not {client!r}")
+    f, g = Series(f), Series(g)
+    if "ball" in f.kind + g.kind:
+        raise PspError("balls cannot go to a cluster, since their precision belongs to a process")
+    # Submitted rather than scattered: the scheduler can then rebuild it if a worker is lost.
+    job = client.submit(Job, Job.packed(f, g, pairs, active()), pure=False)
+    count = client.submit(Job.count, job).result()
+    return DistributedSeries(client, client.map(Job.shard, [job] * count, range(count)))

@@ -1,0 +1,81 @@
+"""What runs on the workers."""
+
+import pickle
+import threading
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from psp.algebra.derivative import bracket_factors
+from psp.algebra.product import shares_of_sum
+from psp.algebra.series import Series, store_of, wrap
+from psp.algebra.truncation import Truncation
+from psp.kernels.threads import threads
+from psp.storage.store import Store
+
+# Long beside the millisecond that Dask spends on a task, and short enough to make a small shard.
+_SHARE_NANOSECONDS = 5e7
+_FEWEST_SHARES = 16
+
+
+class Job:
+    """A product, or with pairs a bracket. Only its operands travel: each worker builds the tables.
+
+    The shares depend on the operands alone, so any worker can make any of them, at any time.
+    """
+
+    def __init__(self, operands: bytes) -> None:
+        self._operands, self._lock = operands, threading.Lock()
+        self._shares: list[Callable[[], Store]] | None = None
+
+    @staticmethod
+    def packed(
+        f: Series, g: Series, pairs: Sequence[tuple[str, str]] | None, rule: Truncation
+    ) -> bytes:
+        return pickle.dumps((Shard(store_of(f)), Shard(store_of(g)), pairs, rule))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Job, (self._operands,)
+
+    def count(self) -> int:
+        return len(self._prepared())
+
+    def shard(self, number: int) -> "Shard":
+        with threads(1):  # Dask has a task for each thread
+            return Shard(self._prepared()[number]())
+
+    def _prepared(self) -> list[Callable[[], Store]]:
+        with self._lock, threads(1):
+            if self._shares is None:
+                f, g, pairs, rule = pickle.loads(self._operands)
+                stores = f.store, g.store
+                factors = [stores] if pairs is None else bracket_factors(*stores, pairs)
+                self._shares = shares_of_sum(factors, rule, _SHARE_NANOSECONDS, _FEWEST_SHARES)
+            return self._shares
+
+
+class Shard:
+    """A store that travels as its own arrays, and tells Dask its size so that it can be spilled."""
+
+    def __init__(self, store: Store) -> None:
+        self.store = store
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        s = self.store
+        return _restored, (s.monomials, s.rows, s.harmonics, s.columns, s.coefficients)
+
+    def __sizeof__(self) -> int:
+        s = self.store
+        arrays = s.monomials.vectors, s.rows, s.harmonics.vectors, s.columns
+        coefficient_bytes = (8 + s.bits() // 8) * (1 + s.coefficients.is_complex)
+        return sum(array.nbytes for array in arrays) + len(s) * coefficient_bytes
+
+    def truncated(self, rule: Truncation) -> "Shard":
+        return Shard(rule.apply(self.store))
+
+    def result_of(self, function: Callable[[Series], Any]) -> Any:
+        with threads(1):
+            return function(wrap(self.store))
+
+
+def _restored(*arrays: Any) -> Shard:
+    return Shard(Store(*arrays))

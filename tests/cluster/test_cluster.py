@@ -1,0 +1,120 @@
+import json
+import os
+import signal
+import threading
+import time
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import psp
+from psp import cluster, parse
+from tests.support import POINT, random_series
+
+distributed = pytest.importorskip("distributed")
+PAIRS = [("a", "x"), ("b", "y")]
+
+
+@pytest.fixture(scope="module")
+def client(tmp_path_factory):
+    options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
+    options["local_directory"] = str(tmp_path_factory.mktemp("workers"))
+    with distributed.LocalCluster(host="127.0.0.1", **options) as local, local.get_client() as ours:
+        yield ours
+
+
+def operands(kind=float, terms=1500, **options):
+    return [
+        random_series(seed, terms, "x y z", kind=kind, high=5, **options) / 7 for seed in (1, 2)
+    ]
+
+
+@pytest.fixture(scope="module")
+def product(client):
+    f, g = operands(terms=4000)
+    return cluster.multiply(f, g, client), f * g
+
+
+@pytest.mark.parametrize(
+    "options, rule",
+    [
+        ({}, {"amplitude": 100}),
+        ({"angles": "", "low": -9}, {}),
+        ({"kind": Fraction, "bits": 90}, {"degree": 9, "harmonic": 8}),
+        ({"kind": complex, "terms": 300}, {"degree": 12}),
+        ({"terms": 5}, {}),
+        ({}, {"degree": -1}),
+    ],
+)
+def test_the_result_is_the_local_one(client, options, rule):
+    f, g = operands(**options)
+    with psp.truncation(**rule):
+        found = cluster.multiply(f, g, client), cluster.bracket(f, g, PAIRS, client)
+        expected = f * g, psp.bracket(f, g, PAIRS)
+    for remote, local in zip(found, expected):
+        whole = remote.gather()
+        whole._check()
+        assert whole == local and len(remote) == len(local)
+
+
+def test_the_shards_stay_on_both_workers(client, product):
+    remote, local = product
+    assert len({worker for held in client.who_has(remote._shards).values() for worker in held}) == 2
+    assert remote.norm({"x": 0.5}) == pytest.approx(local.norm({"x": 0.5}), rel=1e-12)
+    point = POINT | {"x": np.linspace(0, 1, 3)}
+    assert remote.evaluate(point) == pytest.approx(local.evaluate(point), rel=1e-9)
+    assert remote.truncate(degree=9, harmonic=4).gather() == local.truncate(degree=9, harmonic=4)
+    with pytest.raises(psp.PspError, match="no value is given for"):
+        remote.evaluate(x=1)
+
+
+def test_saving_replaces_an_earlier_series_whole(product):
+    remote, local = product
+    remote.save("out")
+    assert psp.load("out")["series"] == local
+    sizes = list(map(len, cluster.shards("out")))
+    assert len(sizes) > 1 and sum(sizes) == len(local)
+    remote.truncate(degree=-1).save("out")
+    assert os.listdir("out") == ["manifest.json"] and psp.load("out")["series"] == 0
+
+
+@pytest.mark.parametrize("name", ["notes.txt", "manifest.json"])
+def test_a_folder_with_other_files_is_left_alone(product, name):
+    Path("out").mkdir()
+    Path("out", name).write_text(json.dumps("mine"))
+    with pytest.raises(psp.PspError, match=f"holds {name}"):
+        product[0].save("out")
+    assert os.listdir("out") == [name]
+
+
+def test_mistakes_name_their_cause(client):
+    with pytest.raises(psp.PspError, match="expected a dask"):
+        cluster.multiply(1, 1, "local")
+    with pytest.raises(psp.PspError, match="overflows"):
+        cluster.multiply(parse("1e200*x + 1"), parse("1e200*x + 1"), client)
+
+
+def test_a_worker_lost_in_mid_run_changes_nothing(client):
+    f = parse("(1.0 + x + y + z + cos(a) + x*sin(b) + y*cos(a - b + c) + z*sin(2*a - c))^9")
+    before, states = client.run(os.getpid), []
+
+    def kill():
+        while "memory" not in (seen := client.run_on_scheduler(all_shards)) or len(set(seen)) < 2:
+            time.sleep(0.005)
+        states.extend(seen)
+        os.kill(next(iter(before.values())), signal.SIGKILL)
+
+    known = set(client.run_on_scheduler(lambda dask_scheduler: list(dask_scheduler.tasks)))
+
+    def all_shards(dask_scheduler):
+        tasks = dask_scheduler.tasks.items()
+        return [task.state for key, task in tasks if key.startswith("shard") and key not in known]
+
+    killer = threading.Thread(target=kill, daemon=True)
+    killer.start()
+    remote = cluster.multiply(f, f + 1, client)
+    killer.join(5)
+    assert states and remote.gather() == f * (f + 1)
+    assert client.run(os.getpid) != before
