@@ -26,7 +26,7 @@ def _client(memory_limit: str | None) -> Iterator[Any]:
 
 
 def against_threads() -> None:
-    cases = {"poisson11": (workloads.poisson(11), 0.7), "pearce16": (workloads.pearce(16), None)}
+    cases = {"poisson10": (workloads.poisson(10), 0.7), "pearce16": (workloads.pearce(16), None)}
     with _client(None) as client:
         for name, ((f, g), target) in cases.items():
             remote = cluster.multiply(f, g, client)

@@ -1,11 +1,11 @@
-"""Sun, Jupiter, Saturn and Uranus at the paper's truncations, and the heaviest product in that."""
+"""Sun, Jupiter, Saturn and Uranus at the paper's truncations, and the heaviest bracket in that."""
 
 import math
 
-import flint
+import numpy as np
 
 import psp
-from benchmarks.measure import THREADS, best_times, duration, once, report
+from benchmarks.measure import best_times, duration, once, report
 from psp.celestial import planetary_hamiltonian, secular_hamiltonian
 from psp.hamiltonian import normal_form
 
@@ -31,32 +31,23 @@ def whole_run() -> None:
 
 
 def bracket() -> None:
-    """Of two parts of the secular Hamiltonian. FLINT gets the coefficients as 53-bit integers."""
-    H = secular_hamiltonian(RATIOS, AXES, 16, mass_order=1)
-    f, g = (H.series.homogeneous(degree) for degree in (16, 14))
-    f, g = (2**53 * x / x.largest(1).norm() for x in (f, g))
-    flint.ctx.threads = THREADS
-    ring = flint.fmpz_mpoly_ctx.get(f.variables, "degrevlex")
-    a, b = (
-        ring.from_dict(
-            {tuple(k): round(c) for c, k in zip(x.numerators.tolist(), x.exponents.tolist())}
-        )
-        for x in (f.to_arrays(), g.to_arrays())
-    )
+    """The mean of {f₀, χ} over the longitudes, checked by quadrature at small eccentricities."""
+    expansion = planetary_hamiltonian(RATIOS, AXES, 19, action_order=0)
+    f, pairs = expansion.periodic(), [(f"eta{j}", f"xi{j}") for j in "123"]
+    motions = {f"lambda{j}": 2 * math.pi * a**-1.5 for j, a in enumerate(AXES, start=1)}
+    chi = f.truncate(degree=6).integrate_flow(motions).integral
 
-    def peer() -> flint.fmpz_mpoly:
-        return sum(
-            a.derivative(q) * b.derivative(p) - a.derivative(p) * b.derivative(q)
-            for q, p in H.pairs
-        )
+    def mean() -> psp.Series:
+        with psp.truncation(degree=18, harmonic=0):
+            return psp.bracket(f, chi, pairs)
 
-    def ours() -> psp.Series:
-        return psp.bracket(f, g, H.pairs)
-
-    assert math.isclose(ours().norm(), sum(abs(int(c)) for c in peer().coeffs()), rel_tol=1e-9)
-    seconds, peer_seconds = best_times(ours, peer)
-    details = f"{len(f):,} × {len(g):,} terms: {duration(seconds)}; FLINT {duration(peer_seconds)}"
-    report("secular bracket", details, peer_seconds / seconds)
+    point = dict(zip(f.variables, [0.01, -0.02, 0.005, 0.02, 0.01, -0.01]))
+    grid = dict(zip(f.angles, np.meshgrid(*[np.arange(17) * math.tau / 17] * 3)))
+    df, dchi = ({x: g.diff(x).subs(point).evaluate(grid) for x in point} for g in (f, chi))
+    quadrature = sum(df[q] * dchi[p] - df[p] * dchi[q] for q, p in pairs).mean()
+    assert math.isclose(mean().evaluate(point), quadrature, rel_tol=1e-9)
+    (seconds,) = best_times(mean)
+    report("planets: heaviest bracket", f"{len(f):,} × {len(chi):,} terms: {duration(seconds)}")
 
 
 BENCHMARKS = {"planets": whole_run, "secular-bracket": bracket}

@@ -32,6 +32,12 @@ def test_every_public_name_exists():
         psp.Store  # noqa: B018
 
 
+def test_the_api_reference_is_true():
+    done = python("-X", "utf8", ROOT / "tools" / "api_reference.py")
+    assert done.stdout == (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    assert "|  |" not in done.stdout
+
+
 def test_imports_run_one_way():
     upward = set()
     for path in (ROOT / "psp").glob("*/**/*.py"):

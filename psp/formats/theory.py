@@ -68,22 +68,27 @@ class Theory(Mapping[str, Series]):
 
     @property
     def time(self) -> Time | None:
+        """The name of the time, its epoch and its unit in days; or None."""
         return self._time
 
     @property
     def arguments(self) -> Mapping[str, tuple[float, ...]]:
+        """The coefficients in time of each argument, constant term first."""
         return MappingProxyType(self._arguments)
 
     @property
     def units(self) -> Mapping[str, str]:
+        """The unit of each series that has one."""
         return MappingProxyType(self._units)
 
     @property
     def longitudes(self) -> frozenset[str]:
+        """The series whose values are reduced to [0, 2π)."""
         return self._longitudes
 
     @property
     def notes(self) -> Mapping[str, str]:
+        """Free text, by key."""
         return MappingProxyType(self._notes)
 
     def __getitem__(self, name: str) -> Series:

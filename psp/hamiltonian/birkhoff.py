@@ -29,8 +29,7 @@ class NormalForm:
     """The result of `normal_form`.
 
     `pairs` are the normal variables, and `frequencies` belong to them; `linear` is the linear
-    change. `resonances` span the integer vectors k whose harmonics stay. `small_divisors` lists
-    those that were divided by, the smallest first.
+    change. `resonances` span the integer vectors k whose harmonics stay.
     """
 
     def __init__(
@@ -71,6 +70,7 @@ class NormalForm:
 
     @cached_property
     def small_divisors(self) -> list[SmallDivisor]:
+        """The `multipliers` and `divisor` of each small one that was used, the smallest first."""
         vectors = self._vectors(*self._removed)
         sizes = abs(homological.divisors(vectors, self.linear).astype(complex))
         found = map(SmallDivisor, map(tuple, vectors.tolist()), sizes.tolist())

@@ -41,13 +41,16 @@ class ComplexFraction:
 
     @property
     def real(self) -> Fraction:
+        """The real part."""
         return self._real
 
     @property
     def imag(self) -> Fraction:
+        """The imaginary part."""
         return self._imag
 
     def conjugate(self) -> "ComplexFraction":
+        """With the opposite imaginary part."""
         return ComplexFraction(self.real, -self.imag)
 
     def _plus(self, other: "ComplexFraction") -> "ComplexFraction":

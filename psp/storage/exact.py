@@ -97,8 +97,10 @@ class Exact(Coefficients):
     @classmethod
     def joined(cls, arrays: Sequence[Self]) -> Self:
         denominator = math.lcm(*(array.denominator for array in arrays))
-        parts = [array.scaled(denominator // array.denominator)._integers() for array in arrays]
-        return cls(np.concatenate(parts), denominator)
+        scaled = [array.scaled(denominator // array.denominator) for array in arrays]
+        if len({array._numerators.shape[:-1] for array in scaled}) == 1:  # so limbs stay limbs
+            return cls(np.concatenate([array._numerators for array in scaled], -1), denominator)
+        return cls(np.concatenate([array._integers() for array in scaled]), denominator)
 
     def numbers(self) -> list[Number]:
         return list(map(Fraction, self._integers().tolist(), repeat(self.denominator)))
