@@ -15,6 +15,10 @@ from typing import TYPE_CHECKING
 from psp.errors import PspError
 
 if TYPE_CHECKING:
+    from psp import celestial as celestial
+    from psp import cluster as cluster
+    from psp import hamiltonian as hamiltonian
+    from psp import plot as plot
     from psp.algebra.builder import SeriesBuilder
     from psp.algebra.coordinates import change_coordinates
     from psp.algebra.functions import bracket, cos, exp, lagrange_inversion, log, sin, sqrt, symbols

@@ -4,12 +4,11 @@ from collections.abc import Callable, Iterable
 from difflib import get_close_matches
 from typing import Any, NamedTuple
 
+import psp
 from psp.algebra import functions
 from psp.algebra.coordinates import change_coordinates
 from psp.algebra.series import Series, store_of, wrap
-from psp.celestial import kepler, lagrange_point
 from psp.errors import PspError
-from psp.hamiltonian import Hamiltonian, NormalForm, centre_manifold, normal_form
 from psp.storage import budget
 from psp.text import margins
 from psp.text.scope import EMPTY
@@ -64,8 +63,18 @@ def _change(source: str, target: str) -> Callable[..., Series]:
     return call
 
 
-def _normal_form(series: Series, degree: int, *names: str) -> NormalForm:
-    return normal_form(Hamiltonian(series, _pairs(names)), degree)
+# The applications are reached through `psp`, which imports them only when they are called.
+def _kepler(name: str) -> Callable[..., Any]:
+    return lambda *arguments: getattr(psp.celestial.kepler, name)(*arguments)
+
+
+def _normal_form(series: Series, degree: int, *names: str) -> Any:
+    return psp.hamiltonian.normal_form(psp.hamiltonian.Hamiltonian(series, _pairs(names)), degree)
+
+
+def _centre_manifold(series: Series, degree: int, *names: str) -> Series:
+    hamiltonian = psp.hamiltonian.Hamiltonian(series, _pairs(names))
+    return psp.hamiltonian.centre_manifold(hamiltonian, degree).series
 
 
 def _first_integral(series: Series, degree: int, number: int, *names: str) -> Series:
@@ -232,25 +241,25 @@ _TABLE = [
 
 _LONG_WORK = [
     # The two-body problem
-    _entry(kepler.eccentric_minus_mean, "i", """eccentric_minus_mean(order)
+    _entry(_kepler("eccentric_minus_mean"), "i", """eccentric_minus_mean(order)
         E - M, in e and M
         eccentric_minus_mean(2) → e*sin(M) + 1/2*e^2*sin(2*M)"""),
-    _entry(kepler.equation_of_centre, "i", """equation_of_centre(order)
+    _entry(_kepler("equation_of_centre"), "i", """equation_of_centre(order)
         f - M, in e and M
         equation_of_centre(2) → 2*e*sin(M) + 5/4*e^2*sin(2*M)"""),
-    _entry(kepler.radius, "i|i", """radius(order, power)
+    _entry(_kepler("radius"), "i|i", """radius(order, power)
         r/a, or a power of it, in e and M
         radius(2, -1) → 1 + e*cos(M) + e^2*cos(2*M)"""),
-    _entry(kepler.cos_true, "i|ii", """cos_true(order, multiple, power)
+    _entry(_kepler("cos_true"), "i|ii", """cos_true(order, multiple, power)
         cos f, or (r/a)^power*cos(multiple*f), in e and M
         cos_true(1) → -e + cos(M) + e*cos(2*M)"""),
-    _entry(kepler.sin_true, "i|ii", """sin_true(order, multiple, power)
+    _entry(_kepler("sin_true"), "i|ii", """sin_true(order, multiple, power)
         sin f, or (r/a)^power*sin(multiple*f), in e and M
         sin_true(1) → sin(M) + e*sin(2*M)"""),
-    _entry(kepler.hansen, "iiii", """hansen(order, n, m, k)
+    _entry(_kepler("hansen"), "iiii", """hansen(order, n, m, k)
         the Hansen coefficient of exp(ikM) in (r/a)^n*exp(imf)
         hansen(2, -3, 0, 0) → 1 + 3/2*e^2"""),
-    _entry(kepler.laplace, "iii|i", """laplace(s, j, alpha, derivative)
+    _entry(_kepler("laplace"), "iii|i", """laplace(s, j, alpha, derivative)
         a Laplace coefficient, or its derivative of some order in alpha
         laplace(1/2, 1, 0, 1) → 1.0"""),
     # Hamiltonians
@@ -268,12 +277,12 @@ _LONG_WORK = [
         one of the formal first integrals, counted from 1
         first_integral((x^2 + y^2)/2 + x^3, 3, 1, x, y) → 1/2*y^2 + 1/2*x^2 + x^3""",
         margin=margins.of_normal_form),
-    _entry(lambda H, n, *names: centre_manifold(Hamiltonian(H, _pairs(names)), n).series, "tinn|nn",
+    _entry(_centre_manifold, "tinn|nn",
         """centre_manifold(H, degree, x, y, ...)
         the Hamiltonian on the centre manifold of the origin
         centre_manifold(q*p + x^2 + y^2 + q*x^2 + x^3, 3, q, p, x, y) → y^2 + x^2 + x^3""",
         margin=margins.of_normal_form),
-    _entry(lambda n, mu, degree: lagrange_point(f"L{n}", mu, degree).series, "iii",
+    _entry(lambda n, *more: psp.celestial.lagrange_point(f"L{n}", *more).series, "iii",
         """lagrange_point(number, mu, degree)
         the restricted problem: at L1 to L3 in x, px, y, py, z, pz; else in r, pr, theta, ptheta
         coefficient(lagrange_point(1, 1/2, 2), z^2) → 4.0"""),
