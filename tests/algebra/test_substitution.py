@@ -90,7 +90,8 @@ def test_renaming():
 @pytest.mark.parametrize(
     ("targets", "rank"), [("w x y z", 4), ("p q r s", 4), ("p q r s", 2), ("p q", 2)]
 )
-def test_linear_changes_of_a_large_polynomial(kind, targets, rank):
+def test_linear_changes_of_a_large_polynomial(kind, targets, rank, monkeypatch):
+    monkeypatch.setattr("psp.algebra.linear_change._MOST_DIRECT_TERMS", 0)  # as if it were larger
     f = random_series(1, 8000, "w x y z", "", high=9).truncate(degree=13).astype(kind)
     draw, new = np.random.default_rng(rank), psp.symbols(targets)
     matrix = draw.integers(1, 9, (4, rank)) @ draw.integers(-3, 4, (rank, len(new) + 1))

@@ -99,6 +99,7 @@ def test_an_interrupt_stops_the_threads_even_within_a_slice(threads):
     f = psp.Series.from_arrays(np.ones(1_000_000), "x", np.arange(1_000_000))  # a minute of work
     small = f.truncate(degree=3000)
     assert (small * small).norm() == 3001**2
+    others = set(threading.enumerate())
     before = signal.signal(signal.SIGALRM, signal.default_int_handler)
     try:
         signal.setitimer(signal.ITIMER_REAL, 3)
@@ -107,7 +108,7 @@ def test_an_interrupt_stops_the_threads_even_within_a_slice(threads):
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, before)
-    for worker in set(threading.enumerate()) - {threading.main_thread()}:
+    for worker in set(threading.enumerate()) - others:
         worker.join(30)
         assert not worker.is_alive()
 
