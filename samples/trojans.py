@@ -27,7 +27,7 @@ print(
     f"The integrals to order {ORDER} have", " and ".join(f"{len(f):,}" for f in integrals), "terms"
 )
 
-radii = np.linspace(0.02, 0.12, 300)
+radii = np.linspace(0.01, 0.12, 300)
 times, orders = form.escape_time(radii)
 for time in 1e9, 1e10:
     radius = brentq(lambda radius, time=time: np.log(form.escape_time(radius).time / time), 1e-3, 1)
