@@ -85,10 +85,8 @@ class SeriesBuilder:
         function: Function = "cos",
     ) -> None:
         """Add to the coefficient of a term."""
-        number, (path, sign) = (
-            self._plain(coefficient),
-            self._path(exponents, multipliers, function),
-        )
+        number = self._plain(coefficient)
+        path, sign = self._path(exponents, multipliers, function)
         self._tree.add(path, number.scaled(sign)[0])
 
     def set(
@@ -99,10 +97,8 @@ class SeriesBuilder:
         function: Function = "cos",
     ) -> None:
         """Replace the coefficient of a term."""
-        number, (path, sign) = (
-            self._plain(coefficient),
-            self._path(exponents, multipliers, function),
-        )
+        number = self._plain(coefficient)
+        path, sign = self._path(exponents, multipliers, function)
         if sign:
             self._tree.store(path, number.scaled(sign)[0])
 
@@ -114,7 +110,8 @@ class SeriesBuilder:
         function: Function = "cos",
     ) -> None:
         """Multiply the coefficient of a term, if it is there."""
-        number, (path, sign) = self._plain(factor), self._path(exponents, multipliers, function)
+        number = self._plain(factor)
+        path, sign = self._path(exponents, multipliers, function)
         if sign:
             self._tree.scale(path, number[0])
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from psp.algebra.scalars import ball_power
 from psp.errors import PspError
 from psp.kernels.arrays import Array, Doubles, Integers
 from psp.storage import kinds
@@ -115,7 +116,7 @@ def numpy_values(store: Store, coefficients: Array, variables: Array, angles: Ar
 
 
 def _powers(values: Array, exponents: Integers) -> Array:
-    """(exponents, values). FLINT's own power of a ball that holds zero is not finite."""
+    """(exponents, values)."""
     if values.dtype != object:
         low, high = int(exponents.min()), int(exponents.max())
         if high - low >= len(exponents):
@@ -124,10 +125,7 @@ def _powers(values: Array, exponents: Integers) -> Array:
         return powers.take(exponents.astype(int) - low, axis=0)
     table = {0: values * 0 + 1}
     for exponent in set(exponents.tolist()) - {0}:
-        result, base = table[0], values if exponent > 0 else 1 / values
-        for bit in f"{abs(exponent):b}":
-            result = result * result * (base if bit == "1" else 1)
-        table[exponent] = result
+        table[exponent] = ball_power(values if exponent > 0 else 1 / values, abs(exponent))
     return np.array([table[exponent] for exponent in exponents.tolist()])
 
 

@@ -3,7 +3,7 @@
 import cmath
 import math
 from fractions import Fraction
-from typing import Literal
+from typing import Any, Literal
 
 from psp.algebra.terms import brief
 from psp.errors import PspError
@@ -30,17 +30,22 @@ def power(number: Number, exponent: Number) -> Number:
         raise PspError(f"{_shown(number)} is not positive, so its power {exponent} is not real")
     if both.family == "exact":
         return _exact_power(base, Fraction(exponent))
-    if both.family == "ball" and is_integer and exponent > 0:  # flint's ** fails around zero
-        result = base
-        for bit in bin(exponent)[3:]:
-            result = result * result * (base if bit == "1" else 1)
-        return result
+    if both.family == "ball" and is_integer and exponent > 0:
+        return ball_power(base, exponent)
     try:
         if is_integer and isinstance(base, float):  # a huge exponent would lose its parity
             return abs(base) ** exponent * (-1 if base < 0 and exponent % 2 else 1)
         return base ** (exponent if is_integer else both[1])
     except OverflowError:
         raise PspError(OVERFLOW) from None
+
+
+def ball_power(base: Any, exponent: int) -> Any:
+    """A positive power of a ball or an array of them. FLINT's own is not finite around zero."""
+    result = base
+    for bit in f"{exponent:b}"[1:]:
+        result = result * result * (base if bit == "1" else 1)
+    return result
 
 
 def _exact_power(base: Number, exponent: Fraction) -> Number:

@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from fractions import Fraction
-from numbers import Integral, Rational, Real
+from numbers import Rational, Real
 from typing import NamedTuple
 
 import numpy as np
 
-from psp.errors import PspError
+from psp.errors import PspError, whole
 from psp.kernels.arrays import Integers, Mask, column_sums, gather, largest
 from psp.storage.names import checked_name, name_list
 from psp.storage.nodes import LIMIT, MOST_DENOMINATOR, Nodes
@@ -193,8 +193,8 @@ def described(
         bounds = (DegreeBound(rational(degree, "the degree"), weights_of(variables, weights)),)
     elif variables is not None or weights is not None:
         raise PspError("variables and weights say how a degree is counted: give the degree too")
-    if harmonic is not None and (not isinstance(harmonic, Integral) or harmonic < 0):
-        raise PspError(f"the harmonic order must be an integer, 0 or more, not {harmonic!r}")
+    if harmonic is not None:
+        harmonic = whole(harmonic, "the harmonic order", 0)
     if amplitude is not None:
         if not isinstance(amplitude, Real) or not (amplitude == 0 or 1e-300 < amplitude < 1e300):
             raise PspError(
@@ -202,7 +202,7 @@ def described(
             )
         exact = isinstance(amplitude, Rational)
         amplitude = rational(amplitude, "the amplitude") if exact else float(amplitude)
-    return Truncation(bounds, None if harmonic is None else int(harmonic), amplitude or None)
+    return Truncation(bounds, harmonic, amplitude or None)
 
 
 def weights_of(

@@ -62,11 +62,13 @@ def secular_hamiltonian(
         else:
             _check(expansion := Series(expansion), planets, degree + mass_order - 1, harmonic)
         expansion = expansion.truncate(degree=degree + 1, variables=slow, harmonic=harmonic)
-        series = expansion.homogeneous(0, actions).average()
+        free = expansion.homogeneous(0, actions)
+        series = free.average()
         divisors: list[Any] = []
         if mass_order == 2:
             limit = whole(generator_degree, "the degree of the generator", 0)
-            correction, divisors = _second_order(expansion, planets, degree, limit)
+            linear = expansion.homogeneous(1, actions)
+            correction, divisors = _second_order(free.periodic(), linear, planets, degree, limit)
             series += correction
         series = series.truncate(degree=degree) - series.homogeneous(0)
     result = SecularHamiltonian(series, [tuple(names_of([p], "eta", "xi")) for p in planets])
@@ -88,12 +90,13 @@ def _check(expansion: Series, planets: list[Planet], degree: int, harmonic: int)
 
 
 def _second_order(
-    expansion: Series, planets: list[Planet], degree: int, generator_degree: int
+    periodic: Series, linear: Series, planets: list[Planet], degree: int, generator_degree: int
 ) -> tuple[Series, list[Any]]:
-    """The mean terms of order two in exp(L_χ) H, where ⟨n*, ∂χ/∂λ⟩ is the part removed."""
-    slow, actions = names_of(planets, "xi", "eta"), names_of(planets, "L")
-    periodic = expansion.homogeneous(0, actions).periodic()
-    linear = expansion.homogeneous(1, actions)
+    """The mean terms of order two in exp(L_χ) H, where ⟨n*, ∂χ/∂λ⟩ is the part removed.
+
+    `periodic` is the periodic part of H without L, and `linear` its part of degree 1 in L.
+    """
+    slow = names_of(planets, "xi", "eta")
     removed = periodic.truncate(degree=generator_degree)
     motions = {planet.name("lambda"): linear.coefficient(planet.name("L")) for planet in planets}
     generator, resonant, divisors = removed.integrate_flow(motions)

@@ -28,9 +28,8 @@ from psp.text.source import Source, Span
 LAST = "_"
 _PRECISIONS = range(2, 100_001)  # in bits
 
-Origins = frozenset[
-    int
-]  # the keys of the time arguments that a series was loaded with or made from
+# The keys of the time arguments that a series was loaded with or made from.
+Origins = frozenset[int]
 
 
 class Workspace:

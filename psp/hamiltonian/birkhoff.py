@@ -11,7 +11,7 @@ import psp
 from psp import PspError, Series
 from psp.errors import whole
 from psp.hamiltonian import actions, homological, stability
-from psp.hamiltonian.complexification import complexified, prepared, realified
+from psp.hamiltonian.complexification import UNIT, complexified, prepared, realified
 from psp.hamiltonian.lattice import Vector, orthogonal
 from psp.hamiltonian.lie import Grading, total
 from psp.hamiltonian.linear import linear_form
@@ -117,7 +117,7 @@ class NormalForm:
     def _changed(self, f: Series, change: Change, degree: int) -> Series:
         if "complex" in f.kind:
             real, imaginary = (self._changed(x, change, degree) for x in (f.real, f.imag))
-            return real + psp.ComplexFraction(0, 1) * imaginary
+            return real + UNIT * imaginary
         return realified(change(complexified(f, self.linear), degree), self.linear)
 
     def remainder(self, degree: int | None = None) -> Series:
@@ -152,15 +152,21 @@ class NormalForm:
         if sizes.shape != (len(self.pairs),):
             raise PspError(f"the shape needs a radius for each of {len(self.pairs)} modes")
         radii = dict(zip(self._names, [*sizes / 2, *sizes]))
-        drifts = {}
-        with psp.untruncated():
-            for degree, part in enumerate(self._removed, start=3):
-                if strays := [name for name in part.variables if name not in self._names]:
-                    raise PspError(f"an escape time needs a value for the parameter {strays[0]}")
-                products = (u * v for u, v in map(psp.symbols, self.pairs))
-                rates = [psp.bracket(part, product, self.pairs) for product in products]
-                drifts[degree] = max(rate.norm(radii) / x**2 for rate, x in zip(rates, sizes))
+        drifts = {
+            degree: max(rate.norm(radii) / x**2 for rate, x in zip(rates, sizes))
+            for degree, rates in enumerate(self._action_rates, start=3)
+        }
         return stability.escape(drifts, radius)
+
+    @cached_property
+    def _action_rates(self) -> list[list[Series]]:
+        """For each degree from 3, the bracket of the terms removed with each action."""
+        for part in self._removed:
+            if strays := [name for name in part.variables if name not in self._names]:
+                raise PspError(f"an escape time needs a value for the parameter {strays[0]}")
+        with psp.untruncated():
+            products = [u * v for u, v in map(psp.symbols, self.pairs)]
+            return [[psp.bracket(part, x, self.pairs) for x in products] for part in self._removed]
 
     def __repr__(self) -> str:
         return f"<NormalForm of degree {self.degree} in {', '.join(self._names)}>"

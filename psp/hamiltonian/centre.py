@@ -16,7 +16,7 @@ import psp
 from psp import PspError, Series
 from psp.errors import whole
 from psp.hamiltonian import homological
-from psp.hamiltonian.complexification import complexified, prepared, realified
+from psp.hamiltonian.complexification import UNIT, complexified, prepared, realified
 from psp.hamiltonian.lie import Grading
 from psp.hamiltonian.linear import linear_form
 from psp.hamiltonian.normalisation import normalised
@@ -68,7 +68,7 @@ class CentreManifold:
         with psp.untruncated():
             f = polynomial(Series(f), flat(self.linear.original_pairs), degree)
             if "complex" in f.kind:
-                return self.to_normal(f.real) + psp.ComplexFraction(0, 1) * self.to_normal(f.imag)
+                return self.to_normal(f.real) + UNIT * self.to_normal(f.imag)
             with self._within_weight():
                 f = complexified(self.linear.to_normal(f), self.linear)
                 for generator in self._complex.generators:

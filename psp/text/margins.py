@@ -34,12 +34,14 @@ def of_substitution(bound: DegreeBound, arguments: list[Any]) -> Fraction | None
     margin = of_products(bound, [f])
     for name, value in zip(items[::2], items[1::2]):
         lowest = bound.lowest(store_of(value))
-        if not isinstance(name, str):  # a harmonic
-            name, lowest = "", lowest + bound.weight("")
+        if not isinstance(name, str):  # a harmonic, which has degree 0
+            if lowest < 0:
+                return None
+            continue
         is_angle = name in f.angles and name not in f.variables and not bound.weight(name)
         if lowest < bound.weight(name) and not is_angle:
             return None
-        least = min(f.degrees(name), default=0) if name else 0
+        least = min(f.degrees(name), default=0)
         margin += max((1 - least) * lowest, Fraction(0)) if least < 0 or least % 1 else 0
     return margin
 

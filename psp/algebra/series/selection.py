@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
-from numbers import Integral
 from typing import Any, Self
 
 from psp.algebra import selection
@@ -10,7 +9,7 @@ from psp.algebra.evaluation import real_array
 from psp.algebra.power import quotient
 from psp.algebra.series.base import Base, by_name, number_of, store_of, term_of
 from psp.algebra.truncation import Amount, DegreeBound, active, described, orders, weights_of
-from psp.errors import PspError
+from psp.errors import PspError, whole
 from psp.storage import kinds
 from psp.storage.assembly import total
 from psp.storage.coefficients import Number
@@ -146,8 +145,7 @@ class Selection(Base):
         >>> psp.parse("(1 - x)^5").largest(2)
         10*x^2 - 10*x^3
         """
-        if not isinstance(count, Integral) or count < 0:
-            raise PspError(f"the number of terms must be an integer, 0 or more, not {count!r}")
+        count = whole(count, "the number of terms", 0)
         return self._truncated(selection.largest(self._store, count))
 
     def norm(self, radii: Mapping[Any, Any] | None = None, width: float = 0) -> Number:
