@@ -20,6 +20,7 @@ PAIRS = [("a", "x"), ("b", "y")]
 @pytest.fixture(scope="module")
 def client(tmp_path_factory):
     options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
+    options["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0"}  # or it takes port 8787
     options["local_directory"] = str(tmp_path_factory.mktemp("workers"))
     with distributed.LocalCluster(host="127.0.0.1", **options) as local, local.get_client() as ours:
         yield ours
