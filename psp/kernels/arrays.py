@@ -1,6 +1,7 @@
 """Array types, and small helpers for integer arrays."""
 
 import math
+import mmap
 from collections.abc import Iterable
 from typing import Any, TypeAlias
 
@@ -14,6 +15,7 @@ Doubles: TypeAlias = Array
 Mask: TypeAlias = Array
 
 _STRETCH = 2**14  # so many 64-bit places stay in the cache
+_HUGE_PAGES_FROM = 2**22  # bytes
 
 
 def integer_type(bound: int) -> type[np.signedinteger[Any]]:
@@ -43,6 +45,20 @@ def aligned_zeros(shape: tuple[int, ...]) -> Doubles:
     spare = np.zeros(size + 8)
     skip = -spare.ctypes.data % 64 // 8
     return spare[skip : skip + size].reshape(shape)
+
+
+def untouched(shape: tuple[int, ...], dtype: type) -> Array:
+    """An array that takes memory only where it is written.
+
+    NumPy asks for huge pages, of which even one element fills 2 MB.
+    """
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    if size < _HUGE_PAGES_FROM:
+        return np.empty(shape, dtype)
+    try:
+        return np.frombuffer(mmap.mmap(-1, size, access=mmap.ACCESS_COPY), dtype).reshape(shape)
+    except OSError:
+        raise MemoryError from None
 
 
 def gather(array: Array, places: Integers) -> Array:

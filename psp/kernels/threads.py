@@ -18,7 +18,7 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 # NumPy holds the interpreter lock between calls, so threads gain nothing on shorter arrays.
-_WORTH_THREADS = 50_000
+_WORTH_THREADS = 100_000
 
 _requested: ContextVar[int | None] = ContextVar("threads", default=None)
 

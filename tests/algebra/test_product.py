@@ -89,7 +89,7 @@ def test_every_plan_gives_the_same_product(angles, rule, bits):
     tried = set()
 
     def choose(*arguments):
-        plans = plan.candidates(*arguments)
+        plans = plan.plans_in_runs(*arguments) + plan.plans_by_terms(*arguments)
         chosen = plans[number % len(plans)]
         tried.add((chosen.step > 0, chosen.tabulated, chosen.cut > 0))
         return chosen._replace(work=chosen.work._replace(rows=1e7))  # to have several tasks
@@ -99,7 +99,7 @@ def test_every_plan_gives_the_same_product(angles, rule, bits):
         with (
             path_forced(compiled=True),
             mock.patch.object(plan, "choose", choose),
-            mock.patch.multiple(plan, _RUN_SAVINGS=(-1, math.inf)),
+            mock.patch.multiple(plan, _LEAST_RUN_SAVING=-1, _LEAST_PARTNERS=0),
         ):
             for number in range(22):  # noqa: B007
                 assert f * g == expected
@@ -208,3 +208,13 @@ def test_several_bounds_at_once(in_groups):
         psp.truncation(degree=7, variables="y"),
     ):
         assert on_both_paths(lambda: f * g) == [expected] * 2
+
+
+@pytest.mark.parametrize("rule", [{}, {"degree": 9}, {"harmonic": 2}])
+@pytest.mark.parametrize("powers", [(2, 2), (1000, 1000), (1, 6), (-3, 3), (4, 6)])
+def test_exponents_with_a_common_factor(powers, rule):
+    f = psp.parse("(1 + x^{} + y^{}*cos(2*a))^6".format(*powers))
+    for g in f + 1, f * psp.parse("y") + 1:
+        with psp.truncation(**rule):
+            small, compiled = on_both_paths(lambda g=g: f * g)
+        assert small == compiled

@@ -11,9 +11,9 @@ from psp.algebra.compiled.lanes import DoubleLanes, Lanes, ResidueLanes
 from psp.algebra.truncation import Truncation
 from psp.kernels.arrays import Array, Doubles, Integers, gather, run_starts
 from psp.kernels.memory import release_freed_memory
-from psp.kernels.product import engine
+from psp.kernels.product import engine, plan
 from psp.kernels.product.capacity import Capacity
-from psp.kernels.product.factor import Limits, Pairs
+from psp.kernels.product.factor import Limits, Pairs, in_strides
 from psp.kernels.threads import side_by_side
 from psp.storage import kinds
 from psp.storage.assembly import assemble, sorted_blocks
@@ -25,6 +25,8 @@ from psp.storage.store import ZERO, Store
 # Bytes that a result term takes at the peak, besides two copies of its digits and its coefficient.
 _BYTES_PER_POLYNOMIAL_TERM, _BYTES_PER_POISSON_TERM = 4, 16
 _MANY_TERMS = 500_000
+# A shorter product that does not fit in memory shows it soon enough as it runs.
+_SHORT_NANOSECONDS = 1e8
 
 
 class CompiledSum:
@@ -52,30 +54,29 @@ class CompiledSum:
             self._lanes = DoubleLanes(first, second)
         self._truncation = truncation
         self._factors = factors_of(stores, monomials, harmonics, self._lanes.values, truncation)
-        left, right, limits = self._factors
-        if len(limits.costs) > 1:
+        left, right, self._limits = self._factors
+        self._strides = in_strides(left, right, first=len(self._angles) + bool(self._angles))
+        if len(self._limits.costs) > 1:
             self._afterwards = self._afterwards._replace(bounds=truncation.bounds)
-        pairs_of_terms = Pairs(*self._factors) if left.size and right.size else None
-        self._pairs = pairs_of_terms if pairs_of_terms and pairs_of_terms.count else None
 
     def whole(self) -> Store:
-        if self._pairs is None:
+        if (chosen := self._plan()) is None:
             return ZERO
         capacity = self._capacity()
-        if self._truncation.amplitude is None:
+        if self._truncation.amplitude is None and chosen.nanoseconds > _SHORT_NANOSECONDS:
             capacity.foresee(*self._factors)
-        multiplication = engine.Multiplication(*self._factors, self._pairs)
+        multiplication = engine.Multiplication(chosen, self._limits)
         pieces = self._pieces(multiplication, multiplication.tasks, capacity)
-        del multiplication  # its tables need not add to the peak
+        del multiplication, chosen  # their tables need not add to the peak
         return self._joined(pieces)
 
     def shares(self, nanoseconds: float, fewest: int) -> list[Callable[[], Store]]:
         """Functions that each give a share, in about this time; the same in any process."""
-        if self._pairs is None:
+        if (chosen := self._plan()) is None:
             return []
-        multiplication = engine.Multiplication(*self._factors, self._pairs)
+        multiplication = engine.Multiplication(chosen, self._limits)
         tasks = multiplication.tasks
-        count = min(max(int(multiplication.nanoseconds / nanoseconds), fewest), len(tasks))
+        count = min(max(int(chosen.nanoseconds / nanoseconds), fewest), len(tasks))
 
         def share(number: int) -> Store:
             own = tasks[number * len(tasks) // count : (number + 1) * len(tasks) // count]
@@ -83,20 +84,29 @@ class CompiledSum:
 
         return [partial(share, number) for number in range(count)]
 
+    def _plan(self) -> plan.Plan | None:
+        """None if the truncation leaves no pair of terms."""
+        left, right, limits = self._factors
+        if left.size and right.size and (pairs := Pairs(left, right, limits)).count:
+            return plan.choose(left, right, limits, pairs)
+        return None
+
     def _capacity(self) -> Capacity:
-        assert self._pairs is not None
         digits = self._factors[0].digits
         term_bytes = 2 * (len(digits) * digits.itemsize + self._lanes.term_bytes)
         term_bytes += _BYTES_PER_POISSON_TERM if self._angles else _BYTES_PER_POLYNOMIAL_TERM
-        return Capacity(self._pairs, term_bytes)
+        return Capacity(term_bytes)
 
     def _pieces(
         self, multiplication: engine.Multiplication, tasks: list[engine.Task], capacity: Capacity
     ) -> list[engine.Piece]:
         def finish(digits: Integers, sums: Doubles) -> engine.Piece:
-            limits = self._factors[2]
-            digits, packed = _wanted_terms(digits, sums, limits, self._lanes, self._truncation)
+            digits, packed = _wanted_terms(
+                digits, sums, self._limits, self._lanes, self._truncation
+            )
             capacity.count(digits.shape[1])
+            for row in np.flatnonzero(self._strides > 1):
+                digits[row] *= self._strides[row]
             return _in_nodes(digits, packed, len(self._angles))
 
         return multiplication.run(tasks, finish)
@@ -172,5 +182,5 @@ def _stored(
         harmonics, columns = UNIT, np.zeros(count, np.int32)
         jobs = [partial(np.arange, count, dtype=np.int32), monomials.compact]
         jobs.append(lanes.coefficients(packed).normalised)
-        rows, monomials, values = side_by_side(jobs, count)
+        rows, monomials, values = side_by_side(jobs, count // engine.COPIES_PER_STEP)
     return (Store if is_ordered else assemble)(monomials, rows, harmonics, columns, values)

@@ -5,6 +5,7 @@ import threading
 import numpy as np
 
 from psp.errors import PspError
+from psp.kernels.arrays import Integers
 from psp.kernels.memory import available_memory
 from psp.kernels.product.factor import Factor, Limits, Pairs
 
@@ -12,37 +13,28 @@ from psp.kernels.product.factor import Factor, Limits, Pairs
 _ALWAYS_FITS = 2**26
 # Sampling one pair in so many adds about 1% to the time of the product.
 _PAIRS_PER_SAMPLE, _FEWEST_SAMPLES, _MOST_SAMPLES = 2**14, 2**14, 2**20
+_TRIAL_SAMPLES = 2**12
 
 
 class Capacity:
-    """Counts the terms of a result against the memory that was free when it began."""
+    """Counts the terms of a result against the memory that is free."""
 
-    def __init__(self, pairs: Pairs, bytes_per_term: int) -> None:
-        self._pairs, self._bytes_per_term = pairs, bytes_per_term
-        small = pairs.count * bytes_per_term < _ALWAYS_FITS
-        self._available = _ALWAYS_FITS if small else available_memory()
+    def __init__(self, bytes_per_term: int) -> None:
+        self._bytes_per_term = bytes_per_term
+        self._available: float | None = None  # asked for once, before the result takes much of it
         self._terms = 0
         self._lock = threading.Lock()
 
     def foresee(self, left: Factor, right: Factor, limits: Limits) -> None:
-        """Refuse now if a sample of the pairs shows that there are too many distinct products.
-
-        Chao's estimate, from how many products come up once and twice, errs on the low side.
-        It is lowered by another three standard deviations, so that chance refuses nothing.
-        """
-        if self._pairs.count * self._bytes_per_term <= self._available:
+        """Refuse now if a sample of the pairs shows that there are too many distinct products."""
+        if self._fits((pairs := Pairs(left, right, limits)).count):
             return
-        samples = min(max(self._pairs.count // _PAIRS_PER_SAMPLE, _FEWEST_SAMPLES), _MOST_SAMPLES)
-        i, j = self._pairs.sample(samples)
-        wanted = (left.costs[:, i] + right.costs[:, j] <= limits.costs[:, None]).all(axis=0)
-        digits = left.digits.take(i, axis=1) + right.digits.take(j, axis=1)
-        hashes = np.zeros(samples, np.int64)
-        for row, scatter in zip(digits, np.random.default_rng(0).integers(2**63, size=len(digits))):
-            hashes += row * scatter
-        _, counts = np.unique(hashes[wanted & limits.admit(digits)], return_counts=True)
-        once, twice = np.count_nonzero(counts == 1), np.count_nonzero(counts == 2)
-        estimate = len(counts) + float(once) ** 2 / (2 * (twice**0.5 + 1.5) ** 2)
-        self._check(min(int(estimate), self._pairs.count))
+        samples = min(max(pairs.count // _PAIRS_PER_SAMPLE, _FEWEST_SAMPLES), _MOST_SAMPLES)
+        # An estimate grows at most as the square of its sample, so a small one often settles it.
+        trial = _distinct_products(left, right, limits, *pairs.sample(_TRIAL_SAMPLES))
+        if not self._fits((trial + 1) * (samples / _TRIAL_SAMPLES) ** 2):
+            estimate = _distinct_products(left, right, limits, *pairs.sample(samples))
+            self._check(min(estimate, pairs.count))
 
     def count(self, terms: int) -> None:
         """Note that so many more terms have been made."""
@@ -50,10 +42,36 @@ class Capacity:
             self._terms += terms
             self._check(self._terms)
 
+    def _fits(self, terms: float) -> bool:
+        if self._available is None:
+            if terms * self._bytes_per_term < _ALWAYS_FITS:
+                return True
+            self._available = available_memory()
+        return terms * self._bytes_per_term <= self._available
+
     def _check(self, terms: int) -> None:
-        if (needed := terms * self._bytes_per_term) > self._available:
+        if not self._fits(terms):
+            needed, available = terms * self._bytes_per_term / 1e9, (self._available or 0) / 1e9
             raise PspError(
                 f"the product does not fit in memory: at least {terms:,} terms need "
-                f"{needed / 1e9:,.1f} GB, and {self._available / 1e9:,.1f} GB are available; "
+                f"{needed:,.1f} GB, and {available:,.1f} GB are available; "
                 "truncate it, or multiply smaller series"
             )
+
+
+def _distinct_products(
+    left: Factor, right: Factor, limits: Limits, i: Integers, j: Integers
+) -> int:
+    """How many distinct products there are in all, judged from the pairs of terms i and j.
+
+    Chao's estimate, from how many products come up once and twice, errs on the low side.
+    It is lowered by another three standard deviations, so that chance refuses nothing.
+    """
+    wanted = (left.costs[:, i] + right.costs[:, j] <= limits.costs[:, None]).all(axis=0)
+    digits = left.digits.take(i, axis=1) + right.digits.take(j, axis=1)
+    hashes = np.zeros(len(i), np.int64)
+    for row, scatter in zip(digits, np.random.default_rng(0).integers(2**63, size=len(digits))):
+        hashes += row * scatter
+    _, counts = np.unique(hashes[wanted & limits.admit(digits)], return_counts=True)
+    once, twice = np.count_nonzero(counts == 1), np.count_nonzero(counts == 2)
+    return len(counts) + int(float(once) ** 2 / (2 * (twice**0.5 + 1.5) ** 2))

@@ -7,11 +7,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from psp.kernels.arrays import Array, Doubles, Integers, Mask, aligned_zeros
-from psp.kernels.product import loops, plan, runs
-from psp.kernels.product.factor import Factor, Limits, Pairs
+from psp.kernels.arrays import Array, Doubles, Integers, Mask, aligned_zeros, untouched
+from psp.kernels.product import loops, runs
+from psp.kernels.product.factor import Limits
+from psp.kernels.product.plan import Plan
 from psp.kernels.product.tables import Tables
-from psp.kernels.threads import run_all, side_by_side, stop_flag
+from psp.kernels.threads import run_all, side_by_side, stop_flag, thread_count
 
 Task = tuple[int, int]  # a range of the codes of slices
 Piece = tuple[Array, ...]  # arrays that join those of the next piece along their last axis
@@ -20,6 +21,10 @@ Piece = tuple[Array, ...]  # arrays that join those of the next piece along thei
 # large buffers, and leave one thread working alone at the end.
 _TASK_NANOSECONDS = 1e6, 2e7
 _USUAL_TASKS = 64
+# The last two tasks are cut into these fractions of one, so that the threads end together.
+_LAST_TASKS = 0.5, 0.5, 0.4, 0.3, 0.2, 0.1
+# Copying runs at the speed of memory, so it needs longer arrays than other work to repay a thread.
+COPIES_PER_STEP = 5
 _MOST_TASKS = 2**16
 _SAMPLES_PER_TASK = 64
 
@@ -30,12 +35,10 @@ class Multiplication:
     The tasks depend on the factors alone, and come in ascending order of digits.
     """
 
-    def __init__(self, left: Factor, right: Factor, limits: Limits, pairs: Pairs) -> None:
-        chosen = plan.choose(left, right, limits, pairs)
+    def __init__(self, chosen: Plan, limits: Limits) -> None:
         self._tables = tables = Tables(chosen, limits)
-        self._digits, self._step = len(left.digits), chosen.step
-        self.nanoseconds = chosen.nanoseconds
-        self._is_short = self.nanoseconds < _TASK_NANOSECONDS[0]
+        self._digits, self._step = len(chosen.radices), chosen.step
+        self._is_short = chosen.nanoseconds < _TASK_NANOSECONDS[0]
         self.tasks = [(tables.begin, tables.end)] if self._is_short else _tasks(tables, chosen)
 
     def run(self, tasks: list[Task], finish: Callable[[Integers, Doubles], Piece]) -> list[Piece]:
@@ -44,40 +47,33 @@ class Multiplication:
         Each passes through `finish(digits, values)` on the thread that made it, with shapes
         (digits, terms) and (lanes, terms). It may still hold terms that `limits.admit` would
         refuse, or that pass a limit on a cost after the first.
-        `finish` must not return a view of the values, whose buffer is larger than they are.
+        `finish` must not return a view of the values, whose buffer serves the next task too.
         """
         planes, _, width = self._tables.left.values.shape
         own, stop = threading.local(), stop_flag()
 
         def work(task: Task) -> Piece:
-            if not hasattr(own, "accumulator"):
-                own.accumulator = _accumulator(planes, self._tables.slots.digits.shape[1], width)
-            terms = self._terms(task, own.accumulator, stop)
+            if not hasattr(own, "bench"):
+                own.bench = _Bench(planes, self._tables.slots.digits.shape[1], width)
+            terms = self._terms(task, own.bench, stop)
             with np.errstate(all="ignore"):  # the caller looks for overflow in the result
                 return finish(*(runs.unpack(*terms) if self._step == 1 else terms))
 
         return list(map(work, tasks)) if self._is_short else run_all(work, tasks, stop)
 
-    def _terms(
-        self, task: Task, accumulator: loops.Accumulator, stop: Mask
-    ) -> tuple[Integers, Doubles]:
+    def _terms(self, task: Task, bench: "_Bench", stop: Mask) -> tuple[Integers, Doubles]:
         tables = self._tables
-        planes, _, width = tables.left.values.shape
         slices, outer, capacity = tables.slices(*task)
-        output = loops.Output(
-            np.empty(outer.shape[1], np.int64),
-            np.empty(capacity, np.uint32),
-            np.empty((planes * width, capacity)),
-        )
+        output = bench.output(outer.shape[1], capacity)
         loops.multiply_slices(
             tables.left,
             tables.right,
             tables.slots.table,
             int(tables.limits.costs[0]),
             slices,
-            accumulator,
+            bench.accumulator,
             output,
-            (0,) * width,
+            (0,) * tables.left.values.shape[2],
             stop,
         )
         count = int(output.ends.max(initial=0))
@@ -91,27 +87,37 @@ def join(pieces: list[Piece]) -> list[Array]:
     ends = np.cumsum([[array.shape[-1] for array in piece] for piece in pieces], axis=0)
     whole = [np.empty((*a.shape[:-1], total), a.dtype) for a, total in zip(pieces[0], ends[-1])]
 
-    def copy(number: int) -> None:
-        for target, source, end in zip(whole, pieces[number], ends[number]):
-            target[..., end - source.shape[-1] : end] = source
-        pieces[number] = ()
+    def copy(numbers: Integers) -> None:
+        for number in numbers:
+            for target, source, end in zip(whole, pieces[number], ends[number]):
+                target[..., end - source.shape[-1] : end] = source
+            pieces[number] = ()
 
-    side_by_side([partial(copy, number) for number in range(len(pieces))], ends[-1, 0])
+    # Threads that wrote next to each other would wait for the system to clear the same pages.
+    stretches = np.array_split(np.arange(len(pieces)), thread_count())
+    side_by_side([partial(copy, numbers) for numbers in stretches], ends[-1, 0] // COPIES_PER_STEP)
     return whole
 
 
-def _accumulator(planes: int, slots: int, width: int) -> loops.Accumulator:
-    pages = -(-slots // 64)
-    books = np.zeros(-(-pages // 8), np.uint64)
-    return loops.Accumulator(
-        aligned_zeros((planes, 64 * pages, width)),
-        np.zeros(pages, np.uint64),
-        books.view(np.uint8),
-        books,
-    )
+class _Bench:
+    """The arrays that one thread uses for one task after another."""
+
+    def __init__(self, planes: int, slots: int, width: int) -> None:
+        pages = -(-slots // 64)
+        books = np.zeros(-(-pages // 8), np.uint64)
+        sums, marks = aligned_zeros((planes, 64 * pages, width)), np.zeros(pages, np.uint64)
+        self.accumulator = loops.Accumulator(sums, marks, books.view(np.uint8), books)
+        self._slots, self._values = np.empty(0, np.uint32), np.empty((planes * width, 0))
+
+    def output(self, slices: int, capacity: int) -> loops.Output:
+        """Room for so many terms. That is a loose bound, so most of it stays untouched."""
+        if capacity > len(self._slots):
+            self._slots = untouched((2 * capacity,), np.uint32)
+            self._values = untouched((len(self._values), 2 * capacity), np.float64)
+        return loops.Output(np.empty(slices, np.int64), self._slots, self._values)
 
 
-def _tasks(tables: Tables, chosen: plan.Plan) -> list[Task]:
+def _tasks(tables: Tables, chosen: Plan) -> list[Task]:
     """Cut the codes of the slices into ranges of about equal work, judged from random pairs."""
     each = np.clip(chosen.nanoseconds / _USUAL_TASKS, *_TASK_NANOSECONDS)
     count = min(int(chosen.nanoseconds / each) + 1, _MOST_TASKS)
@@ -121,6 +127,7 @@ def _tasks(tables: Tables, chosen: plan.Plan) -> list[Task]:
     work = 1 + chosen.group_pair_cost / (tables.a.sizes[a] * tables.b.sizes[b])
     order = np.argsort(codes)
     done = np.cumsum((work * (codes >= tables.begin))[order])
-    cuts = codes[order][np.searchsorted(done, done[-1] * np.arange(1, count) / count)]
+    ends = np.cumsum([1] * (count - 2) + list(_LAST_TASKS)) if count > 4 else np.arange(count) + 1
+    cuts = codes[order][np.searchsorted(done, done[-1] * ends[:-1] / count)]
     inside = {code for code in cuts.tolist() if code > tables.begin}
     return list(pairwise([tables.begin, *sorted(inside), tables.end]))

@@ -1,5 +1,6 @@
 """The operands of the compiled product, and the pairs of terms that it has to form."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from psp.kernels.arrays import Doubles, Integers, Mask
 from psp.kernels.codes import stable_order
 
 MOST_LANES = 8  # the widest vector registers hold eight doubles; more lanes go in several planes
+_PROBES = 32  # so many terms nearly always show it, if a digit has no common factor
 
 
 class Factor(NamedTuple):
@@ -29,6 +31,15 @@ class Factor(NamedTuple):
     @property
     def lanes(self) -> int:
         return self.values.shape[2]
+
+    @property
+    def width(self) -> int:
+        """The lanes of one plane."""
+        return min(self.lanes, MOST_LANES)
+
+    @property
+    def planes(self) -> int:
+        return self.lanes // self.width
 
     def take(self, terms: Integers) -> "Factor":
         return Factor(
@@ -64,13 +75,27 @@ def within_reach(factor: Factor, other: Factor, limits: Limits) -> Factor:
     return factor if useful.all() else factor.take(np.flatnonzero(useful))
 
 
+def in_strides(left: Factor, right: Factor, first: int) -> Integers:
+    """Divide each digit from the first by its common factor, in place, and return the factors.
+
+    A series in x² is then as dense as one in x.
+    """
+    strides = np.ones(len(left.digits), left.digits.dtype)
+    probes = np.hstack([f.digits[first:, :: f.size // _PROBES + 1] for f in (left, right)])
+    for row in first + np.flatnonzero(np.gcd.reduce(probes, axis=1) != 1):
+        strides[row] = math.gcd(*(np.gcd.reduce(f.digits[row]) for f in (left, right))) or 1
+        left.digits[row] //= strides[row]
+        right.digits[row] //= strides[row]
+    return strides
+
+
 def cost_keys(left: Factor, right: Factor, limit: int) -> tuple[Integers, Integers, Integers]:
     """Keys that order the right terms by part and first cost, and the range for each left one."""
     lowest = int(right.costs[0].min())
     span = int(right.costs[0].max()) - lowest + 1
     keys = right.parts * np.int64(span) + (right.costs[0] - lowest)
     least = left.parts * np.int64(span)
-    return keys, least, least + np.clip(limit - lowest - left.costs[0], -1, span - 1)
+    return keys, least, least + np.maximum(np.minimum(limit - lowest - left.costs[0], span - 1), -1)
 
 
 class Pairs:
@@ -87,7 +112,10 @@ class Pairs:
         self.count = int(self._ends[-1])
 
     def sample(self, size: int) -> tuple[Integers, Integers]:
-        """The left and right terms of pairs drawn uniformly, the same at every call."""
-        numbers = np.sort(np.random.default_rng(0).integers(self.count, size=size))
+        """The left and right terms of pairs drawn uniformly, the same at every call.
+
+        Workers of a cluster must agree on them. NumPy keeps the raw bits alike in all its versions.
+        """
+        numbers = np.sort((np.random.PCG64(0).random_raw(size) >> 1).view(np.int64) % self.count)
         left = np.searchsorted(self._ends, numbers, side="right")
         return left, self._by_cost.take(self._first[left] + self._ends[left] - 1 - numbers)

@@ -6,16 +6,14 @@ because it fixes the order in which doubles are added.
 
 import math
 from collections.abc import Iterator
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from psp.kernels.arrays import Integers, Mask, run_starts
 from psp.kernels.codes import encode, stable_order
-from psp.kernels.product import runs
-from psp.kernels.product.factor import MOST_LANES, Factor, Limits, Pairs
-from psp.kernels.threads import side_by_side
+from psp.kernels.product.factor import Factor, Limits, Pairs
+from psp.kernels.product.runs import Runs
 
 
 class Work(NamedTuple):
@@ -43,8 +41,8 @@ _MARKS_PER_SLOT_SCANNED = 1.5
 _FIRST_CACHE, _SECOND_CACHE = 32 * 2**10, 2**20  # bytes; on the small side for today's processors
 _MOST_TABLE_ENTRIES = 2**22
 _MOST_ACCUMULATOR_BYTES = 2**27
-# Runs are worth weighing from the first of these savings in steps; from the second they always win.
-_RUN_SAVINGS = 1.4, 4.0
+_LEAST_RUN_SAVING = 1.4  # in steps; below it, runs are not worth weighing
+_LEAST_PARTNERS = 100  # of a term; with fewer, looking for runs costs more than they can save
 _SAMPLED_COSTS = 128
 
 
@@ -69,12 +67,17 @@ class Plan(NamedTuple):
     @property
     def group_pair_cost(self) -> float:
         """How many pairs of terms take as long as setting up one pair of groups."""
-        return _NANOSECONDS.group_pairs / _NANOSECONDS.steps / -(-self.left.lanes // MOST_LANES)
+        return _NANOSECONDS.group_pairs / _NANOSECONDS.steps / self.left.planes
 
 
 def choose(left: Factor, right: Factor, limits: Limits, pairs: Pairs) -> Plan:
     """The plan with the least estimated time."""
-    return min(candidates(left, right, limits, pairs), key=lambda plan: plan.nanoseconds)
+    plans = plans_in_runs(left, right, limits, pairs)
+    steps = _steps(left, limits, pairs)
+    least = steps * (_NANOSECONDS.steps + _NANOSECONDS.extra_lanes * (left.width - 1))
+    if not any(plan.nanoseconds < least for plan in plans):  # else single terms cannot win
+        plans += plans_by_terms(left, right, limits, pairs)
+    return min(plans, key=lambda plan: plan.nanoseconds)
 
 
 def is_sparse(term_pairs: Integers, slots: int) -> Mask:
@@ -82,16 +85,19 @@ def is_sparse(term_pairs: Integers, slots: int) -> Mask:
     return term_pairs < slots * _MARKS_PER_SLOT_SCANNED
 
 
-def candidates(left: Factor, right: Factor, limits: Limits, pairs: Pairs) -> list[Plan]:
-    """Every plan whose table and accumulator are of reasonable size."""
-    saving = runs.saving(left, right) if pairs.count > 100 * (left.size + right.size) else 0
-    plans: list[Plan] = []
-    if saving > _RUN_SAVINGS[0]:
-        packed = runs.pack(left, right)
-        plans += _cuts(*packed, limits, Pairs(*packed, limits), min(left.lanes, MOST_LANES))
-    if saving < _RUN_SAVINGS[1] or not plans:
-        plans += _cuts(left, right, limits, pairs, step=0)
-    return plans
+def plans_by_terms(left: Factor, right: Factor, limits: Limits, pairs: Pairs) -> list[Plan]:
+    """Every plan for single terms whose table and accumulator are of reasonable size."""
+    return list(_cuts(left, right, limits, pairs, step=0))
+
+
+def plans_in_runs(left: Factor, right: Factor, limits: Limits, pairs: Pairs) -> list[Plan]:
+    """Likewise for runs, if the factors are dense enough."""
+    if pairs.count <= _LEAST_PARTNERS * (left.size + right.size):
+        return []
+    if (runs := Runs(left, right)).saving <= _LEAST_RUN_SAVING:
+        return []
+    packed = runs.packed()
+    return list(_cuts(*packed, limits, Pairs(*packed, limits), step=left.width))
 
 
 class _Halves(NamedTuple):
@@ -104,16 +110,12 @@ class _Halves(NamedTuple):
 def _cuts(left: Factor, right: Factor, limits: Limits, pairs: Pairs, step: int) -> Iterator[Plan]:
     spans = [f.digits.max(axis=1).astype(np.int64) - f.digits.min(axis=1) for f in (left, right)]
     radices = (spans[0] + spans[1] + 1).tolist()
-    jobs = [partial(_halves, [f.parts, *f.digits], f.costs[0]) for f in (left, right)]
-    jobs += [partial(_halves, [0 * f.parts, *f.digits[::-1]], f.costs[0]) for f in (left, right)]
-    halves = side_by_side(jobs, max(left.size, right.size))
-    outer, inner = halves[:2], [from_the_end[::-1] for from_the_end in halves[2:]]
+    outer = [_halves([f.parts, *f.digits], f.costs[0]) for f in (left, right)]
+    inner = [_halves([0 * f.parts, *f.digits[::-1]], f.costs[0])[::-1] for f in (left, right)]
     terms = _Halves(left.size, left.costs[0][:: left.size // _SAMPLED_COSTS + 1])
-    half = 0.5 if limits.angles else 1.0
-    meeting = half / len(np.unique(left.parts))
-    sorted_by_cost = np.array_equal(right.costs[0], right.digits[0])
-    width, planes = min(left.lanes, MOST_LANES), -(-left.lanes // MOST_LANES)
-    steps = pairs.count * half * planes
+    meeting = _formed(limits) / np.count_nonzero(np.bincount(left.parts))
+    sorted_by_cost = _in_proportion(right.costs[0], right.digits[0])
+    width, planes, steps = left.width, left.planes, _steps(left, limits, pairs)
 
     def within_limit(a: _Halves, b: _Halves) -> float:
         """How many pairs of them meet the first limit."""
@@ -147,6 +149,20 @@ def _cuts(left: Factor, right: Factor, limits: Limits, pairs: Pairs, step: int) 
                 slots=slots,
             )
             yield Plan(left, right, pairs, radices, step, cut, tabulated, work, slices)
+
+
+def _formed(limits: Limits) -> float:
+    """The share of the pairs that is formed: with angles, the half at k ≥ 0."""
+    return 0.5 if limits.angles else 1.0
+
+
+def _steps(left: Factor, limits: Limits, pairs: Pairs) -> float:
+    return pairs.count * _formed(limits) * left.planes
+
+
+def _in_proportion(costs: Integers, digits: Integers) -> bool:
+    """Whether the costs are the digits, times the stride that those were divided by."""
+    return np.array_equal(costs, digits * max(costs.max() // max(digits.max(), 1), np.int64(1)))
 
 
 def _cache_level(size: float) -> int:

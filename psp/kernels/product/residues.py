@@ -45,7 +45,7 @@ class Residues:
             return _approximate(limbs)[:, None]
         residues = np.zeros((self._lanes, limbs.shape[1]))
         _reduce(limbs, self._primes, residues)
-        return residues.T
+        return np.ascontiguousarray(residues.T)
 
     def rebuild(self, sums: Doubles) -> Array:
         """The limbs of the integers that have these (lanes, integers) sums of residues."""

@@ -13,28 +13,46 @@ from psp.kernels.product.factor import Factor
 TAPS = 4  # the hot loop spells out as many
 
 
-def saving(left: Factor, right: Factor) -> float:
-    """How many times fewer steps the hot loop would take in runs."""
-    entries = np.count_nonzero(_left_starts(left)) * int(_right_runs(right)[2].sum())
-    return left.size * right.size / entries
+class Runs:
+    """Where the runs of two factors lie. `saving` is how many times fewer steps they take."""
 
+    def __init__(self, left: Factor, right: Factor) -> None:
+        self._left, self._right = left, right
+        self._block = TAPS if left.lanes == 1 else 1  # values of the last digit in one vector
+        self._left_starts = _starts(left, left.digits[-1] // TAPS)
+        digit = right.digits[-1]
+        steps = np.diff(digit)
+        self._right_starts = _starts(right)
+        self._right_starts[1:] |= (steps < 1) | (steps > TAPS)
+        self._heads = np.flatnonzero(self._right_starts)
+        # Each right run's first vector, and its number of vectors once it is padded.
+        self._firsts = digit.take(self._heads).astype(np.int64) // self._block
+        lasts = (digit.take(np.append(self._heads[1:], right.size) - 1) + TAPS - 1) // self._block
+        self._lengths = lasts - self._firsts + 1
+        entries = np.count_nonzero(self._left_starts) * int(self._lengths.sum())
+        self.saving = left.size * right.size / entries
 
-def pack(left: Factor, right: Factor) -> tuple[Factor, Factor]:
-    """Both factors as entries of runs. For doubles, the last digit then counts vectors."""
-    block = _block(left)
-    starts = _left_starts(left)
-    taps = left.take(np.flatnonzero(starts))
-    taps.digits[-1] = taps.digits[-1] // TAPS * (TAPS // block)
-    values = np.zeros((taps.size, TAPS, block * left.lanes))
-    values[np.cumsum(starts) - 1, left.digits[-1] % TAPS] = left.values[:, 0]
+    def packed(self) -> tuple[Factor, Factor]:
+        """Both factors as entries of runs. For doubles, the last digit then counts vectors."""
+        return self._taps(self._left), self._padded(self._right)
 
-    starts, firsts, lengths = _right_runs(right)
-    padded = right.take(np.repeat(np.flatnonzero(starts), lengths))
-    offsets = np.cumsum(lengths) - lengths - firsts  # from a run's last digit to its entry
-    padded.digits[-1] = np.arange(padded.size) - np.repeat(offsets, lengths)
-    samples = np.zeros((padded.size * block, right.lanes))
-    samples[block * offsets[np.cumsum(starts) - 1] + right.digits[-1]] = right.values[:, 0]
-    return taps._replace(values=values), padded._replace(values=samples.reshape(padded.size, 1, -1))
+    def _taps(self, left: Factor) -> Factor:
+        taps = left.take(np.flatnonzero(self._left_starts))
+        taps.digits[-1] = taps.digits[-1] // TAPS * (TAPS // self._block)
+        values = np.zeros((taps.size * TAPS, self._block * left.lanes))
+        places = TAPS * (np.cumsum(self._left_starts) - 1) + (left.digits[-1] & (TAPS - 1))
+        values[places] = left.values[:, 0]
+        return taps._replace(values=values.reshape(taps.size, TAPS, -1))
+
+    def _padded(self, right: Factor) -> Factor:
+        lengths = self._lengths
+        padded = right.take(np.repeat(self._heads, lengths))
+        offsets = np.cumsum(lengths) - lengths - self._firsts  # from a last digit to its entry
+        padded.digits[-1] = np.arange(padded.size) - np.repeat(offsets, lengths)
+        values = np.zeros((padded.size * self._block, right.lanes))
+        places = self._block * offsets.take(np.cumsum(self._right_starts) - 1) + right.digits[-1]
+        values[places] = right.values[:, 0]
+        return padded._replace(values=values.reshape(padded.size, 1, -1))
 
 
 def unpack(digits: Integers, values: Doubles) -> tuple[Integers, Doubles]:
@@ -47,23 +65,6 @@ def unpack(digits: Integers, values: Doubles) -> tuple[Integers, Doubles]:
     return digits, flat.take(places)[None]
 
 
-def _block(factor: Factor) -> int:
-    """How many values of the last digit share one vector."""
-    return TAPS if factor.lanes == 1 else 1
-
-
-def _other_changes(factor: Factor) -> Mask:
-    return run_starts([factor.parts, *factor.costs, *factor.digits[:-1]], factor.size)
-
-
-def _left_starts(left: Factor) -> Mask:
-    return _other_changes(left) | run_starts([left.digits[-1] // TAPS], left.size)
-
-
-def _right_runs(right: Factor) -> tuple[Mask, Integers, Integers]:
-    """Which terms begin a run; and each run's first vector and number of vectors, padded."""
-    digit, block = right.digits[-1].astype(np.int64), _block(right)
-    starts, steps = _other_changes(right), np.diff(digit)
-    starts[1:] |= (steps < 1) | (steps > TAPS)
-    firsts, lasts = digit[starts] // block, (digit[np.roll(starts, -1)] + TAPS - 1) // block
-    return starts, firsts, lasts - firsts + 1
+def _starts(factor: Factor, *more: Integers) -> Mask:
+    """The terms that differ from the one before in anything but the last digit."""
+    return run_starts([factor.parts, *factor.costs, *factor.digits[:-1], *more], factor.size)

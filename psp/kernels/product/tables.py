@@ -40,7 +40,7 @@ class Groups:
         order = stable_order(encode([*names, factor.costs[0]], size))
         firsts = np.flatnonzero(run_starts((word.take(order) for word in names), size))
         self.digits, self.costs = factor.digits.take(order, axis=1), factor.costs[0].take(order)
-        self._values, self._order = factor.values, order
+        self._factor, self._order = factor, order
         self.starts = np.append(firsts, size)
         self.sizes = np.diff(self.starts)
         least = np.minimum.reduceat(factor.costs.take(order, axis=1), firsts, axis=1)
@@ -54,12 +54,13 @@ class Groups:
         self.inner_code = pack(raised, radices[cut:], size)
 
     def side(self, keys: Integers, step: int) -> loops.Side:
-        terms, taps, lanes = self._values.shape
-        width = min(lanes, MOST_LANES)
+        factor = self._factor
         # A run of doubles looks back past its start, so the first one needs a margin of zeros.
-        values = aligned_zeros((MOST_LANES + lanes * terms * taps,))[MOST_LANES:]
-        values = values.reshape(-1, terms * taps, width)
-        values[:] = self._values[self._order].reshape(terms * taps, -1, width).swapaxes(0, 1)
+        values = aligned_zeros((MOST_LANES + factor.values.size,))[MOST_LANES:]
+        values = values.reshape(factor.planes, factor.size, -1, factor.width)
+        for plane, lanes in zip(values, np.split(factor.values, factor.planes, axis=2)):
+            lanes.take(self._order, axis=0, out=plane, mode="clip")  # "raise" would copy
+        values = values.reshape(factor.planes, -1, factor.width)
         return loops.Side(self.starts, keys.astype(np.uint32), self.costs, values, step)
 
 
@@ -87,6 +88,7 @@ def slots_by_table(a: Groups, b: Groups, cut: int, limit: int) -> Slots:
         (x.take(left)[:, None] + y.take(right))[reached] for x, y in zip(a.inner_code, b.inner_code)
     ]
     examples, slots = rank(sums)
+    del sums
     table = np.zeros(reached.shape, np.uint32)
     table[reached] = slots
     i, j = np.divmod(np.flatnonzero(reached).take(examples), len(right))
