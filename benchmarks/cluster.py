@@ -18,6 +18,7 @@ def _client(memory_limit: str | None) -> Iterator[Any]:
     from distributed import LocalCluster
 
     options = {"n_workers": 2, "threads_per_worker": 1, "memory_limit": memory_limit}
+    options["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0"}  # or Dask opens port 8787
     with (
         LocalCluster(host="127.0.0.1", dashboard_address=None, **options) as workers,
         workers.get_client() as client,

@@ -30,10 +30,16 @@ def scaling() -> None:
         small, large = ([random_series(s, n, exact) for s in (1, 2)] for n in (10**5, 10**6))
         assert (sum(large) - large[0] - large[1]).norm() < 1e-9
         for name, operation in _OPERATIONS.items():
-            (short,) = best_times(partial(operation, *small), budget=0.5)
-            (long,) = best_times(partial(operation, *large), budget=0.5)
+            # In whole rounds rather than call by call, so that the short series stays in the cache.
+            rounds = [
+                best_times(partial(operation, *operands), budget=0.1)[0]
+                for _ in range(8)
+                for operands in (small, large)
+            ]
+            short, long = min(rounds[::2]), min(rounds[1::2])
             details = f"{duration(long)} for a million terms; {duration(short)} for a tenth"
-            report(f"{name}, {large[0].kind}", details, long / short, at_most=13)
+            tenfold = long / short * 10 * len(small[0]) / len(large[0])  # a few terms coincide
+            report(f"{name}, {large[0].kind}", details, tenfold, at_most=13)
 
 
 def evaluation() -> None:

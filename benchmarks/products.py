@@ -164,6 +164,8 @@ BENCHMARKS: dict[str, Callable[[], None]] = {
     "vsop87": vsop87,
     "bracket": bracket,
     "memory-pearce16": partial(_memory, "pearce16", partial(workloads.pearce, 16), 28_398_035),
+    "memory-poisson8": partial(_memory, "poisson8", partial(workloads.poisson, 8)),
+    "memory-moon": partial(_memory, "moon", lambda: (workloads.moon(),) * 2),
     "memory-poisson10": partial(_memory, "poisson10", partial(workloads.poisson, 10)),
     "memory-vsop87": partial(_memory, "vsop87 X·Y", _earth),
 }

@@ -8,7 +8,7 @@ from psp.algebra.product import sum_of_products
 from psp.algebra.truncation import Truncation
 from psp.kernels.arrays import gather
 from psp.storage import kinds
-from psp.storage.assembly import assemble, sorted_blocks, total
+from psp.storage.assembly import assemble, block_places, sorted_blocks, total
 from psp.storage.nodes import nodes_of, sums_of
 from psp.storage.store import ZERO, Store
 
@@ -42,9 +42,12 @@ def angle_derivative(store: Store, name: str) -> Store:
         return ZERO
     store = store.select(gather(store.harmonics.row(name) != 0, store.columns))
     negated = store.harmonics.holding(-store.harmonics.vectors)
-    harmonics, columns, order = sorted_blocks(negated, np.diff(store.harmonic_starts()))
-    coefficients = store.coefficients.take(order).scaled(gather(-harmonics.row(name), columns))
-    rows = gather(store.rows, order)
+    harmonics, columns, order = sorted_blocks(negated)
+    starts = store.harmonic_starts()
+    lengths = np.diff(starts).take(order)
+    terms = block_places(starts.take(order), lengths)
+    coefficients = store.coefficients.take(terms).scaled(np.repeat(-harmonics.row(name), lengths))
+    rows, columns = store.rows.take(terms), np.repeat(columns, lengths)
     return Store(store.monomials, rows, harmonics, columns, coefficients.normalised())
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
+from functools import partial
 from numbers import Integral
 from typing import Any, Literal, NamedTuple
 
@@ -11,6 +12,7 @@ from psp.algebra.truncation import rational
 from psp.errors import PspError
 from psp.kernels.arrays import Array, Integers, Mask, gather, integer_type, largest
 from psp.kernels.codes import encode, rank, stable_order
+from psp.kernels.threads import Job, side_by_side
 from psp.storage import kinds
 from psp.storage.assembly import from_terms
 from psp.storage.coefficients import Coefficients, Number
@@ -116,14 +118,16 @@ def store_of_terms(terms: Sequence[Term]) -> Store:
 def arrays_of(store: Store) -> Arrays:
     """The terms in leaf order, as fresh arrays."""
     arguments, is_sine, coefficients = as_written(store)
+    jobs: list[Job] = [
+        partial(gather, _exponents(store.monomials), store.rows),
+        partial(gather, arguments.astype(np.int32), store.columns),
+        partial(gather, is_sine, store.columns),
+        coefficients.to_array,
+    ]
+    exponents, multipliers, sine, numerators = side_by_side(jobs, len(store))
+    variables, angles = store.monomials.names, store.harmonics.names
     return Arrays(
-        coefficients.to_array(),
-        store.monomials.names,
-        gather(_exponents(store.monomials), store.rows).T,
-        store.harmonics.names,
-        gather(arguments.astype(np.int32), store.columns).T,
-        gather(is_sine, store.columns),
-        coefficients.denominator,
+        numerators, variables, exponents.T, angles, multipliers.T, sine, coefficients.denominator
     )
 
 

@@ -38,11 +38,13 @@ def pack(digits: Iterable[Integers], radices: Sequence[int], length: int) -> Cod
 def encode(rows: Iterable[Integers], length: int) -> Code:
     """Pack rows of any integers, for sorting only."""
     rows = list(rows) if length else []
-    bounds = [(int(row.min()), int(row.max())) for row in rows]
-    digits = (
-        np.subtract(row, low, dtype=np.int64) if low else row for row, (low, _) in zip(rows, bounds)
-    )
-    return pack(digits, [high - low + 1 for low, high in bounds], length)
+    lows = [row.min(keepdims=True) for row in rows]
+    radices = [int(row.max()) - int(low[0]) + 1 for row, low in zip(rows, lows)]
+    code = pack(rows, radices, length)
+    # One subtraction for each word, not each row. What wrapped around on the way comes back.
+    for word, offset in zip(code, pack(lows, radices, 1)):
+        word -= offset
+    return code
 
 
 def stable_order(code: Code) -> Integers:
@@ -89,7 +91,7 @@ def rank(code: Code) -> tuple[Integers, Integers]:
     Returns the position of one example of each, and the number of every entry.
     """
     length = len(code[0])
-    if len(code) == 1 and length >= _SHORT and (top := int(code[0].max())) < 2 * length:
+    if len(code) == 1 and length >= _SHORT and (top := int(code[0].max())) < 4 * length:
         example = np.full(top + 1, -1, np.int32)
         example[code[0]] = np.arange(length, dtype=np.int32)
         present = example >= 0

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from numbers import Integral
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -16,9 +16,10 @@ from psp.kernels.arrays import Mask
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
+Job = Callable[[], Any]
 
 # NumPy holds the interpreter lock between calls, so threads gain nothing on shorter arrays.
-_WORTH_THREADS = 100_000
+_SORTS_WORTH_THREADS, _COPIES_WORTH_THREADS = 100_000, 400_000
 
 _requested: ContextVar[int | None] = ContextVar("threads", default=None)
 
@@ -103,8 +104,8 @@ def run_all(
     return [results[number] for number in range(len(tasks))]
 
 
-def side_by_side(jobs: Sequence[Callable[[], Result]], size: int) -> list[Result]:
+def side_by_side(jobs: Sequence[Job], size: int, sorting: bool = False) -> list[Any]:
     """Do a few array operations on about `size` elements each; on threads, if that pays."""
-    if size < _WORTH_THREADS:
+    if size < (_SORTS_WORTH_THREADS if sorting else _COPIES_WORTH_THREADS) or thread_count() == 1:
         return [job() for job in jobs]
     return run_all(lambda job: job(), jobs)

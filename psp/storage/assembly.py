@@ -99,18 +99,20 @@ def _renumbered(places: list[Integers], tables: list[Nodes]) -> Integers:
     return np.concatenate([part + offset for part, offset in zip(places, offsets)])
 
 
-def sorted_blocks(blocks: Nodes, lengths: Integers) -> tuple[Nodes, Integers, Integers]:
-    """Sort blocks of terms by harmonic: the nodes, each term's column, and where it comes from.
+def sorted_blocks(blocks: Nodes) -> tuple[Nodes, Integers, Integers]:
+    """Sort blocks of terms by their harmonics: the nodes, and each place's column and block.
 
-    Consecutive terms form blocks of these lengths, each with its harmonic. Blocks with the same
-    harmonic keep their order. The time is linear in the terms.
+    Blocks with the same harmonic keep their order.
     """
     order = stable_order(order_code(blocks.vectors))
-    blocks, ends = blocks.take(order), np.cumsum(lengths, dtype=np.int32).take(order)
-    lengths = lengths.take(order)
-    del order
+    blocks = blocks.take(order)
     is_new = run_starts(blocks.vectors, blocks.size)
-    columns = np.repeat(np.cumsum(is_new, dtype=np.int32) - 1, lengths)
-    sources = np.repeat(ends - np.cumsum(lengths, dtype=np.int32), lengths)
-    sources += np.arange(len(sources), dtype=np.int32)
-    return blocks if is_new.all() else blocks.take(np.flatnonzero(is_new)), columns, sources
+    harmonics = blocks if is_new.all() else blocks.take(np.flatnonzero(is_new))
+    return harmonics, np.cumsum(is_new, dtype=np.int32) - 1, order
+
+
+def block_places(begins: Integers, lengths: Integers) -> Integers:
+    """The places of the terms of some blocks, one block after another."""
+    places = np.repeat(begins - np.cumsum(lengths) + lengths, lengths)
+    places += np.arange(len(places))
+    return places

@@ -81,8 +81,8 @@ class Nodes(NamedTuple):
 
     def distinct(self) -> tuple["Nodes", Integers]:
         """The distinct nodes in index order, and where each of these nodes is found among them."""
-        if self.size == 1 or (self.size and not self.names):
-            return self.holding(self.vectors[:, :1]), np.zeros(self.size, np.int32)
+        if self.size == 1:
+            return self, np.zeros(1, np.int32)
         examples, places = rank(order_code(self.vectors))
         return self.take(examples), places
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from psp.kernels.arrays import Array, Integers, Mask, gather, largest, run_starts
 from psp.kernels.codes import stable_order
+from psp.kernels.threads import side_by_side
 from psp.storage import kinds
 from psp.storage.coefficients import Coefficients, Number
 from psp.storage.exact import Exact
@@ -117,8 +118,9 @@ class Store:
         terms = np.flatnonzero(wanted)
         if len(terms) == len(self):
             return self
-        rows, columns = self.rows.take(terms), self.columns.take(terms)
-        return pruned(self.monomials, rows, self.harmonics, columns, self.coefficients.take(terms))
+        jobs = [partial(part.take, terms) for part in (self.coefficients, self.rows, self.columns)]
+        coefficients, rows, columns = side_by_side(jobs, len(terms))
+        return pruned(self.monomials, rows, self.harmonics, columns, coefficients)
 
     def _check(self) -> None:
         """Assert every invariant. For tests: this walks the whole tree."""
@@ -150,7 +152,8 @@ def pruned(
     if not len(rows):
         return ZERO
     had_fractions = bool(monomials.denominators)
-    (monomials, rows), (harmonics, columns) = _used(monomials, rows), _used(harmonics, columns)
+    jobs = partial(_used, monomials, rows), partial(_used, harmonics, columns)
+    (monomials, rows), (harmonics, columns) = side_by_side(jobs, len(rows))
     if had_fractions:  # reducing a denominator changes the indices
         monomials, places = monomials.distinct()
         rows = gather(places, rows)

@@ -2,29 +2,26 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from psp.algebra.compiled.factors import factors_of
 from psp.algebra.compiled.lanes import DoubleLanes, Lanes, ResidueLanes
+from psp.algebra.compiled.pieces import Piece, piece_of, poisson_parts, polynomial_parts
 from psp.algebra.truncation import Truncation
-from psp.kernels.arrays import Array, Doubles, Integers, gather, run_starts
-from psp.kernels.memory import release_freed_memory
+from psp.kernels.arrays import Array, Doubles, Integers
 from psp.kernels.product import engine, plan
 from psp.kernels.product.capacity import Capacity
 from psp.kernels.product.factor import Limits, Pairs, in_strides
-from psp.kernels.threads import side_by_side
 from psp.storage import kinds
-from psp.storage.assembly import assemble, sorted_blocks
+from psp.storage.assembly import assemble
 from psp.storage.doubles import Double
 from psp.storage.exact import Exact
-from psp.storage.nodes import UNIT, Nodes, aligned
+from psp.storage.nodes import aligned
 from psp.storage.store import ZERO, Store
 
 # Bytes that a result term takes at the peak, besides two copies of its digits and its coefficient.
 _BYTES_PER_POLYNOMIAL_TERM, _BYTES_PER_POISSON_TERM = 4, 16
-_MANY_TERMS = 500_000
 # A shorter product that does not fit in memory shows it soon enough as it runs.
 _SHORT_NANOSECONDS = 1e8
 
@@ -99,22 +96,27 @@ class CompiledSum:
 
     def _pieces(
         self, multiplication: engine.Multiplication, tasks: list[engine.Task], capacity: Capacity
-    ) -> list[engine.Piece]:
-        def finish(digits: Integers, sums: Doubles) -> engine.Piece:
+    ) -> list[Piece]:
+        def finish(digits: Integers, sums: Doubles) -> Piece:
             digits, packed = _wanted_terms(
                 digits, sums, self._limits, self._lanes, self._truncation
             )
             capacity.count(digits.shape[1])
             for row in np.flatnonzero(self._strides > 1):
                 digits[row] *= self._strides[row]
-            return _in_nodes(digits, packed, len(self._angles))
+            return piece_of(digits, packed, len(self._angles))
 
         return multiplication.run(tasks, finish)
 
-    def _joined(self, pieces: list[engine.Piece]) -> Store:
-        joined = engine.join(pieces)
-        store = _stored(self._variables, self._angles, joined, self._lanes, self._is_ordered)
-        return self._afterwards.apply(store)
+    def _joined(self, pieces: list[Piece]) -> Store:
+        if not any(piece.packed.size for piece in pieces):
+            return ZERO
+        if self._angles:
+            parts = poisson_parts(pieces, self._variables, self._angles, self._lanes)
+        else:
+            parts = polynomial_parts(pieces, self._variables, self._lanes)
+        # Within a harmonic the terms are in index order, unless an exponent is not natural.
+        return self._afterwards.apply(Store(*parts) if self._is_ordered else assemble(*parts))
 
 
 def _wanted_terms(
@@ -135,52 +137,3 @@ def _wanted_terms(
     if wanted.all():
         return digits, packed
     return digits.compress(wanted, axis=1), packed.compress(wanted, axis=1)
-
-
-def _in_nodes(digits: Integers, packed: Array, angles: int) -> engine.Piece:
-    """A piece as exponents and coefficients; with angles, also its harmonics and their lengths."""
-    exponents = digits[angles + 1 :].copy() if angles else digits
-    for row in range(len(exponents) - 1):
-        exponents[row] -= exponents[row + 1]
-    if not angles:
-        return exponents, packed
-    starts = np.flatnonzero(run_starts(digits[: angles + 1], digits.shape[1]))
-    harmonics = digits[:angles].take(starts, axis=1) * (1 - 2 * digits[angles].take(starts))
-    return exponents, packed, harmonics, np.diff(starts, append=digits.shape[1]).astype(np.int32)
-
-
-def _stored(
-    variables: Nodes,
-    angles: tuple[str, ...],
-    joined: list[Array],
-    lanes: Lanes,
-    is_ordered: bool,
-) -> Store:
-    """The store of the joined pieces. Each array is let go as soon as it can be, to save memory.
-
-    Within a harmonic the terms are in index order already, unless an exponent is negative or a
-    fraction.
-    """
-    monomials, packed = variables.holding(joined.pop(0)), joined.pop(0)
-    if not (count := monomials.size):
-        return ZERO
-    if angles:
-        if count > _MANY_TERMS:
-            release_freed_memory()
-        blocks, lengths = Nodes(angles, joined.pop(0)), joined.pop()
-        jobs: list[Callable[[], Any]] = [
-            monomials.distinct,
-            partial(sorted_blocks, blocks, lengths),
-        ]
-        del blocks, monomials
-        (monomials, rows), (harmonics, columns, order) = side_by_side(jobs, count)
-        jobs = [partial(gather, rows, order), partial(gather, packed, order)]
-        rows, packed = side_by_side(jobs, count)
-        monomials, harmonics = monomials.compact(), harmonics.compact()
-        values = lanes.coefficients(packed).normalised()
-    else:
-        harmonics, columns = UNIT, np.zeros(count, np.int32)
-        jobs = [partial(np.arange, count, dtype=np.int32), monomials.compact]
-        jobs.append(lanes.coefficients(packed).normalised)
-        rows, monomials, values = side_by_side(jobs, count // engine.COPIES_PER_STEP)
-    return (Store if is_ordered else assemble)(monomials, rows, harmonics, columns, values)

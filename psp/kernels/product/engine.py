@@ -1,21 +1,21 @@
-"""Running a compiled product: its tasks, its threads, and the joining of their results."""
+"""Running a compiled product: its tasks and its threads."""
 
 import threading
 from collections.abc import Callable
-from functools import partial
 from itertools import pairwise
+from typing import TypeVar
 
 import numpy as np
 
-from psp.kernels.arrays import Array, Doubles, Integers, Mask, aligned_zeros, untouched
+from psp.kernels.arrays import Doubles, Integers, Mask, aligned_zeros, untouched
 from psp.kernels.product import loops, runs
 from psp.kernels.product.factor import Limits
 from psp.kernels.product.plan import Plan
 from psp.kernels.product.tables import Tables
-from psp.kernels.threads import run_all, side_by_side, stop_flag, thread_count
+from psp.kernels.threads import run_all, stop_flag
 
 Task = tuple[int, int]  # a range of the codes of slices
-Piece = tuple[Array, ...]  # arrays that join those of the next piece along their last axis
+Piece = TypeVar("Piece")
 
 # A task costs about 0.1 ms to set up, so it should last ten times that. Long tasks would hold
 # large buffers, and leave one thread working alone at the end.
@@ -23,8 +23,6 @@ _TASK_NANOSECONDS = 1e6, 2e7
 _USUAL_TASKS = 64
 # The last two tasks are cut into these fractions of one, so that the threads end together.
 _LAST_TASKS = 0.5, 0.5, 0.4, 0.3, 0.2, 0.1
-# Copying runs at the speed of memory, so it needs longer arrays than other work to repay a thread.
-COPIES_PER_STEP = 5
 _MOST_TASKS = 2**16
 _SAMPLES_PER_TASK = 64
 
@@ -80,23 +78,6 @@ class Multiplication:
         digits = np.empty((self._digits, count), outer.dtype)
         loops.spell(outer, tables.slots.digits, output, digits)
         return digits, output.values[:, :count]
-
-
-def join(pieces: list[Piece]) -> list[Array]:
-    """Concatenate pieces on all threads, emptying the list to free each as soon as it is copied."""
-    ends = np.cumsum([[array.shape[-1] for array in piece] for piece in pieces], axis=0)
-    whole = [np.empty((*a.shape[:-1], total), a.dtype) for a, total in zip(pieces[0], ends[-1])]
-
-    def copy(numbers: Integers) -> None:
-        for number in numbers:
-            for target, source, end in zip(whole, pieces[number], ends[number]):
-                target[..., end - source.shape[-1] : end] = source
-            pieces[number] = ()
-
-    # Threads that wrote next to each other would wait for the system to clear the same pages.
-    stretches = np.array_split(np.arange(len(pieces)), thread_count())
-    side_by_side([partial(copy, numbers) for numbers in stretches], ends[-1, 0] // COPIES_PER_STEP)
-    return whole
 
 
 class _Bench:

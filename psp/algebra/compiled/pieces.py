@@ -1,0 +1,152 @@
+"""The pieces that the tasks of a product leave, and putting them together in leaf order.
+
+Whatever is done for each term is done piece by piece, on all threads and in the cache. Only the
+nodes are sorted as a whole.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from psp.algebra.compiled.lanes import Lanes
+from psp.kernels.arrays import Array, Integers, gather, integer_type, run_starts
+from psp.kernels.codes import encode, rank
+from psp.kernels.memory import release_freed_memory
+from psp.kernels.threads import Job, side_by_side, thread_count
+from psp.storage.assembly import block_places, sorted_blocks
+from psp.storage.coefficients import Coefficients
+from psp.storage.nodes import UNIT, Nodes
+
+# The arguments of `Store`, or of `assemble`.
+Parts = tuple[Nodes, Integers, Nodes, Integers, Coefficients]
+
+_MANY_BLOCKS = 500_000
+
+
+class PolynomialPiece(NamedTuple):
+    exponents: Integers  # (variables, terms)
+    packed: Array  # (words, terms): the coefficients
+
+
+class PoissonPiece(NamedTuple):
+    """Its terms come in *blocks* of one harmonic."""
+
+    exponents: Integers  # (variables, distinct monomials)
+    harmonics: Integers  # (angles, blocks)
+    lengths: Integers  # (blocks,)
+    rows: Integers  # (terms,): which of those monomials
+    packed: Array  # (words, terms)
+
+
+Piece = PolynomialPiece | PoissonPiece
+
+
+def piece_of(digits: Integers, packed: Array, angles: int) -> Piece:
+    """The piece with these terms. It may keep and change the digits."""
+    if not angles:
+        return PolynomialPiece(_exponents(digits), packed)
+    count, suffix_sums = digits.shape[1], digits[angles + 1 :]
+    examples, rows = rank(encode(suffix_sums, count))
+    starts = np.flatnonzero(run_starts(digits[: angles + 1], count))
+    return PoissonPiece(
+        _exponents(suffix_sums.take(examples, axis=1)),
+        digits[:angles].take(starts, axis=1) * (1 - 2 * digits[angles].take(starts)),
+        np.diff(starts, append=count).astype(np.int32),
+        rows.astype(integer_type(len(examples))),
+        packed,
+    )
+
+
+def _exponents(suffix_sums: Integers) -> Integers:
+    for row in range(len(suffix_sums) - 1):
+        suffix_sums[row] -= suffix_sums[row + 1]
+    return suffix_sums
+
+
+def polynomial_parts(pieces: list[Any], variables: Nodes, lanes: Lanes) -> Parts:
+    """The pieces are in order already. The list is emptied, to free each once it is copied."""
+    ends = _offsets([piece.packed for piece in pieces])
+    count = ends[-1]
+    exponents, packed = (_room_for(array, count) for array in pieces[0])
+
+    def place(number: int) -> None:
+        terms = slice(ends[number], ends[number + 1])
+        exponents[:, terms], packed[:, terms] = pieces[number]
+
+    _consume(pieces, place, count)
+    jobs: list[Job] = [
+        lanes.coefficients(packed).normalised,
+        variables.holding(exponents).compact,
+        partial(np.arange, count, dtype=np.int32),
+    ]
+    values, monomials, rows = side_by_side(jobs, count)
+    return monomials, rows, UNIT, np.zeros(count, np.int32), values
+
+
+def poisson_parts(
+    pieces: list[Any], variables: Nodes, angles: tuple[str, ...], lanes: Lanes
+) -> Parts:
+    """Move whole blocks to the places of their harmonics. The list is emptied."""
+    first_monomials = _offsets([piece.exponents for piece in pieces])
+    first_blocks = _offsets([piece.lengths for piece in pieces])
+    monomials = variables.holding(np.hstack([piece.exponents for piece in pieces]))
+    blocks = Nodes(angles, np.hstack([piece.harmonics for piece in pieces]))
+    lengths = np.hstack([piece.lengths for piece in pieces])
+    pieces[:] = [(piece.rows, piece.packed) for piece in pieces]
+    if blocks.size > _MANY_BLOCKS:
+        release_freed_memory()
+    jobs: list[Job] = [monomials.distinct, partial(_destinations, blocks, lengths)]
+    size = min(monomials.size, blocks.size)
+    del monomials, blocks
+    (monomials, places), (harmonics, block_columns, begins) = side_by_side(jobs, size, sorting=True)
+    del jobs
+    count = int(lengths.sum())
+    rows, columns = np.empty(count, np.int32), np.empty(count, np.int32)
+    packed = _room_for(pieces[0][1], count)
+
+    def place(number: int) -> None:
+        own_rows, own_packed = pieces[number]
+        own = slice(first_blocks[number], first_blocks[number + 1])
+        targets = block_places(begins[own], lengths[own])
+        rows[targets] = gather(places[first_monomials[number] :], own_rows)
+        columns[targets] = np.repeat(block_columns[own], lengths[own])
+        for target, source in zip(packed, own_packed):
+            target[targets] = source
+
+    _consume(pieces, place, count)
+    values = lanes.coefficients(packed).normalised()
+    return monomials.compact(), rows, harmonics.compact(), columns, values
+
+
+def _destinations(blocks: Nodes, lengths: Integers) -> tuple[Nodes, Integers, Integers]:
+    """The harmonics, and for each block its column and where its terms begin."""
+    harmonics, sorted_columns, order = sorted_blocks(blocks)
+    columns, begins, lengths = np.empty_like(lengths), np.empty_like(lengths), lengths.take(order)
+    columns[order], begins[order] = sorted_columns, np.cumsum(lengths, dtype=np.int32) - lengths
+    return harmonics, columns, begins
+
+
+def _offsets(arrays: list[Array]) -> list[int]:
+    return np.cumsum([0, *(array.shape[-1] for array in arrays)]).tolist()
+
+
+def _room_for(example: Array, count: int) -> Array:
+    return np.empty((len(example), count), example.dtype)
+
+
+def _consume(pieces: list[Any], place: Callable[[int], None], size: int) -> None:
+    """Place every piece and let go of it.
+
+    Each thread has a stretch of them. Threads that wrote side by side would wait for the system
+    to clear the same pages.
+    """
+
+    def stretch(numbers: Integers) -> None:
+        for number in numbers:
+            place(number)
+            pieces[number] = None
+
+    stretches = np.array_split(np.arange(len(pieces)), thread_count())
+    side_by_side([partial(stretch, numbers) for numbers in stretches], size)
