@@ -38,11 +38,12 @@ def scaling(suffix: str) -> None:
 
 
 def csv() -> None:
-    """The peer reads only the numeric columns of the same file."""
+    """The peer reads only the numeric columns of the same file, and as doubles."""
     with tempfile.TemporaryDirectory() as folder:
         cases = {
             "doubles": random_series(1, 500_000, exact=False),
-            "fractions": psp.parse("(1 + t + x/2 + y + z/3)^40"),
+            "fractions": random_series(1, 500_000, exact=True) / 360,
+            "long ones": psp.parse("(1 + t + x/2 + y + z/3)^40"),
         }
         for name, series in cases.items():
             psp.save(path := Path(folder) / "series.csv", series)

@@ -19,6 +19,8 @@ PLAIN_ROLES = (*AMOUNTS, "imaginary", "denominator", "function", "series", "skip
 NAMED_ROLES = ("exponent", "multiplier")
 _FUNCTIONS = {"cos": False, "c": False, "sin": True, "s": True}
 SPREADSHEET_ERROR = re.compile(r"#(?:[A-Z¡¿/0]+[!?]|N/A)")  # like #DIV/0!, which is no comment
+_DECIMALS = re.compile(r"[0-9]*(?:[eEdD]?[-+]?[0-9]*)")
+_REGULAR_ROWS, _REGULAR_DECIMALS = 5, 4  # fewer could be alike by chance
 
 
 class Column(NamedTuple):
@@ -139,3 +141,32 @@ class DecimalMarks:
                     max(line.text.find(field), 0),
                 )
         return [field if "[" in field else field.replace(",", ".") for field in fields]
+
+
+class LineEnds:
+    """Refuses a last line that stops short of where a program ended all the others.
+
+    Such a line has no line break. A table typed by hand may lack that too, so it must also have
+    fewer characters after its last decimal mark, or be shorter than lines that are all aligned.
+    """
+
+    def __init__(self) -> None:
+        self._rows = 0
+        self._tails: set[int] = set()
+        self._lengths: set[int] = set()
+
+    def check(self, line: Line) -> None:
+        text = line.text.rstrip()
+        mark = max(text.rfind("."), text.rfind(","))
+        tail = len(text) - mark - 1 if mark >= 0 and _DECIMALS.fullmatch(text, mark + 1) else 0
+        if line.is_unterminated and self._rows >= _REGULAR_ROWS:
+            fewer_decimals = len(self._tails) == 1 and tail < min(self._tails) >= _REGULAR_DECIMALS
+            if fewer_decimals or (len(self._lengths) == 1 and len(text) < min(self._lengths)):
+                raise line.error(
+                    "the last line is shorter than the others, and has no end: is the file cut "
+                    "off? If not, add a line break",
+                    len(text),
+                )
+        self._rows += 1
+        self._tails.add(tail)
+        self._lengths.add(len(text) if "  " in text else 0)

@@ -3,10 +3,12 @@
 import csv
 import json
 import math
+import operator
 import re
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from itertools import chain, cycle
 from typing import Any
 
 import numpy as np
@@ -22,6 +24,7 @@ from psp.formats.columns import (
     SPREADSHEET_ERROR,
     Column,
     DecimalMarks,
+    LineEnds,
     Terms,
     check_columns,
     names_with,
@@ -46,6 +49,7 @@ _HEADER = (
     rf"|(?=[^\n#]*(?:multiplier|exponent)[ _]+of[ _]){_CELL.format('sin|cos')})"
 )
 _LONE_HEADER = r""""?coefficient"? *\n\s*"?[-+−]?\.?[0-9]"""
+_STRETCH = re.compile(r"(?s:.{1,65536})[^\n]*")
 _VERSION_ROW = r'"?# *psp"?[,;\t|]'
 
 
@@ -193,32 +197,48 @@ def _read_quickly(
     for number in ["f8"] if declared == {"double"} else ["i8", "O"]:  # integers of any length
         types |= {"coefficient": number, "denominator": "i8" if number == "f8" else number}
         layout = [(str(column), types.get(column.role, "i4")) for column in columns]
-        with suppress(ValueError, Warning), warnings.catch_warnings(action="error"):
-            table = np.loadtxt(
-                body.splitlines(), layout, comments=None, delimiter=delimiter, ndmin=1
-            )
-            parts = {name: table[table["series"] == name] for name in entries}
-            is_known = sum(map(len, parts.values())) == len(table)
+        with (
+            suppress(ValueError, ZeroDivisionError, Warning),
+            warnings.catch_warnings(action="error"),
+        ):
+            table = np.loadtxt(_lines(body), layout, comments=None, delimiter=delimiter, ndmin=1)
+            owned = {name: table["series"] == name for name in entries}
+            is_known = sum(map(np.count_nonzero, owned.values())) == len(table)
             if is_known and np.isin(table["function"], ["cos", "sin"]).all():
-                return {name: _series_of(part, columns) for name, part in parts.items()}
+                return {
+                    name: _series_of(table if rows.all() else table[rows], columns)
+                    for name, rows in owned.items()
+                }
     return None
 
 
-def _numbers(column: Array) -> Array:
-    numbers = np.array(list(map(int, column)), object) if column.dtype == object else column
-    if not numbers.all():
-        raise ValueError("a zero may be a number that underflowed")
-    return numbers
+def _lines(text: str) -> Iterator[str]:
+    """Split a stretch at a time, which stays in the cache."""
+    return chain.from_iterable(part[0].split("\n") for part in _STRETCH.finditer(text))
+
+
+def _numerators(table: Any) -> tuple[Array, int]:
+    """The coefficients over a common denominator. Long integers are still text here."""
+    column = table["coefficient"]
+    cells = table["denominator"].tolist() if "denominator" in table.dtype.names else [1]
+    values = {cell: int(cell) for cell in set(cells)}
+    if column.dtype != object and set(values.values()) <= {1}:
+        return column, 1
+    if column.dtype.kind == "f":
+        raise ValueError("we write no double over a denominator")
+    denominator = 1
+    for value in values.values():
+        denominator = math.lcm(denominator, value)
+        budget.require(len(table) * denominator.bit_length() / 64)
+    factors = {cell: denominator // value for cell, value in values.items()}
+    numerators = map(operator.mul, map(int, column.tolist()), map(factors.get, cycle(cells)))
+    return np.fromiter(numerators, object, len(table)), denominator
 
 
 def _series_of(table: Any, columns: list[Column]) -> tuple[Series, int]:
-    coefficients, denominator = _numbers(table["coefficient"]), 1
-    if "denominator" in table.dtype.names:
-        denominators = _numbers(table["denominator"]).astype(object)
-        for factor in set(denominators.tolist()):
-            denominator = math.lcm(denominator, factor)
-            budget.require(len(table) * denominator.bit_length() / 64)
-        coefficients = coefficients.astype(object) * (denominator // denominators)
+    coefficients, denominator = _numerators(table)
+    if coefficients.dtype.kind == "f" and not coefficients.all():
+        raise ValueError("a zero may be a number that underflowed")
     sides: list[Any] = []
     for role in NAMED_ROLES:
         names = names_with(role, columns)
@@ -238,7 +258,7 @@ def _read_rows(
     entries: dict[str, description.Entry],
 ) -> dict[str, tuple[Series, int]]:
     terms: dict[str, Terms] = {}
-    marks = DecimalMarks()
+    marks, ends = DecimalMarks(), LineEnds()
     for line in lines:
         fields = _fields(line, delimiter, len(columns))
         if not any(fields) or (fields[0][:1] == "#" and not SPREADSHEET_ERROR.match(fields[0])):
@@ -250,6 +270,8 @@ def _read_rows(
         name = dict(zip(columns, fields)).get(Column("series"), UNNAMED)
         if entries and name not in entries:
             raise line.error(f"the series {name[:40]!r} is not among those declared above")
+        if columns[-1].role not in ("skip", "series", "function"):
+            ends.check(line)
         if delimiter != ",":
             fields = marks.pointed(line, fields)
         terms.setdefault(name, Terms(columns)).add(line, fields)

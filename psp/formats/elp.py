@@ -43,6 +43,7 @@ _EFFECTS = [
     ("RELATIVISTIC", 0, ["zeta", *_DELAUNAY], (11, 4, 10)),
     ("SOLAR", 2, ["zeta", *_DELAUNAY], (28, 13, 19)),
 ]
+_SMALLEST = 2.5e-5  # the published amplitudes go down to 0.00001″, and 0.00002 km
 _MPP02_ANGLES = ["D", "F", "l", "l'", *_PLANETS, "zeta"]
 
 _DERIVATIVE = Field("a derivative", 12, r"-?[0-9]*\.[0-9]{2}")
@@ -69,6 +70,17 @@ class _Block(NamedTuple):
     lines: list[Line]
 
 
+class _Length(NamedTuple):
+    """That of a file of ELP 2000-82B which is not as long as the authors' is.
+
+    People shorten these files on purpose, by dropping the smallest terms. A cut leaves some.
+    """
+
+    text: str
+    last: Line
+    looks_cut: bool
+
+
 def recognises(content: Input) -> bool:
     return content.is_folder or any(map(_title, content.source.text[:4000].splitlines()))
 
@@ -82,18 +94,21 @@ def read(content: Input) -> Theory:
     is_mpp02 = blocks[0].promised is not None
     fit = _fit(content.options.fit, is_mpp02)
     parts: dict[str, list[Series]] = {name: [] for name in _COORDINATES}
-    seen, warnings = set(), []
+    seen, unusual = set(), []
     for block in blocks:
         if (block.promised is not None) != is_mpp02:
             raise block.title.error("files of ELP 2000-82B and of ELP/MPP02 cannot be mixed")
         if (key := (block.effect, block.coordinate, block.power)) in seen:
             raise block.title.error("this part of the theory is given twice")
         seen.add(key)
-        series, warning = _mpp02(block, fit) if is_mpp02 else _elp82b(block, fit)
+        series, length = (_mpp02(block, fit), None) if is_mpp02 else _elp82b(block, fit)
         parts[block.coordinate].append(
             series * (fit.scale if block.coordinate == "distance" else ARCSECOND)
         )
-        warnings += [warning] if warning else []
+        unusual += [length] if length else []
+    if len(blocks) > 2 and len(unusual) == 1 and unusual[0].looks_cut:
+        raise unusual[0].last.error(f"{unusual[0].text}, unlike the others: is the file cut off?")
+    warnings = [length.text for length in unusual]
     if has_mean_longitude := ("MAIN PROBLEM", "longitude", 0) in seen:
         parts["longitude"].append(polynomial(fit.mean_longitude, CENTURIES.name))
     series_by_name = {name: sum(summands, Series()) for name, summands in parts.items() if summands}
@@ -165,8 +180,7 @@ def _blocks(file: Input) -> list[_Block]:
     return blocks
 
 
-def _elp82b(block: _Block, fit: Fit) -> tuple[Series, str]:
-    """The series of a file, and a warning if it is not as long as the authors' is."""
+def _elp82b(block: _Block, fit: Fit) -> tuple[Series, _Length | None]:
     matches = [n for n, effect in enumerate(_EFFECTS) if effect[:2] == (block.effect, block.power)]
     if not matches:
         raise block.title.error("ELP 2000-82B has no file with this title")
@@ -179,13 +193,15 @@ def _elp82b(block: _Block, fit: Fit) -> tuple[Series, str]:
         cos, sin = rotation(0, Fraction(str(degrees)) / 180)
         rows.append(Row(power, argument, amplitude * cos, amplitude * sin))
     place = _COORDINATES.index(block.coordinate)
-    warning = (
-        f"ELP{3 * matches[0] + place + 1} has {len(rows)} terms, not the {counts[place]} published"
-    )
-    return series_of_rows(rows, CENTURIES.name, angles), warning * (len(rows) != counts[place])
+    series, published = series_of_rows(rows, CENTURIES.name, angles), counts[place]
+    if len(rows) == published:
+        return series, None
+    text = f"ELP{3 * matches[0] + place + 1} has {len(rows)} terms, not the {published} published"
+    smallest = min(math.hypot(row.sine, row.cosine) for row in rows)
+    return series, _Length(text, block.lines[-1], len(rows) < published and smallest < _SMALLEST)
 
 
-def _mpp02(block: _Block, fit: Fit) -> tuple[Series, str]:
+def _mpp02(block: _Block, fit: Fit) -> Series:
     if block.effect == "MAIN PROBLEM":
         rows, angles = _main_problem(block, fit), _MPP02_ANGLES[:4]
     elif block.effect == "PERTURBATIONS":
@@ -198,7 +214,7 @@ def _mpp02(block: _Block, fit: Fit) -> tuple[Series, str]:
     else:
         raise block.title.error("ELP/MPP02 has no file with this title")
     check_count(block.title, block.promised or 0, len(rows))
-    return series_of_rows(rows, CENTURIES.name, angles), ""
+    return series_of_rows(rows, CENTURIES.name, angles)
 
 
 def _main_problem(block: _Block, fit: Fit) -> list[Row]:

@@ -9,6 +9,7 @@ from psp.formats.columns import (
     SPREADSHEET_ERROR,
     Column,
     DecimalMarks,
+    LineEnds,
     Terms,
     check_columns,
 )
@@ -40,6 +41,7 @@ def read(content: Input) -> Theory:
     columns, widths = _described(content.options.columns)
     used = [number for number, column in enumerate(columns) if column.role != "skip"]
     terms, marks = Terms([columns[number] for number in used]), DecimalMarks()
+    ends = LineEnds()
     needed, previous = sum(widths[: used[-1] + 1]), 0
     for line in lines_of(content.source):
         text = line.text.lstrip()
@@ -56,6 +58,8 @@ def read(content: Input) -> Theory:
             raise line.error(
                 f"{len(columns)} columns are described, but this line has {len(fields)}"
             )
+        if columns[-1].role != "skip":
+            ends.check(line)
         terms.add(line, marks.pointed(line, [fields[number] for number in used]))
     if not terms.rows:
         raise PspError(f"{content.name} has no row of numbers")

@@ -76,6 +76,7 @@ _TERM = Layout(
 _AMPLITUDE_TOLERANCE, _TERM_TOLERANCE, _FREQUENCY_TOLERANCE = 1e-6, 1e-9, 1e-5
 # The authors leave out no power of time, nor do we. Only a short file, as typed by hand, may.
 _MOST_LINES_WITH_GAPS = 100
+_MOST_IN_A_LAST_BLOCK = 60
 
 
 def recognises(content: Input) -> bool:
@@ -115,14 +116,26 @@ def read(content: Input) -> Theory:
             raise lines[-1].error(
                 f"the header lists ({initials}), but {name} has no block: is the file cut off?"
             )
+    notes = {"theory": version.theory, "body": body, "frame": " ".join(version.frame.split())}
+    if _ends_early(blocks, count):
+        notes["warning"] = f"the last variable stops at T**{power}: is the file cut off?"
     return Theory(
         {name: series_of_rows(rows, TIME.name, ARGUMENTS) for name, rows in terms.items()},
         time=TIME,
         arguments=ARGUMENTS,
         units={name: _UNITS[name] for name in terms if name in _UNITS},
         longitudes=terms.keys() & {"L", "lambda"},
-        notes={"theory": version.theory, "body": body, "frame": " ".join(version.frame.split())},
+        notes=notes,
     )
+
+
+def _ends_early(blocks: set[tuple[int, int]], last_terms: int) -> bool:
+    """Whether the last variable ends on a long block, at a lower power than all the others.
+
+    Nothing states how many blocks there are, but each variable peters out in short ones.
+    """
+    *others, last = dict(sorted(blocks)).values()
+    return last_terms > _MOST_IN_A_LAST_BLOCK and last < min(others, default=0)
 
 
 def _rows(lines: list[Line], coordinate: int, power: int) -> list[Row]:

@@ -15,6 +15,7 @@ from psp.storage.coefficients import Coefficients, Number
 
 # So many numerators nearly always show it, if there is no common factor to search the others for.
 _PROBES = 64
+_BLOCK = 2048
 _WORD_BITS = 62
 _MOST_TOTAL_BITS = 8 * 10**9
 
@@ -34,10 +35,8 @@ class Exact(Coefficients):
 
     @classmethod
     def of(cls, numbers: Sequence[Number] | Array) -> Self:
-        if isinstance(numbers, np.ndarray) and (
-            numbers.dtype != object or {*map(type, numbers)} <= {int}
-        ):
-            return cls(_narrowed(numbers))
+        if isinstance(numbers, np.ndarray) and numbers.dtype != object:
+            return cls.of_integers(numbers)
         denominator = 1
         for factor in {int(number.denominator) for number in numbers}:
             denominator = math.lcm(denominator, factor)
@@ -45,6 +44,11 @@ class Exact(Coefficients):
                 raise PspError("over their common denominator, the coefficients would pass 1 GB")
         numerators = [int(n.numerator) * (denominator // int(n.denominator)) for n in numbers]
         return cls(_narrowed(np.array(numerators, object)), denominator)
+
+    @classmethod
+    def of_integers(cls, integers: Array) -> Self:
+        """From NumPy's integers, or Python's."""
+        return cls(_narrowed(integers))
 
     @classmethod
     def converted(cls, other: Coefficients) -> Self:
@@ -92,7 +96,7 @@ class Exact(Coefficients):
 
     def nonzero(self) -> Mask:
         numerators = self._numerators
-        return np.any(numerators, axis=0) if numerators.ndim == 2 else numerators != 0
+        return np.any(numerators, axis=0) if numerators.ndim == 2 else numerators.astype(bool)
 
     @classmethod
     def joined(cls, arrays: Sequence[Self]) -> Self:
@@ -134,15 +138,13 @@ class Exact(Coefficients):
     def normalised(self) -> Self:
         if self.denominator == 1:
             return self
+        common = self.denominator
         if len(self) > _PROBES:
             probes = self.take(np.linspace(0, len(self) - 1, _PROBES, dtype=int))._integers()
-            if math.gcd(self.denominator, *probes.tolist()) == 1:
+            if (common := math.gcd(common, *probes.tolist())) == 1:
                 return self
         integers = self._integers()
-        if integers.dtype == object:
-            common = math.gcd(self.denominator, *integers.tolist())
-        else:
-            common = math.gcd(self.denominator, int(np.gcd.reduce(integers)))
+        common = _common_factor(common, integers)
         if common == 1:
             return self._like(integers)
         if common.bit_length() > _WORD_BITS:  # only zeros have such a factor in words
@@ -167,6 +169,20 @@ def as_typed(number: Fraction | float) -> Fraction:
     return Fraction(repr(number)) if isinstance(number, float) else number
 
 
+def _common_factor(factor: int, integers: Array) -> int:
+    """The greatest common divisor. Most remainders are zero, and cost far less than a gcd."""
+    if len(integers) <= _PROBES:
+        return math.gcd(factor, *integers.tolist())
+    if factor.bit_length() > _WORD_BITS and integers.dtype != object:
+        return math.gcd(factor, int(np.gcd.reduce(integers)))
+    # From the end, since the terms of a high order tend to have the largest denominators.
+    for block in np.array_split(integers[::-1], len(integers) // _BLOCK + 1):
+        remainders = block % factor
+        if (factor := math.gcd(factor, *set(remainders[remainders != 0].tolist()))) == 1:
+            break
+    return factor
+
+
 def _bits(integers: Array) -> int:
     """The bits of the largest word. Python integers are not searched: they count as too large."""
     return _WORD_BITS + 1 if integers.dtype == object else largest(integers).bit_length()
@@ -174,4 +190,6 @@ def _bits(integers: Array) -> int:
 
 def _narrowed(integers: Array) -> Array:
     """A copy in words, if they can hold every integer."""
-    return integers.astype(np.int64 if largest(integers).bit_length() <= _WORD_BITS else object)
+    probes = integers[:: len(integers) // _PROBES + 1]
+    fits = all(largest(part).bit_length() <= _WORD_BITS for part in (probes, integers))
+    return integers.astype(np.int64 if fits else object)

@@ -96,6 +96,8 @@ def coefficients_of(numbers: Sequence[Number] | Array) -> Coefficients:
         number_types = {numbers.dtype.type}
     else:
         number_types = set(map(type, numbers))
+    if number_types == {int} and isinstance(numbers, np.ndarray):
+        return Exact.of_integers(numbers)
     kinds = []
     for number_type in number_types:
         if (kind := kind_of(number_type)) is None:

@@ -151,3 +151,52 @@ def test_a_polynomial_cut_in_its_last_exponent():
     with pytest.raises(PspError, match=r"line 7.*cut off"):
         loaded(cut)
     assert "cut off" in loaded(cut.partition("\n")[2]).notes["warning"]
+
+
+def lunar_folder(change):
+    Path("moon").mkdir()
+    for number in 1, 2, 3, 16:
+        lines = shared(f"data/elp82b/ELP{number}").read_text().splitlines(keepends=True)
+        Path(f"moon/ELP{number}").write_text("".join(change(lines) if number == 16 else lines))
+    return "moon"
+
+
+def test_one_file_of_a_folder_that_is_cut_between_lines():
+    with pytest.raises(PspError, match=r"ELP16, line 100.* 99 terms, not the 170.*cut off"):
+        psp.load(lunar_folder(lambda lines: lines[:100]))
+
+
+def test_one_file_of_a_folder_without_its_smallest_terms():
+    def shortened(lines):
+        return lines[:1] + [line for line in lines[1:] if float(line.split()[-2]) > 1e-4]
+
+    assert "not the 170 published" in psp.load(lunar_folder(shortened)).notes["warning"]
+
+
+def test_a_planet_that_lost_its_last_blocks():
+    text = shared(f"data/{VENUS}").read_text()
+    cut = loaded(without(r" VSOP87[^\n]*VARIABLE 3[^\n]*T\*\*1.*")(text))
+    assert "stops at T**0" in cut.notes["warning"]
+    for path in shared("data/vsop87").glob("VSOP87*"):
+        assert "warning" not in psp.load(path).notes
+
+
+@pytest.mark.parametrize(
+    ("heading", "row", "columns"),
+    [
+        ("", "{0} {1:.6e}", "multiplier:M cos"),
+        ("", "{0} {1:.8f}", "multiplier:M cos"),
+        ("", "{1:12.3f}{0:5}", "cos multiplier:M"),
+        ("multiplier of M,cos\n", "{0},{1:.6E}", None),
+    ],
+)
+def test_a_table_cut_inside_its_last_number(heading, row, columns):
+    text = heading + "\n".join(row.format(k, 1 / k**3) for k in range(5, 13))
+    assert len(loaded(text, columns=columns)["series"]) == 8
+    with pytest.raises(PspError, match=rf"line {len(text.splitlines())}.*cut off"):
+        loaded(text[:-1], columns=columns)
+
+
+def test_a_typed_table_needs_no_last_line_break():
+    text = "1 0.5\n2 0.25\n3 0.125\n4 0.0625\n5 0.03125\n6 0.015625\n7 1"
+    assert len(loaded(text, columns="multiplier:M cos")["series"]) == 7
