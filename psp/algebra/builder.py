@@ -6,13 +6,13 @@ from typing import Any, Literal
 import numpy as np
 from sortedcontainers import SortedDict
 
-from psp.algebra.series import Series, name_of, wrap
-from psp.algebra.truncation import rational
+from psp.algebra.given import rational
+from psp.algebra.series import Series, wrap
 from psp.errors import PspError
 from psp.storage import kinds
 from psp.storage.coefficients import Coefficients, Number
 from psp.storage.indexing import POLYNOMIAL, TRIGONOMETRIC, Indexing
-from psp.storage.names import in_natural_order
+from psp.storage.names import checked_name, in_natural_order
 from psp.storage.nodes import LIMIT, Entry, Nodes, beyond_limit, nodes_of
 from psp.storage.store import ZERO, pruned
 from psp.storage.tree import GrowingTree
@@ -85,9 +85,9 @@ class SeriesBuilder:
         function: Function = "cos",
     ) -> None:
         """Add to the coefficient of a term."""
-        number = self._plain(coefficient)
         path, sign = self._path(exponents, multipliers, function)
-        self._tree.add(path, number.scaled(sign)[0])
+        number = self._plain(coefficient).scaled(sign)[0]
+        self._tree.add(path, number)
 
     def set(
         self,
@@ -97,8 +97,8 @@ class SeriesBuilder:
         function: Function = "cos",
     ) -> None:
         """Replace the coefficient of a term."""
-        number = self._plain(coefficient)
         path, sign = self._path(exponents, multipliers, function)
+        number = self._plain(coefficient)
         if sign:
             self._tree.store(path, number.scaled(sign)[0])
 
@@ -110,10 +110,10 @@ class SeriesBuilder:
         function: Function = "cos",
     ) -> None:
         """Multiply the coefficient of a term, if it is there."""
-        number = self._plain(factor)
         path, sign = self._path(exponents, multipliers, function)
-        if sign:
-            self._tree.scale(path, number[0])
+        kinds.coefficients_of([factor])  # which checks it
+        if sign and self._tree.retrieve(path) is not None:
+            self._tree.scale(path, self._plain(factor)[0])
 
     def build(self) -> Series:
         """The series so far. The builder can go on from here."""
@@ -181,7 +181,7 @@ def _checked(entries: object, what: str) -> dict[str, Entry]:
         raise PspError(f"the {what}s must map names to numbers, not {entries!r}")
     checked: dict[str, Entry] = {}
     for key, given in entries.items():
-        name = name_of(key)
+        name = checked_name(key)
         value: Entry = given if type(given) is int else rational(given, f"the {what} of {name}")
         if what == "multiplier" and value.denominator > 1:
             raise PspError(f"the multiplier of {name} must be an integer, not {given}")

@@ -2,18 +2,18 @@
 
 import math
 from collections.abc import Mapping
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from psp.algebra.scalars import ball_power
+from psp.algebra.given import number_array
 from psp.errors import PspError
 from psp.kernels.arrays import Array, Doubles, Integers
 from psp.storage import kinds
 from psp.storage.doubles import Double
 from psp.storage.names import in_natural_order
 from psp.storage.nodes import arguments_of, leading_signs
+from psp.storage.squaring import by_squaring
 from psp.storage.store import Store
 
 # Up to this many terms times points NumPy takes less time than importing numba, and little memory.
@@ -28,7 +28,7 @@ def evaluate(store: Store, point: Mapping[str, Any]) -> Any:
     names = in_natural_order(store.monomials.names + store.harmonics.names)
     if missing := [name for name in names if name not in point]:
         raise PspError(f"no value is given for {', '.join(missing)}")
-    given = {name: _numbers(value, f"the value of {name}") for name, value in point.items()}
+    given = {name: number_array(value, f"the value of {name}") for name, value in point.items()}
     try:
         shape = np.broadcast_shapes(*(array.shape for array, _ in given.values()))
     except ValueError:
@@ -58,28 +58,6 @@ def evaluate(store: Store, point: Mapping[str, Any]) -> Any:
         results = _in_doubles(store, variables, angles)
         _refuse_failures(store, results, variables, angles)
     return results.reshape(shape) if shape else results.item()
-
-
-def _numbers(value: Any, what: str) -> tuple[Array, kinds.Kind]:
-    """A user's number or numbers as an array, and their kind."""
-    try:
-        array = np.asarray(value)
-        array = array.astype(int) if array.dtype == bool else array
-        types = set(map(type, array.flat)) if array.dtype == object else {array.dtype.type}
-        if all(found := [kinds.kind_of(number_type) for number_type in types]):
-            return array, kinds.common_kind(filter(None, found))
-    except ValueError:
-        pass
-    raise PspError(f"{what} must be a number or an array of numbers, not {value!r}")
-
-
-def real_array(value: Any, what: str) -> Doubles:
-    """A user's number or numbers as an array of doubles."""
-    array, kind = _numbers(value, what)
-    if not kind.is_complex:
-        with suppress(OverflowError):
-            return array.astype(np.float64, copy=False)
-    raise PspError(f"{what} must be real, and within the range of doubles, not {value!r}")
 
 
 def _in_doubles(store: Store, variables: Array, angles: Array) -> Array:
@@ -125,7 +103,7 @@ def _powers(values: Array, exponents: Integers) -> Array:
         return powers.take(exponents.astype(int) - low, axis=0)
     table = {0: values * 0 + 1}
     for exponent in set(exponents.tolist()) - {0}:
-        table[exponent] = ball_power(values if exponent > 0 else 1 / values, abs(exponent))
+        table[exponent] = by_squaring(values if exponent > 0 else 1 / values, abs(exponent))
     return np.array([table[exponent] for exponent in exponents.tolist()])
 
 

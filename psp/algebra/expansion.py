@@ -47,9 +47,9 @@ def split_leading(store: Store, truncation: Truncation, purpose: str) -> tuple[S
     candidates = np.flatnonzero((orders(store.harmonics) == 0).take(store.columns))
     if not len(candidates):
         raise PspError(f"{purpose} needs a leading term without angles, and there is none")
-    degrees = sum(
-        (bound.measure(store.monomials)[0] for bound in truncation.bounds), store.monomials.row("")
-    )
+    degrees = np.zeros(store.monomials.size, np.int64)
+    for bound in truncation.bounds:
+        degrees += bound.measure(store.monomials)[0]
     degrees = degrees.take(store.rows.take(candidates))
     candidates = candidates[degrees == degrees.min()]
     if len(candidates) > 1:
@@ -89,19 +89,34 @@ def power_series(
         return
     _require_truncation(truncation, "a function of a series")
     is_small, inner = small_terms(small, truncation)
+    margin = 0.0
     if not is_small.all():
         _require_convergence(small.select(~is_small), truncation, radius)
-        inner = inner._replace(amplitude=float(truncation.amplitude or 0) * _AMPLITUDE_MARGIN)
+        margin = float(truncation.amplitude or 0) * _AMPLITUDE_MARGIN
+        inner = inner._replace(
+            amplitude=max(margin / _growth(small.select(is_small), inner), 1e-300)
+        )
     small, term = Truncation(inner.bounds).apply(small), ONE
     for n in count(1):
         yield term
         term = product(term, product(small, constant(ratio(n)), Truncation()), inner)
         if not len(term):
             return
-        if inner.amplitude and size(term) * _DOUBLE_PRECISION > max(inner.amplitude, 1e-9) * 1e3:
+        if margin and size(term) * _DOUBLE_PRECISION > max(margin, 1e-9) * 1e3:
             raise PspError(
                 "the argument is too large: its powers would cancel beyond the amplitude"
             )
+
+
+def _growth(small: Store, truncation: Truncation) -> float:
+    """How much terms that are small by degree, but large in size, can magnify a dropped one."""
+    if not len(small) or (norm := size(small)) <= 1:
+        return 1.0
+    factors = 0
+    for bound in truncation.bounds:
+        degrees, limit = bound.degrees_and_limit(small.monomials)
+        factors += limit // int(degrees[degrees > 0].min()) if degrees.any() else 0
+    return math.exp(min(max(factors, 0) * math.log(norm), 400))
 
 
 def _require_convergence(large: Store, truncation: Truncation, radius: float) -> None:

@@ -4,11 +4,12 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from psp.algebra import derivative, elementary
-from psp.algebra.series import Operand, Series, name_of, store_of, wrap
+from psp.algebra.series import Operand, Series, store_of, wrap
 from psp.algebra.terms import Term, store_of_terms
+from psp.algebra.trigonometry import argument_of, cos_and_sin
 from psp.algebra.truncation import active
 from psp.errors import PspError
-from psp.storage.names import name_list
+from psp.storage.names import checked_name, name_list
 from psp.storage.store import Store
 
 Pair = tuple[str | Series, str | Series]
@@ -46,7 +47,7 @@ def sin(argument: Operand) -> Series:
 
 
 def _cos_and_sin(argument: Operand) -> tuple[Store, Store]:
-    return elementary.cos_and_sin(elementary.argument_of(store_of(argument), active()), active())
+    return cos_and_sin(argument_of(store_of(argument), active()), active())
 
 
 def exp(series: Operand) -> Series:
@@ -86,7 +87,7 @@ def lagrange_inversion(shift: Operand, name: str | Series, of: Operand | None = 
     ...     lagrange_inversion(psp.parse("e*sin(M)"), "M")
     M + e*sin(M) + 1/2*e^2*sin(2*M)
     """
-    name = name_of(name)
+    name = checked_name(name)
     function = store_of(symbols(name)[0] if of is None else of)
     return wrap(elementary.lagrange_inversion(store_of(shift), name, function, active()))
 
@@ -108,7 +109,7 @@ def checked_pairs(pairs: Iterable[Pair]) -> list[tuple[str, str]]:
     listed = list(pairs) if isinstance(pairs, Iterable) else [pairs]
     if not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in listed):
         raise PspError(f"pairs must be like [('q1', 'p1'), ('q2', 'p2')], not {pairs!r}")
-    names = [name_of(name) for pair in listed for name in pair]
+    names = [checked_name(name) for pair in listed for name in pair]
     if repeated := [name for name in names if names.count(name) > 1]:
         raise PspError(f"{repeated[0]} stands more than once among the canonical pairs")
     return list(zip(names[::2], names[1::2]))

@@ -94,7 +94,8 @@ def along_flow(
         small = 0.1 * min(filter(None, sizes.values()), default=0)
 
     def divisors_of(store: Store) -> Coefficients:
-        rows = np.array([store.harmonics.row(name) for name in [*frequencies, ""]])
+        zeros = np.zeros(store.harmonics.size, np.int8)  # so that no sum is empty
+        rows = np.array([*map(store.harmonics.row, frequencies), zeros])
         places = np.tile(np.arange(len(rows)), store.harmonics.size)
         summands = everything.take(places).scaled(rows.T.ravel())
         return summands.sums(np.arange(0, len(places), len(rows)))

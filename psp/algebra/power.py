@@ -6,8 +6,9 @@ from fractions import Fraction
 import numpy as np
 
 from psp.algebra import expansion, scalars
+from psp.algebra.given import rational
 from psp.algebra.product import product
-from psp.algebra.truncation import NONE, Truncation, orders, rational
+from psp.algebra.truncation import NONE, Truncation, orders
 from psp.errors import PspError
 from psp.kernels.arrays import largest
 from psp.storage import budget, kinds

@@ -140,7 +140,7 @@ def numpy_product(a: Store, b: Store, truncation: Truncation) -> Store:
     rows = np.add.outer(a.rows * right.size, b.rows)
     wanted = np.ones(monomials.size, bool)
     for bound in truncation.bounds:
-        degrees, limit = bound.degrees(monomials)
+        degrees, limit = bound.degrees_and_limit(monomials)
         wanted &= degrees <= limit
     i, j = np.nonzero(wanted.take(rows))
     rows = rows[i, j]

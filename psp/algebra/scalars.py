@@ -3,13 +3,14 @@
 import cmath
 import math
 from fractions import Fraction
-from typing import Any, Literal
+from typing import Literal
 
 from psp.algebra.terms import brief
 from psp.errors import PspError
 from psp.storage import budget, kinds
 from psp.storage.coefficients import Number
 from psp.storage.doubles import OVERFLOW
+from psp.storage.squaring import by_squaring
 from psp.storage.store import constant
 
 # About 300,000 decimal digits: beyond it a power of a number is surely a slip, and would hang.
@@ -31,21 +32,13 @@ def power(number: Number, exponent: Number) -> Number:
     if both.family == "exact":
         return _exact_power(base, Fraction(exponent))
     if both.family == "ball" and is_integer and exponent > 0:
-        return ball_power(base, exponent)
+        return by_squaring(base, exponent)
     try:
         if is_integer and isinstance(base, float):  # a huge exponent would lose its parity
             return abs(base) ** exponent * (-1 if base < 0 and exponent % 2 else 1)
         return base ** (exponent if is_integer else both[1])
-    except OverflowError:
+    except (OverflowError, ZeroDivisionError):  # Python divides by a power that has underflowed
         raise PspError(OVERFLOW) from None
-
-
-def ball_power(base: Any, exponent: int) -> Any:
-    """A positive power of a ball or an array of them. FLINT's own is not finite around zero."""
-    result = base
-    for bit in f"{exponent:b}"[1:]:
-        result = result * result * (base if bit == "1" else 1)
-    return result
 
 
 def _exact_power(base: Number, exponent: Fraction) -> Number:

@@ -15,6 +15,7 @@ from psp.kernels.arrays import Array, Integers, Mask, gather
 from psp.storage import kinds
 from psp.storage.assembly import assemble
 from psp.storage.coefficients import Coefficients, Number
+from psp.storage.names import checked_name
 from psp.storage.nodes import UNIT, Nodes, aligned
 from psp.storage.store import Store
 
@@ -34,15 +35,18 @@ class TermColumns:
 
     @property
     def sine(self) -> Mask:
+        """Which terms are sines."""
         return gather(self._is_sine, self._store.columns)
 
-    def exponent(self, name: str) -> Array:
+    def exponent(self, name: object) -> Array:
+        """That of a variable, in each term."""
+        name = checked_name(name)
         row, denominator = self._store.monomials.row(name), self._store.monomials.denominator(name)
         return gather(row / denominator if denominator > 1 else row.astype(int), self._store.rows)
 
-    def multiplier(self, name: str) -> Integers:
+    def multiplier(self, name: object) -> Integers:
         """As printed: the first that is not zero in each argument is positive."""
-        return gather(self._arguments.row(name).astype(int), self._store.columns)
+        return gather(self._arguments.row(checked_name(name)).astype(int), self._store.columns)
 
 
 def _asked(function: Callable[[TermColumns], Any], store: Store) -> Array:

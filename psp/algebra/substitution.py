@@ -6,17 +6,17 @@ stand-in remains it counts with the lowest degree of its replacement, so truncat
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
 import numpy as np
 
 from psp.algebra import expansion
 from psp.algebra.derivative import angle_derivative
-from psp.algebra.elementary import Argument, argument_of, cos_and_sin, without_pi
 from psp.algebra.linear_change import exchanges
 from psp.algebra.power import in_family_of, is_monomial, power, quotient
 from psp.algebra.product import product, sum_of_products
+from psp.algebra.trigonometry import Argument, argument_of, cos_and_sin, without_pi
 from psp.algebra.truncation import NONE, DegreeBound, Truncation
 from psp.errors import PspError
 from psp.kernels.arrays import Integers
@@ -48,10 +48,11 @@ def substituted(
     angles = store.harmonics.names
     arguments = {n: argument_of(value, truncation) for n, value in values.items() if n in angles}
     variables = {n: without_pi(value) for n, value in values.items() if n in store.monomials.names}
+    harmonics = {n: (without_pi(cos), without_pi(sin)) for n, (cos, sin) in harmonics.items()}
     return _substituted(store, variables, arguments, harmonics, truncation)
 
 
-def taylor(store: Store, angles: list[str], truncation: Truncation) -> Store:
+def taylor(store: Store, angles: Sequence[str], truncation: Truncation) -> Store:
     """Replace the harmonics of some angles by their Taylor series."""
     for name in angles:
         if not any(bound.weight(name) > 0 for bound in truncation.bounds):
@@ -76,7 +77,7 @@ def _substituted(
     truncation: Truncation,
 ) -> Store:
     # An angle becomes its integer combination, plus a stand-in for whatever else is added to it.
-    shifts = {n: a._replace(multipliers={}) for n, a in arguments.items() if a[1:] != (0, 0, ZERO)}
+    shifts = {n: a._replace(multipliers={}) for n, a in arguments.items() if not a.is_plain}
     images = {name: dict(argument.multipliers) for name, argument in arguments.items()}
     for name in [*shifts, *harmonics]:
         images.setdefault(name, {})[_stand_in(name)] = 1

@@ -1,8 +1,8 @@
 """Which terms to keep: by degree, harmonic order and amplitude."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import AbstractContextManager, ContextDecorator
 from contextvars import ContextVar
 from fractions import Fraction
 from numbers import Rational, Real
@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from psp.algebra.given import rational
 from psp.errors import PspError, whole
 from psp.kernels.arrays import Integers, Mask, column_sums, gather, largest
-from psp.storage.names import checked_name, name_list
-from psp.storage.nodes import LIMIT, MOST_DENOMINATOR, Nodes
+from psp.storage.names import PI, checked_name, name_list
+from psp.storage.nodes import LIMIT, Nodes
 from psp.storage.store import Store
 
 Amount = int | Fraction | float
@@ -30,7 +31,9 @@ class DegreeBound(NamedTuple):
     weights: tuple[tuple[str, Fraction], ...] | None = None
 
     def weight(self, name: str) -> Fraction:
-        return Fraction(1) if self.weights is None else dict(self.weights).get(name, Fraction(0))
+        if self.weights is None:
+            return Fraction(name != PI)
+        return dict(self.weights).get(name, Fraction(0))
 
     def heaviest(self) -> Fraction:
         """The most that a derivative can lower a degree."""
@@ -42,9 +45,13 @@ class DegreeBound(NamedTuple):
 
     def measure(self, monomials: Nodes) -> tuple[Integers, int]:
         """The degree of each monomial, as integers over a denominator."""
-        if self.weights is None and not monomials.denominators:
+        if self.weights is None and not monomials.denominators and PI not in monomials.names:
             return column_sums(monomials.vectors).astype(np.int64), 1
-        table = dict.fromkeys(monomials.names, 1) if self.weights is None else dict(self.weights)
+        table: Mapping[str, int | Fraction] = (
+            {name: int(name != PI) for name in monomials.names}
+            if self.weights is None
+            else dict(self.weights)
+        )
         # Plain integers: arithmetic in fractions would take longer than the rest, for few nodes.
         weights = [
             (row, weight.numerator, weight.denominator * monomials.denominator(name))
@@ -60,7 +67,7 @@ class DegreeBound(NamedTuple):
             degrees += row if factor == 1 else row * np.int64(factor)
         return degrees, denominator
 
-    def degrees(self, monomials: Nodes) -> tuple[Integers, int]:
+    def degrees_and_limit(self, monomials: Nodes) -> tuple[Integers, int]:
         """The degree of each monomial and the limit, as integers in one unit."""
         degrees, denominator = self.measure(monomials)
         limit = self.limit.numerator * denominator // self.limit.denominator
@@ -107,7 +114,7 @@ class Truncation(NamedTuple):
     def keeps(self, store: Store) -> Mask:
         wanted = np.ones(len(store), bool)
         for bound in self.bounds:
-            degrees, limit = bound.degrees(store.monomials)
+            degrees, limit = bound.degrees_and_limit(store.monomials)
             wanted &= gather(degrees <= limit, store.rows)
         if self.harmonic is not None:
             wanted &= gather(orders(store.harmonics) <= self.harmonic, store.columns)
@@ -118,7 +125,21 @@ class Truncation(NamedTuple):
 
 NONE = Truncation()
 
-_active: ContextVar[Truncation] = ContextVar("truncation", default=NONE)
+# The truncations of the blocks that are open, the innermost last.
+_active: ContextVar[tuple[Truncation, ...]] = ContextVar("truncation", default=(NONE,))
+
+
+class _Block(ContextDecorator):
+    """It keeps no state, so one can be entered again, and by several threads."""
+
+    def __init__(self, change: Callable[[Truncation], Truncation]) -> None:
+        self._change = change
+
+    def __enter__(self) -> None:
+        _active.set((*_active.get(), self._change(active())))
+
+    def __exit__(self, *exception: object) -> None:
+        _active.set(_active.get()[:-1] or (NONE,))
 
 
 def orders(harmonics: Nodes) -> Integers:
@@ -128,17 +149,12 @@ def orders(harmonics: Nodes) -> Integers:
 
 def active() -> Truncation:
     """The truncation in force in this thread or task."""
-    return _active.get()
+    return _active.get()[-1]
 
 
-@contextmanager
-def replaced_by(rule: Truncation) -> Iterator[None]:
+def replaced_by(rule: Truncation) -> AbstractContextManager[None]:
     """Put a truncation in force instead of the active one."""
-    token = _active.set(rule)
-    try:
-        yield
-    finally:
-        _active.reset(token)
+    return _Block(lambda _: rule)
 
 
 def truncation(
@@ -151,7 +167,8 @@ def truncation(
 ) -> AbstractContextManager[None]:
     """Truncate every result inside a `with` block; the arguments are those of `Series.truncate`.
 
-    An inner block obeys the outer ones too. Other threads are not affected.
+    An inner block obeys the outer ones too. Other threads are not affected. What only takes in
+    data, as `load` and `Series.from_arrays` do, is not truncated.
 
     >>> import psp
     >>> x, y = psp.symbols("x y")
@@ -159,7 +176,7 @@ def truncation(
     ...     print((x + y) ** 3)
     y^3 + 3*x*y^2
     """
-    return _added(described(degree, variables, weights, harmonic, amplitude))
+    return _Block(described(degree, variables, weights, harmonic, amplitude).within)
 
 
 def untruncated() -> AbstractContextManager[None]:
@@ -172,12 +189,6 @@ def untruncated() -> AbstractContextManager[None]:
     x^2
     """
     return replaced_by(NONE)
-
-
-@contextmanager
-def _added(rule: Truncation) -> Iterator[None]:
-    with replaced_by(rule.within(active())):
-        yield
 
 
 def described(
@@ -217,14 +228,3 @@ def weights_of(
     for name, weight in (weights or {}).items():
         table[checked_name(name)] = rational(weight, f"the weight of {name}")
     return tuple(sorted(table.items()))
-
-
-def rational(number: object, what: str) -> Fraction:
-    """A number as a fraction. A double must be the nearest to a simple one."""
-    if isinstance(number, Rational):
-        return Fraction(int(number.numerator), int(number.denominator))
-    if isinstance(number, Real) and math.isfinite(number):
-        fraction = Fraction(float(number)).limit_denominator(MOST_DENOMINATOR)
-        if float(fraction) == number:
-            return fraction
-    raise PspError(f"{what} must be an integer or a simple fraction, not {number!r}")

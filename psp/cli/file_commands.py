@@ -5,7 +5,6 @@ from argparse import Namespace
 from decimal import ROUND_UP, Context, Decimal
 
 from psp.algebra.series import Series, store_of, wrap
-from psp.algebra.series.base import names_of
 from psp.algebra.truncation import NONE, Truncation, described
 from psp.cli.dates import date_range, julian_date
 from psp.cli.display import amplitude_table, printable
@@ -13,7 +12,7 @@ from psp.errors import PspError
 from psp.formats import registry
 from psp.formats.files import ReadOptions
 from psp.formats.theory import Theory
-from psp.storage.names import checked_name
+from psp.storage.names import checked_name, name_list
 from psp.text.expressions import parse
 
 _LARGEST_SHOWN = 5
@@ -30,7 +29,7 @@ def loaded(options: Namespace) -> tuple[Theory, str]:
         time = "t", julian_date(options.time[0]), number(options.time[1], "--time")
     rule = described(
         None if options.degree is None else number(options.degree, "--degree"),
-        names_of(*options.variables) if options.variables else None,
+        name_list(*options.variables) if options.variables else None,
         harmonic=options.harmonic,
         amplitude=None if options.amplitude is None else number(options.amplitude, "--amplitude"),
     )
@@ -39,7 +38,7 @@ def loaded(options: Namespace) -> tuple[Theory, str]:
     if "warning" in theory.notes:
         warn(theory.notes["warning"])
     if options.series:
-        theory = theory.with_series({name: theory[name] for name in names_of(*options.series)})
+        theory = theory.with_series({name: theory[name] for name in name_list(*options.series)})
     _warn_of_unused_names(theory, options)
     if rule != NONE:
         theory = theory.with_series({name: _truncated(name, theory, rule) for name in theory})
@@ -49,7 +48,7 @@ def loaded(options: Namespace) -> tuple[Theory, str]:
 def _warn_of_unused_names(theory: Theory, options: Namespace) -> None:
     variables = {name for series in theory.values() for name in series.variables}
     angles = {name for series in theory.values() for name in series.angles}
-    for name in names_of(*options.variables or ()):
+    for name in name_list(*options.variables or ()):
         if name not in variables:
             warn(f"--in {name} has no effect: no series has that variable")
     for name in given_values(options) if "at" in options else ():
@@ -95,7 +94,7 @@ def saved(theory: Theory, options: Namespace) -> None:
         doubles = {name: wrap(store_of(f).in_family("double")) for name, f in theory.items()}
         theory = theory.with_series(doubles)
     registry.save(
-        options.target, theory, options.target_format, angles=names_of(*options.angles or ())
+        options.target, theory, options.target_format, angles=name_list(*options.angles or ())
     )
 
 

@@ -4,11 +4,10 @@ import sys
 from argparse import Namespace
 
 import psp
-from psp.algebra.series.base import names_of
 from psp.errors import PspError
 from psp.formats import registry
 from psp.hamiltonian import Hamiltonian, centre_manifold, normal_form
-from psp.storage.names import in_natural_order
+from psp.storage.names import in_natural_order, name_list
 
 _MOST_DIVISORS_SHOWN = 10
 
@@ -66,7 +65,7 @@ def _vector(text: str) -> list[int]:
 def _pairs(given: list[str] | None, series: psp.Series) -> list[tuple[str, str]]:
     """Those given; or else by one convention that covers every name."""
     if given:
-        if len(names := names_of(*given)) % 2:
+        if len(names := name_list(*given)) % 2:
             raise PspError("--pairs takes each coordinate with its momentum, like x,px y,py")
         return list(zip(names[::2], names[1::2]))
     present = in_natural_order(series.variables + series.angles)

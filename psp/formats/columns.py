@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from psp.algebra.given import rational
 from psp.algebra.series import Series
-from psp.algebra.truncation import rational
 from psp.errors import PspError
 from psp.formats.lines import Line, read_coefficient, read_number
 from psp.storage.coefficients import Number

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from psp.algebra.evaluation import real_array
+from psp.algebra.given import real_array
 from psp.algebra.series import Operand, Series
 from psp.algebra.truncation import untruncated
 from psp.errors import PspError

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from psp.algebra.evaluation import real_array
+from psp.algebra.given import real_array
 from psp.algebra.series import Series, store_of
-from psp.algebra.series.base import by_name, name_of
+from psp.algebra.series.base import by_name
 from psp.algebra.truncation import untruncated
 from psp.errors import PspError
 from psp.formats.files import PathName
@@ -16,6 +16,7 @@ from psp.kernels.arrays import Array, Doubles
 from psp.kernels.codes import encode, rank
 from psp.plot.canvas import canvas, label
 from psp.storage import kinds
+from psp.storage.names import checked_name
 from psp.storage.nodes import arguments_of
 
 Interval = tuple[Any, float, float]  # a name, and its first and last value
@@ -141,7 +142,7 @@ def _label(theory: Theory, name: str) -> str:
 def _points(interval: Interval, count: int) -> tuple[str, Doubles]:
     if not isinstance(interval, tuple | list) or len(interval) != 3:
         raise PspError(f"expected a name, its first value and its last, not {interval!r}")
-    name = name_of(interval[0])
+    name = checked_name(interval[0])
     first, last = real_array(interval[1:], f"the range of {name}")
     if first == last or not np.isfinite(last - first):
         raise PspError(f"the range of {name} must have two finite and different ends")

@@ -7,6 +7,7 @@ from numbers import Rational
 from typing import Any
 
 from psp.errors import PspError
+from psp.storage.squaring import by_squaring
 
 
 def _operators(
@@ -69,10 +70,11 @@ class ComplexFraction:
     __truediv__, __rtruediv__ = _operators(_over, "__truediv__")
 
     def __pow__(self, exponent: int) -> "ComplexFraction":
-        result, base = ComplexFraction(1), self if exponent >= 0 else 1 / self
-        for bit in f"{abs(exponent):b}":
-            result = result * result * (base if bit == "1" else 1)
-        return result
+        if not isinstance(exponent, Rational) or exponent.denominator != 1:
+            return NotImplemented
+        if exponent == 0:
+            return ComplexFraction(1)
+        return by_squaring(self if exponent > 0 else 1 / self, abs(int(exponent)))
 
     def __neg__(self) -> "ComplexFraction":
         return ComplexFraction(-self.real, -self.imag)

@@ -3,6 +3,8 @@
 Vectors are ordered by their norm |k| = Σ|kᵢ|; then by |k₁|, greatest first; then by the sign of
 k₁, positive first; then by the rest in the same way. The order of Z₊ⁿ is that of Zⁿ, restricted.
 Arrays of vectors have one row for each component. Indices are Python integers, of any size.
+Stores need only `index`. Its inverse and the successor complete the scheme, and the tests use them
+to check it.
 """
 
 import math

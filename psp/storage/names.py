@@ -9,14 +9,26 @@ from psp.errors import PspError
 # As NAME in the grammar. Unicode counts superscripts and vulgar fractions as letters; we do not.
 _NAME = re.compile(r"(?![¹²³¼-¾⁰-ⁿ])[^\W\d](?:(?![¹²³¼-¾⁰-ⁿ])[\w'\u0300-\u036f])*")
 
-PI_NAMES = frozenset({"pi", "π", "Pi"})
+PI = "pi"  # the parser keeps π as this variable in an argument, so that quarter turns stay exact
+PI_NAMES = frozenset({PI, "π", "Pi"})
 # What other programs print for a failed computation. Reading one as a name would hide the failure.
 NOT_NUMBERS = frozenset({"nan", "NaN", "NAN", "inf", "Inf", "INF", "Infinity", "infinity"})
 RESERVED = PI_NAMES | NOT_NUMBERS
 
 
+class Symbolic:
+    """A series. One that is only a name, as `symbols` makes it, may be given for that name."""
+
+    __slots__ = ()
+
+    def _is_one_term(self) -> bool:
+        raise NotImplementedError
+
+
 def checked_name(name: object) -> str:
-    """The name itself, if it is one that the text syntax can read back."""
+    """A name that the text syntax can read back, given as a string or as a symbol."""
+    if isinstance(name, Symbolic) and name._is_one_term():
+        name = str(name)
     if not isinstance(name, str) or not _NAME.fullmatch(name):
         raise PspError(
             f"{name!r} is not a name: use a letter, then letters, digits, underscores or primes"
@@ -30,12 +42,13 @@ def is_name(text: str) -> bool:
     return bool(_NAME.fullmatch(text)) and text not in RESERVED
 
 
-def name_list(names: str | Iterable[str]) -> tuple[str, ...]:
-    """Checked names, from several strings or from one with blanks or commas between them."""
-    if isinstance(names, str):
-        names = names.replace(",", " ").split()
-    elif not isinstance(names, Iterable):
-        raise PspError(f"expected names as strings, not {names!r}")
+def name_list(*groups: object) -> tuple[str, ...]:
+    """Checked names, given one by one, in lists, or in strings with blanks or commas between."""
+    names: list[object] = []
+    for group in groups:
+        if isinstance(group, str):
+            group = group.replace(",", " ").split()
+        names += group if isinstance(group, Iterable) else [group]
     return tuple(map(checked_name, names))
 
 

@@ -6,8 +6,8 @@ then worked out to a higher degree; likewise a large factor calls for a smaller 
 """
 
 import math
-import re
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from copy import copy
 from fractions import Fraction
 from functools import cache, partial
@@ -20,13 +20,14 @@ from psp.algebra import expansion, scalars
 from psp.algebra.power import is_monomial, power, quotient
 from psp.algebra.product import product
 from psp.algebra.series import store_of, wrap
-from psp.algebra.series.base import exponent_of, name_of, number_of
+from psp.algebra.series.base import exponent_of, number_of
 from psp.algebra.terms import Term, store_of_terms
+from psp.algebra.trigonometry import without_pi
 from psp.algebra.truncation import NONE, Truncation, replaced_by
 from psp.errors import PspError
 from psp.storage.assembly import total
 from psp.storage.coefficients import Number
-from psp.storage.names import NOT_NUMBERS, PI_NAMES
+from psp.storage.names import NOT_NUMBERS, PI, PI_NAMES, checked_name
 from psp.storage.store import Store, constant
 from psp.text import loose
 from psp.text.functions import Function, function_named
@@ -45,12 +46,12 @@ from psp.text.scope import Definition, Scope
 from psp.text.source import Span, TextError
 
 Value = Loose | Store
+Factor = tuple[bool, Value]  # whether to divide by it, and its value
 Parameter = Callable[[Truncation, bool], Value]
 
 MOST_NESTING = 150  # operations inside each other; more would exhaust Python's stack
 
 _LONG_SUM = 10_000
-_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d\b")
 _FAILURES = (PspError, OverflowError, ZeroDivisionError)
 _READERS: dict[str, Callable[[Any], Number]] = {
     "INTEGER": read_integer,
@@ -129,7 +130,7 @@ class Evaluator:
             return store_of(self._scope.series[text])
         if text in PI_NAMES:
             if self._in_argument:
-                return loose.variable("pi")
+                return loose.variable(PI)
             return (
                 constant(scalars.pi("ball"))
                 if self._scope.family == "ball"
@@ -165,46 +166,30 @@ class Evaluator:
 
     def _product(self, children: list[Any], rule: Truncation) -> Value:
         operators, nodes = with_operators(children, self._span)
-        inner = Truncation(rule.bounds)
-        expansions = self._expansions
-        factors = [self._factor(operator, node, inner) for operator, node in zip(operators, nodes)]
-        result, done = factors[0][1], 1
-        for divides, value in factors[1:]:
-            if isinstance(result, Store) or isinstance(value, Store):
-                break
-            if (simple := (loose.quotient if divides else loose.product)(result, value)) is None:
-                break
-            result, done = simple, done + 1
-        else:
-            return result
-
-        rest = [(False, result), *factors[done:]]
-        operators, nodes = operators[done - 1 :], nodes[done - 1 :]
-        deficits = [
-            rule.deficits(_stored(v), -1 if divides else 1) for divides, v in rest if rule.bounds
-        ]
-        margins = [sum(column, Fraction(0)) for column in zip(*deficits)]
-        growth = _growth(rest) if self._amplitude and self._expansions > expansions else 1
-        if any(margins) or growth > 1:
-            inner, amplitude = rule.loosened(margins), self._amplitude
-            self._amplitude = amplitude and amplitude / growth
-            rest = [
-                self._factor(operator, node, inner) if isinstance(factor[1], Store) else factor
-                for operator, node, factor in zip(operators, nodes, rest)
+        inner, expansions = Truncation(rule.bounds), self._expansions
+        factors = _folded([self._factor(*pair, inner) for pair in zip(operators, nodes)])
+        if len(factors) == 1:
+            return factors[0][1]
+        operators, nodes = operators[-len(factors) :], nodes[-len(factors) :]
+        margins = _margins(factors, rule)
+        growth = _growth(factors) if self._amplitude and self._expansions > expansions else 1
+        if any(margins) or growth > 1:  # the other factors bring back terms that were dropped
+            inner, finer = rule.loosened(margins), copy(self)
+            finer._amplitude = self._amplitude and self._amplitude / growth
+            factors = [
+                finer._factor(operator, node, inner) if isinstance(factor[1], Store) else factor
+                for operator, node, factor in zip(operators, nodes, factors)
             ]
-            self._amplitude = amplitude
-        store = self.raised(rest[0][1])
-        for number, (divides, value) in enumerate(rest[1:], start=1):
+        store = self.raised(factors[0][1])
+        for number, (divides, value) in enumerate(factors[1:], start=1):
             try:
-                last = number == len(rest) - 1
-                store = (quotient if divides else product)(
-                    store, _stored(value), rule if last else inner
-                )
+                needed = rule if number == len(factors) - 1 else inner
+                store = (quotient if divides else product)(store, _stored(value), needed)
             except PspError as error:
                 raise self._located(error, operators[number]) from None
         return store
 
-    def _factor(self, operator: Any, node: Node, rule: Truncation) -> tuple[bool, Value]:
+    def _factor(self, operator: Any, node: Node, rule: Truncation) -> Factor:
         """Whether to divide, and by what monomial; or else what to multiply by."""
         if operator == "*":
             return False, self.value(node, rule)
@@ -214,7 +199,7 @@ class Evaluator:
                 return True, divisor
             if is_monomial(store := _stored(divisor)):
                 return True, divisor
-            return False, power(self.raised(store), -1, self._for_expansion(rule))
+            return False, power(without_pi(self.raised(store)), -1, self._for_expansion(rule))
         except PspError as error:
             raise self._located(error, operator) from None
 
@@ -230,10 +215,11 @@ class Evaluator:
                 simple = None if isinstance(base, Store) else loose.power(base, exponent)
                 if simple is not None:
                     return simple
-            is_natural = isinstance(exponent, int) and exponent >= 0
-            return power(
-                self.raised(base), exponent, rule if is_natural else self._for_expansion(rule)
-            )
+            store = self.raised(base)
+            if isinstance(exponent, int) and exponent >= 0:
+                return power(store, exponent, rule)
+            store = store if is_monomial(store) else without_pi(store)
+            return power(store, exponent, self._for_expansion(rule))
         except PspError as error:
             raise self._located(error, operator) from None
 
@@ -249,6 +235,9 @@ class Evaluator:
                     break
                 further = rule.loosened([Fraction(margin)] * len(rule.bounds))
                 value = _stored(self.value(node, further))
+            else:
+                with suppress(PspError):  # unless it is infinite, the whole of it will tell
+                    value = _stored(self.value(node, NONE))
         shift = (
             exponent - 1 if isinstance(exponent, int | Fraction) else Fraction(float(exponent)) - 1
         )
@@ -287,18 +276,22 @@ class Evaluator:
         elif name == "ball":  # pi and decimals must not pass through doubles
             inside = copy(self)
             inside._scope = self._scope._replace(family="ball")
-            arguments = inside._arguments(function, letters, nodes, inner)
+            arguments = inside._arguments(function, letters, nodes, inner, rule)
         else:
-            arguments = self._arguments(function, letters, nodes, inner)
-        if name == "at" and _ISO_DATE.match(self._span.text, position(nodes[1])):
-            raise PspError("at takes a Julian date; a calendar date would be read as a difference")
+            arguments = self._arguments(function, letters, nodes, inner, rule)
         with replaced_by(self._for_expansion(rule) if function.expands else rule):
             call: Callable[..., Any] = self._scope.value_at if name == "at" else function.call
             return store_of(call(*arguments))
 
     def _arguments(
-        self, function: Function, letters: str, nodes: list[Node], rule: Truncation
+        self,
+        function: Function,
+        letters: str,
+        nodes: list[Node],
+        rule: Truncation,
+        outer: Truncation,
     ) -> list[object]:
+        """Under a rule, or further if the function needs it. `outer` is that of its result."""
         arguments = [self._argument(*pair, rule, function) for pair in zip(letters, nodes)]
         if function.margin is None:
             return arguments
@@ -308,25 +301,29 @@ class Evaluator:
         if None in margins:
             letters = letters.replace("s", "t").replace("a", "b")
         rule = rule.loosened(margin or Fraction(0) for margin in margins)
-        return [self._argument(*pair, rule, function) for pair in zip(letters, nodes)]
+        # An infinite series that is needed whole is taken as it would be printed.
+        rules = [outer if letter == "t" and None in margins else rule for letter in letters]
+        return [self._argument(*each, function) for each in zip(letters, nodes, rules)]
 
     def _argument(self, letter: str, node: Node, rule: Truncation, function: Function) -> object:
         """An argument of a built-in function, in the form that its letter asks for."""
         is_name = isinstance(node, Token) and node.type == "NAME"
         if letter in "nh" and is_name:
             return (
-                name_of(wrap(_stored(self._operand(node, NONE))))
+                checked_name(wrap(_stored(self._operand(node, NONE))))
                 if node in self._parameters
                 else str(node)
             )
         if letter == "n":
             raise self._span.error(f"expected a name, as in {function.usage}", position(node))
         try:
-            value = self._operand(node, rule if letter in "sa" else NONE, letter in "ab")
+            value = self._operand(node, rule if letter in "sam" else NONE, letter in "ab")
         except PspError:
             if letter not in "tb" or not rule.bounds:
                 raise
             value = self._operand(node, rule, letter == "b")  # it is an infinite series
+        if letter == "m" and not is_name:
+            value = rule.apply(_stored(value))
         if letter == "i":
             return number_of(wrap(_stored(value)), f"in {function.usage}, this")
         return wrap(self.raised(value) if function.expands and letter != "h" else _stored(value))
@@ -348,7 +345,27 @@ class Evaluator:
             raise PspError(f"in {name}: {str(error.cause).removeprefix(f'in {name}: ')}") from None
 
 
-def _growth(factors: list[tuple[bool, Value]]) -> float:
+def _folded(factors: list[Factor]) -> list[Factor]:
+    """With the first factors multiplied out, for as long as they stay loose terms."""
+    result, done = factors[0][1], 1
+    for divides, value in factors[1:]:
+        if isinstance(result, Store) or isinstance(value, Store):
+            break
+        if (simple := (loose.quotient if divides else loose.product)(result, value)) is None:
+            break
+        result, done = simple, done + 1
+    return [(False, result), *factors[done:]]
+
+
+def _margins(factors: list[Factor], rule: Truncation) -> list[Fraction]:
+    """For each bound, how far below degree zero the factors reach together."""
+    if not rule.bounds:
+        return []
+    deficits = [rule.deficits(_stored(value), -1 if divides else 1) for divides, value in factors]
+    return [sum(column, Fraction(0)) for column in zip(*deficits)]
+
+
+def _growth(factors: list[Factor]) -> float:
     """How much the other factors can magnify what is dropped from one."""
     sizes = [expansion.size(_stored(value)) ** (-1 if divides else 1) for divides, value in factors]
     return min(math.prod(max(size, 1) for size in sizes), 1e200)

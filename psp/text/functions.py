@@ -18,7 +18,8 @@ class Function(NamedTuple):
     """`parameters` has a letter for each argument.
 
     s is a series, and a one that may be an angle, in which pi is exact. t and b are the same, but
-    not truncated unless they are infinite. i is a number, n a name, and h a name or a harmonic.
+    not truncated unless they are infinite. m is a series to be measured, truncated as it would be
+    printed unless it is a name. i is a number, n a name, and h a name or a harmonic.
     Letters after a bar are optional, and may be repeated together if the usage ends in dots.
     """
 
@@ -164,7 +165,7 @@ _TABLE = [
     _entry(_change("cartesian", "action-angle"), "tnnnn|nnnn",
         """to_action_angle(f, x, y, phi, J, ...)
         puts in x = sqrt(2*J)*sin(phi) and y = sqrt(2*J)*cos(phi)
-        to_action_angle(x^2, x, y, phi, J) → J - J*cos(2*phi)"""),
+        to_action_angle(x^2, x, y, phi, J) → J - J*cos(2*phi)""", margin=margins.of_actions),
     _entry(_change("action-angle", "cartesian"), "tnnnn|nnnn",
         """from_action_angle(f, phi, J, x, y, ...)
         undoes to_action_angle
@@ -199,22 +200,22 @@ _TABLE = [
     _entry(lambda f, size: f.truncate(amplitude=size), "si", """above(f, amplitude)
         the terms whose coefficient is at least this in size
         above((1 + x)^4, 5) → 6*x^2"""),
-    _entry(Series.largest, "si", """largest(f, count)
+    _entry(Series.largest, "mi", """largest(f, count)
         so many terms, those with the largest coefficients
         largest((1 - x)^4, 1) → 6*x^2"""),
-    _entry(lambda f, *names: f.degree(names or None), "s|n", """degree(f, x, ...)
+    _entry(lambda f, *names: f.degree(names or None), "m|n", """degree(f, x, ...)
         the highest degree, in all variables or in those named
         degree(x*y^2 + x^2, x) → 2"""),
-    _entry(Series.harmonic_order, "s", """harmonic_order(f)
+    _entry(Series.harmonic_order, "m", """harmonic_order(f)
         the highest sum of the sizes of the multipliers
         harmonic_order(cos(2*a - b)) → 3"""),
-    _entry(len, "s", """length(f)
+    _entry(len, "m", """length(f)
         the number of terms
         length((1 + x + y)^10) → 66"""),
-    _entry(_by_name(Series.norm), "s|ni", """norm(f, x, radius, ...)
+    _entry(_by_name(Series.norm), "m|ni", """norm(f, x, radius, ...)
         the sum of the absolute coefficients, with a radius for some variables
         norm(1 - 4*e*cos(M), e, 1/8) → 3/2"""),
-    _entry(lambda f, g, tolerance=1e-12: f.isclose(g, rel_tol=tolerance), "ss|i",
+    _entry(lambda f, g, tolerance=1e-12: f.isclose(g, rel_tol=tolerance), "mm|i",
         """isclose(f, g, tolerance)
         1 if two series agree within a relative tolerance (by default 1e-12), and otherwise 0
         isclose(0.1*x + 0.2*x, 3/10*x) → 1"""),

@@ -12,6 +12,7 @@ from psp.errors import PspError
 from psp.storage import budget
 from psp.storage.coefficients import Number
 from psp.storage.doubles import OVERFLOW
+from psp.storage.names import PI
 
 Loose = list[Term]
 
@@ -94,7 +95,7 @@ def as_argument(terms: Loose) -> dict[str, int] | None:
             return None
         multipliers[next(iter(exponents))] = coefficient
     is_plain = len(multipliers) == len(terms) and all(multipliers.values())
-    return multipliers if is_plain and "pi" not in multipliers else None
+    return multipliers if is_plain and PI not in multipliers else None
 
 
 def is_monomial(terms: Loose) -> bool:

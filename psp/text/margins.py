@@ -46,6 +46,14 @@ def of_substitution(bound: DegreeBound, arguments: list[Any]) -> Fraction | None
     return margin
 
 
+def of_actions(bound: DegreeBound, arguments: list[Any]) -> Fraction:
+    """An action stands for two powers of its Cartesian pair."""
+    weights = list(map(bound.weight, arguments[1:]))
+    pairs = zip(weights[::4], weights[1::4], weights[3::4])
+    ratio = max((2 * max(x, y) / action for x, y, action in pairs if action > 0), default=1)
+    return max(bound.limit * (ratio - 1), Fraction(0))
+
+
 def of_normal_form(bound: DegreeBound, arguments: list[Any]) -> Fraction:
     """An infinite Hamiltonian must be expanded as far as it is normalised."""
     return max(whole(arguments[1], "the degree", 2) * bound.heaviest() - bound.limit, Fraction(0))

@@ -13,6 +13,7 @@ from psp.text.loose import Loose
 from psp.text.parser import Node, position
 from psp.text.source import Span
 
+_ELEMENTARY = ("cos", "sin", "exp", "log", "sqrt")  # which people write without parentheses
 _FACTOR = re.compile(r"([^*^]+)(?:\^(-?[0-9]+))?")
 _SUMMAND = re.compile(r"(?:([-+]) )?(?:([0-9]+)\*)?([^ ]+)")
 
@@ -40,11 +41,10 @@ def _doubt(operator: str, left: Node, right: Node, span: Span) -> str | None:
     text = span.source.text
     before = text[max(begin, end - 200) : end]
     gap = before[len(before.rstrip(" \t\n(")) :]
-    base = left.children[0] if isinstance(left, Tree) and left.data == "power" else left
     if "\n" in gap or (text[end] in "0123456789." and "(" not in gap):
         return "an operator is missing here"
-    if isinstance(base, Token) and base.type == "NAME" and base.lower() in FUNCTIONS:
-        return f"this is ambiguous: write {base}(...) for the function, or {base}*... for a product"
+    if name := _function_at_end(left, FUNCTIONS):
+        return f"this is ambiguous: write {name}(...) for the function, or {name}*... for a product"
     is_number = isinstance(left, Token) and left.type in ("INTEGER", "DECIMAL")
     if operator == "/" and not (is_number and " " in gap):
         return "a product after / is ambiguous: write a/b*c or a/(b*c)"
@@ -55,6 +55,17 @@ def _doubt(operator: str, left: Node, right: Node, span: Span) -> str | None:
             f"{left} before a name is ambiguous: put * after the number, or blanks around the sign"
         )
     return None
+
+
+def _function_at_end(factor: Node, functions: Container[str]) -> str | None:
+    """The name of a function that a factor ends in, as in `cos`, `e*cos` and `-sin^2`."""
+    if isinstance(factor, Tree):
+        if factor.data == "signed":
+            return _function_at_end(factor.children[1], _ELEMENTARY)
+        return _function_at_end(factor.children[0], functions) if factor.data == "power" else None
+    if factor.type == "MONOMIAL":
+        return name if (name := _pieces(factor)[-1][0]).lower() in _ELEMENTARY else None
+    return str(factor) if factor.type == "NAME" and factor.lower() in functions else None
 
 
 def compound_terms(token: Token, bound: Container[str]) -> Loose | None:

@@ -8,6 +8,7 @@ end of its braces.
 import re
 from collections.abc import Iterator
 
+from psp.text.parser import PASTED
 from psp.text.source import Source, Span
 
 _GAP = r"(?:\s|#[^\n]*+)*+"
@@ -17,7 +18,7 @@ _MARKS = re.compile(
 )
 _LEADING_GAP = re.compile(_GAP)
 _WITH_PATH = re.compile(r"(?:load|save|workspace)[ \t]+[^=\s]")  # a folder may end in a slash
-OPERATORS = tuple("+-*/^−–—·⋅×∗∕")
+OPERATORS = tuple(c for c in "+-*/^" + "".join(map(chr, PASTED)) if c.translate(PASTED) != "'")
 
 
 def statements(text: Source | Span, in_file: bool = False) -> Iterator[Span]:

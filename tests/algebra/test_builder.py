@@ -43,3 +43,12 @@ def test_bad_terms_leave_the_builder_whole(term):
     with pytest.raises(psp.PspError):
         builder.add(*term)
     assert builder.build() == parse("x")
+
+
+def test_a_step_that_changes_nothing_keeps_the_kind():
+    builder = psp.SeriesBuilder()
+    builder.add(Fraction(1, 3))
+    with pytest.raises(psp.PspError, match="not a name"):
+        builder.add(0.5, {"1x": 1})
+    builder.scale(0.5, {"x": 1})
+    assert str(builder.build()) == "1/3"

@@ -65,3 +65,27 @@ def test_closeness():
 def test_mistakes(mistake):
     with pytest.raises(PspError):
         mistake()
+
+
+def test_a_symbol_stands_for_its_name():
+    e, M = psp.symbols("e M")
+    f = 1 + e * psp.cos(2 * M) + e**2
+    assert f.filter(lambda t: t.exponent(e) == 0) == 1
+    assert f.scale_terms(lambda t: t.multiplier(M)) == 2 * e * psp.cos(2 * M)
+    assert f.truncate(degree=1, variables=[e]) == f.truncate(degree=1, weights={e: 1}) == f - e**2
+    assert f.degree(e) == 2
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda f: f.isclose(f, abs_tol=float("inf")),
+        lambda f: f.homogeneous(None),
+        lambda f: f.norm(width=[1, 2]),
+        lambda f: f.integrate_flow({"M": 1}, small=[1, 2]),
+        lambda f: (1e-200j * psp.parse("x")) ** -2,
+    ],
+)
+def test_arguments_that_are_no_use(call):
+    with pytest.raises(psp.PspError):
+        call(psp.parse("x*cos(M)"))

@@ -95,3 +95,11 @@ def test_bad_rules(rule):
 def test_a_truncated_power_with_absurd_coefficients_is_refused():
     with psp.truncation(degree=1), pytest.raises(psp.PspError, match="bits"):
         parse("(2 + x)^(10^12)")
+
+
+def test_a_truncation_can_be_entered_again():
+    low, (x,) = psp.truncation(degree=1), psp.symbols("x")
+    for _ in range(2):
+        with low, low:
+            assert x * x == 0
+    assert len(x * x) == 1

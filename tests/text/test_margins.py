@@ -1,5 +1,7 @@
 """Text under a truncation gives the truncation of the exact value."""
 
+import math
+
 import pytest
 
 import psp
@@ -63,3 +65,34 @@ def test_a_large_factor_does_not_magnify_the_amplitude(text):
 def test_what_would_be_misread_is_refused(text, cause):
     with pytest.raises(psp.PspError, match=cause):
         parse(text)
+
+
+@pytest.mark.parametrize(
+    "text, expected",
+    [
+        ("subs(x, x, 1/(1 + pi))", f"{1 / (1 + math.pi)}"),
+        ("cos(M + pi^2*(e + e^2)*(1 + e))", f"cos(M + {math.pi**2}*(e + e^2)*(1 + e))"),
+        ("cos(M + (1 + pi)^(-1/2))", f"cos(M + {(1 + math.pi) ** -0.5})"),
+        ("subs(cos(M), cos(M), pi, sin(M), 0)", f"{math.pi}"),
+        ("subs(exp(x), x, 1)", "5/2"),
+        ("norm(1 + 3*x + 3*x^2 + x^3) - norm((1 + x)^3)", "0"),
+        ("to_action_angle(1/(1 - x^2 - y^2), x, y, phi, J)", "1 + 2*J + 4*J^2"),
+        ("x^200/(x + x^2)^200", "1 - 200*x + 20100*x^2"),
+    ],
+)
+def test_the_spelling_does_not_matter(text, expected):
+    with psp.truncation(degree=2):
+        assert parse(text).isclose(parse(expected))
+
+
+@pytest.mark.parametrize("text", ["e*cos M", "2*sin x", "-sin^2(x)", "2*e*Cos M"])
+def test_a_function_without_parentheses_is_no_variable(text):
+    with pytest.raises(psp.PspError, match="ambiguous"):
+        parse(text)
+
+
+def test_a_large_term_of_positive_degree_does_not_magnify_the_amplitude():
+    with psp.truncation(degree=2, amplitude=1e-6):
+        found = parse("1 + 0.5*cos(M) + 100*x") ** -1
+    mean = (2 + 0.5**2) / 2 / (1 - 0.5**2) ** 2.5  # of (1 + e cos M)^-3
+    assert found.coefficient("x^2") == pytest.approx(1e4 * mean, abs=1e-6)

@@ -33,7 +33,7 @@ def factors_of(
         _factor(stores[side], monomials[side], harmonics[side], lanes, digit_type, truncation)
         for side, lanes in zip((slice(len(stores) // 2), slice(len(stores) // 2, None)), values)
     )
-    costs = [bound.degrees(monomials[0])[1] for bound in truncation.bounds]
+    costs = [bound.degrees_and_limit(monomials[0])[1] for bound in truncation.bounds]
     if truncation.amplitude is not None:
         left, right, cost = _with_size_costs(left, right, float(truncation.amplitude))
         costs.insert(0, cost)
@@ -69,7 +69,9 @@ def _factor(
             with_function = np.vstack([vectors.vectors, leading_signs(vectors.vectors) < 0])
             blocks.insert(0, with_function.astype(digit_type).take(store.columns, axis=1))
         digits.append(np.vstack(blocks))
-        degrees = np.array([bound.degrees(exponents)[0] for bound in truncation.bounds], np.int64)
+        degrees = np.array(
+            [bound.degrees_and_limit(exponents)[0] for bound in truncation.bounds], np.int64
+        )
         costs.append(degrees.reshape(-1, exponents.size).take(store.rows, axis=1))
     parts = np.repeat(np.arange(len(stores), dtype=np.int32), [len(store) for store in stores])
     return Factor(np.hstack(digits), parts, np.hstack(costs), values[:, None])

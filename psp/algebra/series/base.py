@@ -8,14 +8,17 @@ from psp.algebra.truncation import active
 from psp.errors import PspError
 from psp.storage import kinds
 from psp.storage.coefficients import Number
-from psp.storage.names import checked_name, name_list
+from psp.storage.names import Symbolic, checked_name
 from psp.storage.store import Store, constant
 
 
-class Base:
+class Base(Symbolic):
     __slots__ = ("_store",)
 
     _store: Store
+
+    def _is_one_term(self) -> bool:
+        return len(self._store) == 1
 
     @classmethod
     def _of(cls, store: Store) -> Self:
@@ -74,27 +77,11 @@ def exponent_of(value: object) -> Number:
     return int(number) if isinstance(number, float) and number.is_integer() else number
 
 
-def name_of(symbol: object) -> str:
-    """A name, given as a string or as the series that `symbols` makes."""
-    if isinstance(symbol, Base) and len(symbol._store) == 1:
-        symbol = str(symbol)
-    return checked_name(symbol)
-
-
-def names_of(*groups: Names) -> list[str]:
-    """Names, given one by one, in lists, or in strings with blanks or commas between them."""
-    names: list[str] = []
-    for group in groups:
-        if isinstance(group, str):
-            names += name_list(group)
-        else:
-            names += map(name_of, group) if isinstance(group, Iterable) else [name_of(group)]
-    return names
-
-
 def by_name(mapping: Mapping[Any, Any] | None, keywords: Mapping[str, Any]) -> dict[str, Any]:
     """Values given as one mapping, as keywords, or both."""
-    return {name_of(name): value for name, value in checked_mapping(mapping).items()} | {**keywords}
+    return {checked_name(name): value for name, value in checked_mapping(mapping).items()} | {
+        **keywords
+    }
 
 
 def checked_mapping(mapping: Mapping[Any, Any] | None) -> Mapping[Any, Any]:

@@ -4,15 +4,13 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple, Self
 
 from psp.algebra import derivative, integral, substitution
-from psp.algebra.evaluation import real_array
+from psp.algebra.given import real_number
 from psp.algebra.series.base import (
     Base,
     Name,
     Names,
     by_name,
     checked_mapping,
-    name_of,
-    names_of,
     number_of,
     store_of,
     term_of,
@@ -20,6 +18,7 @@ from psp.algebra.series.base import (
 from psp.algebra.terms import terms_of
 from psp.algebra.truncation import active
 from psp.errors import PspError
+from psp.storage.names import checked_name, name_list
 from psp.storage.store import Store
 
 
@@ -41,7 +40,7 @@ class Calculus(Base):
         >>> psp.parse("t*cos(t)").diff("t")
         cos(t) - t*sin(t)
         """
-        return self._truncated(derivative.derivative(self._store, name_of(name)))
+        return self._truncated(derivative.derivative(self._store, checked_name(name)))
 
     def total_derivative(self, rates: Mapping[Any, Any] | None = None, /, **more: Any) -> Self:
         """The derivative in time, given the rates of some names; the others are constant.
@@ -60,7 +59,7 @@ class Calculus(Base):
         >>> psp.parse("1 + t*cos(t)").integrate("t")
         t + cos(t) + t*sin(t)
         """
-        return self._truncated(integral.integral(self._store, name_of(name)))
+        return self._truncated(integral.integral(self._store, checked_name(name)))
 
     def integrate_flow(
         self, frequencies: Mapping[Any, Any], *, resonance: float = 0, small: float | None = None
@@ -83,8 +82,8 @@ class Calculus(Base):
             name: number_of(value, f"the frequency of {name}")
             for name, value in by_name(frequencies, {}).items()
         }
-        resonance = float(real_array(resonance, "resonance"))
-        small = None if small is None else float(real_array(small, "small"))
+        resonance = real_number(resonance, "resonance")
+        small = None if small is None else real_number(small, "small")
         solution, resonant, divisors = integral.along_flow(self._store, numbers, resonance, small)
         return FlowIntegral(self._truncated(solution), self._truncated(resonant), divisors)
 
@@ -102,7 +101,7 @@ class Calculus(Base):
         return self._truncated(self._store.select(self._periodic(angles)))
 
     def _periodic(self, angles: tuple[Names, ...]) -> Any:
-        names = names_of(*angles) if angles else self._store.harmonics.names
+        names = name_list(*angles) if angles else self._store.harmonics.names
         return integral.periodic_terms(self._store, names)
 
     def subs(self, values: Mapping[Any, Any] | None = None, /, **more: Any) -> Self:
@@ -122,7 +121,7 @@ class Calculus(Base):
         functions: dict[str, dict[str, Store]] = {}
         for key, value in {**checked_mapping(values), **more}.items():
             if "(" not in str(key):
-                stores[name_of(key)] = store_of(value)
+                stores[checked_name(key)] = store_of(value)
                 continue
             ((coefficient, exponents, multipliers, function),) = terms_of(term_of(key), "harmonic")
             if coefficient != 1 or exponents or list(multipliers.values()) != [1]:
@@ -142,7 +141,7 @@ class Calculus(Base):
         ...     psp.parse("1 - cos(x)").taylor("x")
         1/2*x^2 - 1/24*x^4
         """
-        names = names_of(*angles) if angles else list(self._store.harmonics.names)
+        names = name_list(*angles) if angles else self._store.harmonics.names
         return self._of(substitution.taylor(self._store, names, active()))
 
     def rename(self, names: Mapping[Any, Any] | None = None, /, **more: Name) -> Self:
@@ -152,5 +151,5 @@ class Calculus(Base):
         >>> psp.parse("x*sin(a - b)").rename(a="b", b="a", x="e")
         -e*sin(a - b)
         """
-        new = {old: name_of(name) for old, name in by_name(names, more).items()}
+        new = {old: checked_name(name) for old, name in by_name(names, more).items()}
         return self._truncated(substitution.renamed(self._store, new))

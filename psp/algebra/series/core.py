@@ -7,13 +7,14 @@ from typing import Any, Literal, TypeAlias, Union
 import numpy as np
 
 from psp.algebra import terms
+from psp.algebra.arrays import Arrays, arrays_of, store_of_arrays
 from psp.algebra.evaluation import evaluate
 from psp.algebra.power import power, quotient
 from psp.algebra.product import product
 from psp.algebra.series.base import by_name, exponent_of, is_operand, store_of
 from psp.algebra.series.calculus import Calculus
 from psp.algebra.series.selection import Selection
-from psp.algebra.terms import Arrays, Term
+from psp.algebra.terms import Term
 from psp.algebra.truncation import NONE, active
 from psp.errors import PspError
 from psp.storage import kinds
@@ -67,7 +68,7 @@ class Series(Calculus, Selection):
         1 - 2*e*sin(3*M)
         """
         arrays = coefficients, variables, exponents, angles, multipliers, sine
-        return wrap(terms.store_of_arrays(*arrays, denominator))
+        return wrap(store_of_arrays(*arrays, denominator))
 
     def to_arrays(self) -> Arrays:
         """The terms as arrays, in the order in which they are stored. Takes linear time.
@@ -79,7 +80,7 @@ class Series(Calculus, Selection):
         >>> Series.from_arrays(*arrays)
         1/2 + 1/3*x^2*y
         """
-        return terms.arrays_of(self._store)
+        return arrays_of(self._store)
 
     @property
     def variables(self) -> tuple[str, ...]:

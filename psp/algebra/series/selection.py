@@ -1,11 +1,12 @@
 """The methods that choose terms or measure a series."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from typing import Any, Self
 
 from psp.algebra import selection
-from psp.algebra.evaluation import real_array
+from psp.algebra.given import rational, real_number
 from psp.algebra.power import quotient
 from psp.algebra.series.base import Base, by_name, number_of, store_of, term_of
 from psp.algebra.truncation import Amount, DegreeBound, active, described, orders, weights_of
@@ -95,7 +96,7 @@ class Selection(Base):
         >>> psp.parse("(1 + x + y)^3").homogeneous(2, "x")
         3*x^2 + 3*x^2*y
         """
-        (bound,) = described(degree, variables, weights).bounds
+        bound = DegreeBound(rational(degree, "the degree"), weights_of(variables, weights))
         return self._truncated(selection.homogeneous(self._store, bound))
 
     def degrees(self, variables: Variables = None, weights: Weights = None) -> list[int | Fraction]:
@@ -160,9 +161,9 @@ class Selection(Base):
         """
         numbers = {n: number_of(r, f"the radius of {n}") for n, r in by_name(radii, {}).items()}
         for name, radius in numbers.items():
-            if real_array(radius, f"the radius of {name}") < 0:
+            if real_number(radius, f"the radius of {name}") < 0:
                 raise PspError(f"the radius of {name} cannot be negative")
-        return selection.norm(self._store, numbers, float(real_array(width, "the width")))
+        return selection.norm(self._store, numbers, real_number(width, "the width"))
 
     def isclose(self, other: Any, *, rel_tol: float = 1e-12, abs_tol: float = 0.0) -> bool:
         """Whether the norm of the difference is within `abs_tol`, or `rel_tol` of the larger norm.
@@ -175,5 +176,8 @@ class Selection(Base):
         stores.append(total([stores[0], stores[1].negated()]))
         norms = (selection.norm(store, {}, 0) for store in stores)
         *sizes, difference = (x if isinstance(x, Fraction) else Fraction(float(x)) for x in norms)
-        relative, absolute = map(Fraction, real_array([rel_tol, abs_tol], "a tolerance").tolist())
+        tolerances = [real_number(given, "a tolerance") for given in (rel_tol, abs_tol)]
+        if not all(map(math.isfinite, tolerances)):
+            raise PspError("a tolerance must be finite")
+        relative, absolute = map(Fraction, tolerances)
         return difference <= max(relative * max(sizes), absolute)
