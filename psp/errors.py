@@ -9,7 +9,8 @@ class PspError(ValueError):
     __module__ = "psp"
 
 
-def whole(value: object, what: str, least: int) -> int:
-    if not isinstance(value, Integral) or int(value) < least:
-        raise PspError(f"{what} must be an integer, {least} or more, not {value!r}")
+def whole(value: object, what: str, least: int | None = None) -> int:
+    if not isinstance(value, Integral) or (least is not None and int(value) < least):
+        bound = "" if least is None else f", {least} or more"
+        raise PspError(f"{what} must be an integer{bound}, not {value!r}")
     return int(value)

@@ -77,3 +77,17 @@ def test_commands(arguments):
     done = run(*arguments)
     assert (done.returncode, done.stderr) == (0, "")
     assert Path("out.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_axes_of_the_caller_and_levels_in_any_order():
+    figure = Figure()
+    panels = figure.subplots(2)
+    panels[0].set_xscale("log")
+    plot.norms({"f": parse("x + x^2"), "g": parse("x")}, axes=panels)
+    assert [len(panel.lines[0].get_xdata()) for panel in panels] == [2, 1]
+    plot.level_lines(parse("x*y"), ("x", 0, 1), ("y", 0, 1), levels=[0.5, 0.1], axes=panels[1])
+    assert list(panels[1].collections[0].levels) == [0.1, 0.5]
+    with pytest.raises(psp.PspError, match="for each of 1"):
+        plot.norms(parse("x"), axes=panels)
+    with pytest.raises(psp.PspError, match="one value of y"):
+        plot.along(parse("x*y"), ("x", 0, 1), {"y": np.ones((2, 1))})

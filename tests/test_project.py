@@ -38,6 +38,21 @@ def test_the_api_reference_is_true():
     assert "|  |" not in done.stdout
 
 
+def test_no_attribute_is_public_by_accident():
+    reference = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    f, pairs = psp.parse("q*p + x^2 + y^2 + x^3"), [("q", "p"), ("x", "y")]
+    H, mechanics = psp.hamiltonian.Hamiltonian(f, pairs), psp.hamiltonian
+    rotor = mechanics.Hamiltonian(psp.parse("J + eps*cos(a)"), [("a", "J")])
+    results = [f, H, psp.SeriesBuilder(), psp.Theory({}), psp.ComplexFraction(), f.to_arrays()]
+    results += [mechanics.normal_form(H, 3), mechanics.centre_manifold(H, 3), f.terms()[0]]
+    results += [mechanics.linear_form(H), mechanics.averaged_form(rotor, "a", "eps", 1)]
+    results += [kind(0, pairs) for kind in (mechanics.LieSeries, mechanics.LieTransform)]
+    inherited = {*dir(()), *dir({})}
+    for result in results:
+        for name in {name for name in dir(result) if name[0] != "_"} - inherited:
+            assert f"`{type(result).__name__}.{name}" in reference
+
+
 def test_imports_run_one_way():
     upward = set()
     for path in (ROOT / "psp").glob("*/**/*.py"):

@@ -24,13 +24,13 @@ from psp.storage.store import Store
 class Arrays(NamedTuple):
     """A series as arrays with a row for each term, in the order of `Series.from_arrays`."""
 
-    numerators: Array  # doubles; for an exact series int64, or Python integers where they are long
-    variables: tuple[str, ...]
-    exponents: Array  # (terms, variables): int32, or `Fraction` objects if any is not whole
-    angles: tuple[str, ...]
-    multipliers: Integers  # (terms, angles); the first that is not zero is positive
-    sine: Mask  # (terms,): a sine rather than a cosine
-    denominator: int  # common to all the numerators; 1 for doubles
+    numerators: Array  # Doubles; for an exact series int64, or Python integers where they are long.
+    variables: tuple[str, ...]  # Their names.
+    exponents: Array  # (terms, variables): int32, or `Fraction` objects if any is not whole.
+    angles: tuple[str, ...]  # Their names.
+    multipliers: Integers  # (terms, angles); the first that is not zero is positive.
+    sine: Mask  # (terms,): a sine rather than a cosine.
+    denominator: int  # Common to all the numerators; 1 for doubles.
 
     @property
     def coefficients(self) -> Array:

@@ -20,10 +20,10 @@ _ROUNDING = 4 * 2.0**-52
 
 
 class SmallDivisor(NamedTuple):
-    """A harmonic's multipliers, and its frequency ⟨k,ω⟩."""
+    """An item of `FlowIntegral.small_divisors`: a harmonic, and its frequency ⟨k,ω⟩."""
 
-    multipliers: dict[str, int]
-    divisor: Number
+    multipliers: dict[str, int]  # By angle, as the argument is printed.
+    divisor: Number  # With its sign.
 
 
 def integral(store: Store, name: str) -> Store:

@@ -1,6 +1,7 @@
 """Products of stores, and the choice between the NumPy path and the compiled one."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import contextmanager
 from fractions import Fraction
 
 import numpy as np
@@ -35,7 +36,7 @@ def sum_of_products(pairs: Sequence[tuple[Store, Store]], truncation: Truncation
     pairs = _in_fixed_orders(pairs)
     if budget.is_limited():
         budget.spend(budget.OPERATION + sum(_work(a, b) for a, b in pairs))
-    try:
+    with _in_memory():
         if _suits_kernels(pairs):
             if _is_complex(pairs):
                 return _by_real_parts(pairs, truncation)
@@ -45,6 +46,12 @@ def sum_of_products(pairs: Sequence[tuple[Store, Store]], truncation: Truncation
         uncut = truncation._replace(amplitude=None)
         result = total([numpy_product(a, b, uncut) for a, b in pairs])
         return Truncation(amplitude=truncation.amplitude).apply(result)
+
+
+@contextmanager
+def _in_memory() -> Iterator[None]:
+    try:
+        yield
     except MemoryError:
         raise PspError(
             "the product does not fit in memory; truncate it, or multiply smaller series"
@@ -53,17 +60,19 @@ def sum_of_products(pairs: Sequence[tuple[Store, Store]], truncation: Truncation
 
 def shares_of_sum(
     pairs: Sequence[tuple[Store, Store]], truncation: Truncation, nanoseconds: float, fewest: int
-) -> list[Callable[[], Store]]:
+) -> dict[Hashable, Callable[[], Store]]:
     """Functions that give `sum_of_products` in shares with no term in common, bit for bit.
 
     Only a real product for the kernels has several: the two parts of a complex one are cut apart.
     """
     ordered = _in_fixed_orders(pairs)
     if not _suits_kernels(ordered) or _is_complex(ordered):
-        return [lambda: sum_of_products(pairs, truncation)]
+        return {"whole": lambda: sum_of_products(pairs, truncation)}
     from psp.algebra.compiled.product import CompiledSum
 
-    return CompiledSum(ordered, truncation).shares(nanoseconds, fewest)
+    with _in_memory():
+        shares = CompiledSum(ordered, truncation).shares(nanoseconds, fewest)
+    return {key: _in_memory()(share) for key, share in shares.items()}
 
 
 def _is_complex(pairs: Sequence[tuple[Store, Store]]) -> bool:

@@ -17,10 +17,10 @@ from psp.storage.store import Store
 class Term(NamedTuple):
     """coefficient · Π name^exponent · function(Σ multiplier·name). Zero entries are left out."""
 
-    coefficient: Number
-    exponents: Mapping[str, Entry]
-    multipliers: Mapping[str, int]
-    function: Literal["cos", "sin"]
+    coefficient: Number  # In the kind of the series.
+    exponents: Mapping[str, Entry]  # By variable.
+    multipliers: Mapping[str, int]  # By angle.
+    function: Literal["cos", "sin"]  # "cos" or "sin".
 
 
 class Written(NamedTuple):

@@ -90,6 +90,7 @@ def _orbit(planet: Planet, radius: Series, direction: Series) -> _Orbit:
     action = _action(planet)
     scale = (planet.action * action) ** Fraction(-1, 2)
     radius, direction = (f.subs(u=u * scale, v=v * scale) for f in (radius, direction))
+    # The position is Σ c uᵐvⁿ exp(iλ), and such a term turns 1 + m − n times as fast as λ.
     velocity = (radius * direction).scale_terms(
         lambda t: 1 + t.exponent(str(u)) - t.exponent(str(v))
     )
@@ -119,7 +120,9 @@ def _interaction(pair: tuple[Planet, Planet], orbits: list[_Orbit], last: int) -
 def _in_real_variables(parts: list[Series], pair: tuple[Planet, Planet], harmonic: int) -> Series:
     """The real part of Σ Pⱼ exp(ij(λ − λ′)), up to a harmonic order.
 
-    To keep the work in real polynomials, eta first stands for iη and lambda for exp(iλ).
+    To keep the work in real polynomials, eta first stands for iη and lambda for exp(iλ). Its
+    exponents are raised by `harmonic` meanwhile, since natural ones are faster. Columns come three
+    to a planet, in the order given to `names_of`.
     """
     angles, others = names_of(pair, "lambda"), names_of(pair, "u", "v", "L")
     numbers, rows = [], []

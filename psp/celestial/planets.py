@@ -46,6 +46,8 @@ def planets_of(mass_ratios: Iterable[float], semi_major_axes: Iterable[float]) -
     axes = _numbers(semi_major_axes, "semi-major axes", len(ratios))
     if min(ratios + axes) <= 0 or 1 in ratios:
         raise PspError("planets need positive axes, and positive mass ratios other than 1")
+    if min(ratios + axes) < 1e-50 or max(ratios + axes) > 1e50:
+        raise PspError("mass ratios and axes must be between 1e-50 and 1e50")
     planets = [
         Planet(number, min(ratio, 1 / ratio), axis)
         for number, (ratio, axis) in enumerate(zip(ratios, axes), start=1)

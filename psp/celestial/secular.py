@@ -11,18 +11,19 @@ from psp.celestial.planets import Planet, names_of, planets_of
 from psp.errors import whole
 from psp.hamiltonian import Hamiltonian
 
-# A divisor below this share of the slowest mean motion in its harmonic earns a warning.
-_NEAR_RESONANCE = 0.01
+# A divisor is listed below the first share of the slowest mean motion in its harmonic, and earns a
+# warning below the second.
+_SMALL, _NEAR_RESONANCE = 0.1, 0.01
 
 
 class SecularHamiltonian(Hamiltonian):
-    """The result of `secular_hamiltonian`.
+    """The result of `secular_hamiltonian`: a `Hamiltonian`, with its small divisors.
 
-    `small_divisors` has the `multipliers` and the `divisor` of each harmonic that was removed
-    although it turns at less than a tenth of the slowest mean motion; the smallest first.
+    Those are of the harmonics that were removed although they turn at less than a tenth of the
+    slowest mean motion among their own planets.
     """
 
-    small_divisors: list[Any]
+    small_divisors: list[Any]  # As those of `Series.integrate_flow`, the smallest first.
 
 
 def secular_hamiltonian(
@@ -41,7 +42,7 @@ def secular_hamiltonian(
     order two in the masses, a generator removes the harmonics up to the order `harmonic`, of every
     degree that matters or else up to `generator_degree`. A near resonance gives a warning.
     `expansion` is the `planetary_hamiltonian` of the same planets, if you have it already; it
-    needs one degree more, `action_order=1`, and those harmonics.
+    needs, at order two, one degree more, `action_order=1`, and those harmonics.
 
     >>> H = secular_hamiltonian([1047.355, 3498.5], [5.2, 9.55], degree=2, mass_order=1)
     >>> f"{H.series.coefficient('xi1*xi2'):.3e}"
@@ -55,12 +56,12 @@ def secular_hamiltonian(
         generator_degree = degree + 1
     slow, actions = names_of(planets, "xi", "eta"), names_of(planets, "L")
     with psp.untruncated():
+        limits = (degree, 0, 0) if mass_order == 1 else (degree + 1, 1, harmonic)
         if expansion is None:
             ratios, axes = zip(*((planet.mass_ratio, planet.axis) for planet in planets))
-            limits = (degree, 0, 0) if mass_order == 1 else (degree + 1, 1, harmonic)
             expansion = planetary_hamiltonian(ratios, axes, *limits)
         else:
-            _check(expansion := Series(expansion), planets, degree + mass_order - 1, harmonic)
+            _check(expansion := Series(expansion), planets, *limits)
         expansion = expansion.truncate(degree=degree + 1, variables=slow, harmonic=harmonic)
         free = expansion.homogeneous(0, actions)
         series = free.average()
@@ -77,12 +78,22 @@ def secular_hamiltonian(
     return result
 
 
-def _check(expansion: Series, planets: list[Planet], degree: int, harmonic: int) -> None:
-    """Kepler's part has the term −3nL²/2Λ, which tells whose expansion this is."""
-    kepler = [expansion.coefficient(f"{p.name('L')}^2") * p.action / p.mean_motion for p in planets]
+def _check(
+    expansion: Series, planets: list[Planet], degree: int, action_order: int, harmonic: int
+) -> None:
+    """Kepler's part is nL − 3nL²/2Λ + ..., which tells whose expansion this is."""
     has_names = {*expansion.variables} == {*names_of(planets, "L", "xi", "eta")}
-    if not has_names or any(abs(term + 1.5) > 1e-12 for term in kepler):
+    known = expansion.degree(names_of(planets, "L")) - 1
+    ratios = [
+        expansion.coefficient(f"{p.name('L')}^2") * p.action / -1.5 / p.mean_motion
+        if known
+        else expansion.coefficient(p.name("L")) / p.mean_motion
+        for p in planets
+    ]
+    if not has_names or any(abs(ratio - 1) > 1e-12 for ratio in ratios):
         raise PspError("the expansion must be the planetary_hamiltonian of the same planets")
+    if known < action_order:
+        raise PspError("order two in the masses needs an expansion with action_order=1")
     if (known := expansion.degree(names_of(planets, "xi", "eta"))) < degree:
         raise PspError(f"the expansion goes to degree {known}, but {degree} is needed")
     if (known := expansion.harmonic_order()) < harmonic:
@@ -99,7 +110,10 @@ def _second_order(
     slow = names_of(planets, "xi", "eta")
     removed = periodic.truncate(degree=generator_degree)
     motions = {planet.name("lambda"): linear.coefficient(planet.name("L")) for planet in planets}
-    generator, resonant, divisors = removed.integrate_flow(motions)
+    generator, resonant, close = removed.integrate_flow(
+        motions, small=_SMALL * max(motions.values())
+    )
+    divisors = [small for small in close if _share(small, planets) < _SMALL]
     if len(resonant):
         multipliers = resonant.terms()[0].multipliers
         raise PspError(f"the planets are in the resonance {multipliers}, which cannot be averaged")
@@ -116,10 +130,16 @@ def _second_order(
     return series, divisors
 
 
+def _share(small: Any, planets: list[Planet]) -> float:
+    """A divisor's size, over the slowest mean motion in its harmonic."""
+    own = (planet.mean_motion for planet in planets if planet.name("lambda") in small.multipliers)
+    return abs(small.divisor) / min(own)
+
+
 def _warn(divisors: list[Any], planets: list[Planet]) -> None:
-    motions = {planet.name("lambda"): planet.mean_motion for planet in planets}
-    for multipliers, divisor in divisors:
-        if abs(divisor) < _NEAR_RESONANCE * min(motions[name] for name in multipliers):
+    for small in divisors:
+        if _share(small, planets) < _NEAR_RESONANCE:
+            multipliers, divisor = small
             message = f"near resonance: the harmonic {multipliers} has the divisor {divisor:.3g}"
             warnings.warn(f"{message}, so order two in the masses is unreliable", stacklevel=3)
             return

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 from psp.algebra.series import Series
 from psp.algebra.truncation import NONE, described
-from psp.cli import display, options
-from psp.cli.workspace import LAST, Workspace
+from psp.cli import display, options, workspace_file
+from psp.cli.workspace import LAST
 from psp.errors import PspError
 from psp.formats.theory import UNNAMED
 from psp.storage.names import name_list
@@ -109,7 +109,7 @@ def _delete(session: Session, rest: Span) -> None:
 
 
 def _load(session: Session, rest: Span) -> None:
-    from psp.cli.file_commands import loaded
+    from psp.cli.transfer import loaded
 
     words, name = list(map(unquoted, words_of(rest))), None
     if words[1:2] == ["as"] and len(words) > 2:
@@ -129,12 +129,13 @@ def _load(session: Session, rest: Span) -> None:
 
 
 def _save(session: Session, rest: Span) -> None:
-    from psp.cli.file_commands import saved
+    from psp.cli.transfer import saved
 
     parser = _Parser(prog="save", add_help=False)
     options.add_writing(parser)
     parser.add_argument("names", nargs="*")
-    chosen, known = parser.parse_args(list(map(unquoted, words_of(rest)))), session.workspace.series
+    chosen = parser.parse_intermixed_args(list(map(unquoted, words_of(rest))))
+    known = session.workspace.series
     names = name_list(" ".join(chosen.names)) or [n for n in known if n != LAST] or list(known)
     if strays := [name for name in names if name not in known]:
         raise PspError(f"there is no series {strays[0]}")
@@ -146,9 +147,9 @@ def _save(session: Session, rest: Span) -> None:
 def _workspace(session: Session, rest: Span) -> None:
     match list(map(unquoted, words_of(rest))):
         case ["save", path]:
-            session.workspace.save(path)
+            workspace_file.save(session.workspace, path)
         case ["restore", path]:
-            session.workspace = Workspace.restored(path)
+            session.workspace = workspace_file.restored(path)
         case _:
             raise _misuse("workspace")
 

@@ -19,11 +19,6 @@ _SHOWN_TERMS, _SHOWN_CHARACTERS = 60, 1600
 _MOST_STORED_TERMS, _MOST_STORED_BITS = 32, 64
 
 
-def printable(text: str) -> str:
-    """A file's text, unable to send control codes to the terminal."""
-    return text if text.isprintable() else repr(text)
-
-
 def amplitude_table(series: Series, count: int) -> list[str]:
     """So many terms, from the largest down: the coefficient, then what it multiplies."""
     store = store_of(series)

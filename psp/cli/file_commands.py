@@ -2,58 +2,15 @@
 
 import sys
 from argparse import Namespace
-from decimal import ROUND_UP, Context, Decimal
 
-from psp.algebra.series import Series, store_of, wrap
-from psp.algebra.truncation import NONE, Truncation, described
 from psp.cli.dates import date_range, julian_date
-from psp.cli.display import amplitude_table, printable
-from psp.errors import PspError
+from psp.cli.display import amplitude_table
+from psp.cli.messages import printable, warn
+from psp.cli.transfer import given_values, loaded, saved
 from psp.formats import registry
-from psp.formats.files import ReadOptions
 from psp.formats.theory import Theory
-from psp.storage.names import checked_name, name_list
-from psp.text.expressions import parse
 
 _LARGEST_SHOWN = 5
-
-
-def warn(message: str) -> None:
-    print(f"psp: warning: {printable(message)}", file=sys.stderr)
-
-
-def loaded(options: Namespace) -> tuple[Theory, str]:
-    """The chosen series of the file, truncated as asked; and the file's format."""
-    time = None
-    if options.time:
-        time = "t", julian_date(options.time[0]), number(options.time[1], "--time")
-    rule = described(
-        None if options.degree is None else number(options.degree, "--degree"),
-        name_list(*options.variables) if options.variables else None,
-        harmonic=options.harmonic,
-        amplitude=None if options.amplitude is None else number(options.amplitude, "--amplitude"),
-    )
-    reading = ReadOptions(options.columns, options.fit, time)
-    theory, format_name = registry.read(options.file, options.source_format, reading)
-    if "warning" in theory.notes:
-        warn(theory.notes["warning"])
-    if options.series:
-        theory = theory.with_series({name: theory[name] for name in name_list(*options.series)})
-    _warn_of_unused_names(theory, options)
-    if rule != NONE:
-        theory = theory.with_series({name: _truncated(name, theory, rule) for name in theory})
-    return theory, format_name
-
-
-def _warn_of_unused_names(theory: Theory, options: Namespace) -> None:
-    variables = {name for series in theory.values() for name in series.variables}
-    angles = {name for series in theory.values() for name in series.angles}
-    for name in name_list(*options.variables or ()):
-        if name not in variables:
-            warn(f"--in {name} has no effect: no series has that variable")
-    for name in given_values(options) if "at" in options else ():
-        if name not in variables | angles:
-            warn(f"--at {name} has no effect: no series has that name")
 
 
 def _warn_of_overrides(theory: Theory, values: dict[str, float]) -> None:
@@ -64,49 +21,9 @@ def _warn_of_overrides(theory: Theory, values: dict[str, float]) -> None:
             warn(f"--at {name} overrides the value that {name} has at the date")
 
 
-def _truncated(name: str, theory: Theory, rule: Truncation) -> Series:
-    """A series without some terms. Says how many, and how much they could have added up to."""
-    store = store_of(theory[name])
-    is_kept = rule.keeps(store)
-    kept, dropped = wrap(store.select(is_kept)), wrap(store.select(~is_kept))
-    total = Decimal(wrap(store_of(dropped).in_family("double")).norm() or 0)
-    rounded_up = Context(prec=3, rounding=ROUND_UP).plus(total)
-    bound = f"{rounded_up:g} {printable(theory.units.get(name, ''))}".rstrip()
-    conditions = [
-        f"|{x}| {'= 1' if dropped.degrees(x)[0] < 0 else '<= 1'}" for x in dropped.variables
-    ]
-    where = f" where {', '.join(conditions)}" if conditions else ""
-    print(
-        f"{name}: dropped {len(dropped)} of {len(store)} terms;",
-        f"the error is at most {bound}{where}",
-        file=sys.stderr,
-    )
-    return kept
-
-
 def convert(options: Namespace) -> None:
     registry.format_to_write(options.target, options.target_format)  # before a long read
     saved(loaded(options)[0], options)
-
-
-def saved(theory: Theory, options: Namespace) -> None:
-    if options.double:
-        doubles = {name: wrap(store_of(f).in_family("double")) for name, f in theory.items()}
-        theory = theory.with_series(doubles)
-    registry.save(
-        options.target, theory, options.target_format, angles=name_list(*options.angles or ())
-    )
-
-
-def given_values(options: Namespace) -> dict[str, float]:
-    """Those of --at."""
-    values = {}
-    for assignment in options.at or ():
-        name, equals, value = assignment.partition("=")
-        if not equals:
-            raise PspError(f"--at takes NAME=VALUE, not {assignment!r}")
-        values[checked_name(name.strip())] = number(value, f"--at {name}")
-    return values
 
 
 def evaluate(options: Namespace) -> None:
@@ -133,14 +50,6 @@ def evaluate(options: Namespace) -> None:
             print(f"# JD {date}")
         for name, pair in columns.items():
             print(name, *(column[place] for column in pair))
-
-
-def number(text: str, option: str) -> float:
-    """A number, which may be written as an expression such as pi/3."""
-    try:
-        return float(parse(text).evaluate())
-    except (PspError, TypeError):
-        raise PspError(f"{option} needs a finite number, not {text!r}") from None
 
 
 def describe(options: Namespace) -> None:

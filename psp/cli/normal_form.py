@@ -1,11 +1,13 @@
 """The command that normalises the Hamiltonian in a file."""
 
-import sys
 from argparse import Namespace
 
 import psp
+from psp.cli.messages import warn
+from psp.cli.transfer import read
 from psp.errors import PspError
 from psp.formats import registry
+from psp.formats.files import ReadOptions
 from psp.hamiltonian import Hamiltonian, centre_manifold, normal_form
 from psp.storage.names import in_natural_order, name_list
 
@@ -15,7 +17,7 @@ _MOST_DIVISORS_SHOWN = 10
 def normalise_file(options: Namespace) -> None:
     if options.output:
         registry.format_to_write(options.output, None)  # before long work
-    theory = psp.load(options.file, options.source_format)
+    theory = read(options, ReadOptions())[0]
     if options.series is None and len(theory) != 1:
         raise PspError(f"the file has {len(theory)} series; choose the Hamiltonian with --series")
     series = theory[options.series or next(iter(theory))]
@@ -30,6 +32,8 @@ def normalise_file(options: Namespace) -> None:
 
 
 def _reduced(hamiltonian: Hamiltonian, degree: int, options: Namespace) -> dict[str, psp.Series]:
+    if options.method == "lie_transform":
+        warn("--method has no effect: a centre manifold is always found by Lie series")
     manifold = centre_manifold(hamiltonian, degree)
     print("# frequencies:", *manifold.frequencies)
     names = psp.symbols(name for pair in hamiltonian.pairs for name in pair)
@@ -39,12 +43,12 @@ def _reduced(hamiltonian: Hamiltonian, degree: int, options: Namespace) -> dict[
 
 def _normalised(hamiltonian: Hamiltonian, degree: int, options: Namespace) -> dict[str, psp.Series]:
     vectors = [_vector(text) for text in options.resonance or ()]
-    form = normal_form(hamiltonian, degree, options.method, resonances=vectors)
+    form = normal_form(hamiltonian, degree, options.method or "lie_transform", resonances=vectors)
     print("# frequencies:", *form.frequencies)
     for vector in form.resonances:
         print("# resonance:", *vector)
     for multipliers, divisor in form.small_divisors[:_MOST_DIVISORS_SHOWN]:
-        print(f"psp: warning: small divisor {divisor:.3g} at {multipliers}", file=sys.stderr)
+        warn(f"small divisor {divisor:.3g} at {multipliers}")
     results = {"Z": form.series if options.cartesian else form.in_actions()}
     if options.output:
         results |= {f"Phi{j}": f for j, f in enumerate(form.first_integrals(), start=1)}

@@ -1,14 +1,17 @@
 """The arguments of the command."""
 
+import re
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
 import psp
 
+# Asking the registry would import every format, just for the help. A test compares them.
 _READS = "psp, csv, json, npz, shards, vsop87, elp, iers, piranha, table"
 _WRITES = (
     "psp, csv, json, npz, vsop87, dps, dfs, dpoly, qps, latex, mathematica, c, fortran, python"
 )
+_NEGATIVE = re.compile(r"-(?![0-9.]+$|.*\.[A-Za-z]{2})(?:[0-9.π]|pi\b)")
 
 
 def parsed(arguments: list[str]) -> Namespace:
@@ -43,7 +46,8 @@ def parsed(arguments: list[str]) -> Namespace:
 
     if arguments[:1] == ["-c"] and len(arguments) > 1:  # "-x^2" is no option here
         arguments[:2] = [f"-c={arguments[1]}"]
-    options = parser.parse_args(arguments)
+    # Nor is the date -0500-01-01, or -pi. A blank before them tells argparse so.
+    options = parser.parse_args([" " * bool(_NEGATIVE.match(word)) + word for word in arguments])
     if options.command and options.statements is not None:
         parser.error(f"-c cannot be combined with {options.command}")
     if options.command == "eval" and not (options.jd or options.range):
@@ -162,7 +166,7 @@ def _add_normalising(parser: ArgumentParser) -> None:
     add("--series", metavar="NAME", help="the Hamiltonian, if the file has several series")
     _add_list(parser, "--pairs", metavar="Q,P", help="default: names like q1,p1 or x,px or x1,y1")
     add("--degree", type=int, metavar="N", help="default: that of the Hamiltonian, at least 4")
-    add("--method", choices=["lie_transform", "lie_series"], default="lie_transform")
+    add("--method", choices=["lie_transform", "lie_series"], help="default: lie_transform")
     add("--resonance", action="append", metavar="K", help="keep these multipliers, like 1,-2")
     add("--cartesian", action="store_true", help="in coordinates and momenta, not in actions")
     add("--centre-manifold", action="store_true", help="reduce to the centre manifold instead")

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from psp import plot
 from psp.cli.commands import subject, unquoted, words_of
 from psp.cli.dates import julian_date
-from psp.cli.file_commands import given_values, loaded, number
+from psp.cli.messages import warn
+from psp.cli.transfer import given_values, loaded, number
 from psp.errors import PspError
 from psp.formats.theory import UNNAMED, Theory
 from psp.storage.names import in_natural_order, name_list
@@ -75,6 +76,10 @@ def _draw(theory: Theory, request: Request) -> None:
         raise PspError(
             "choose one picture: one range, two ranges, dates, the spectrum or the norms"
         )
+    if kind == "norms" and values:
+        warn(f"the value of {next(iter(values))} has no effect on the norms")
+    if kind != "norms" and variables:
+        warn("in= has no effect: it says how plot norms counts a degree")
     if kind == "spectrum":
         plot.spectrum(theory, values, file=file)
     elif kind == "norms":

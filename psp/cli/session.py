@@ -149,11 +149,11 @@ class Session:
 
     def _time(self, tree: "Tree[Any]", span: Span) -> None:
         """@time begins a set of time arguments, and @argument adds to the latest."""
-        reader, latest = Reader(), self.workspace.latest_timing
+        reader, latest = Reader(), self.workspace.timings.latest
         reader.time = latest.time if tree.data == "argument" else None
         reader.enter(tree, span)
         if tree.data == "argument":
-            self.workspace.add_arguments(reader.arguments)
+            self.workspace.timings.add_arguments(reader.arguments)
         else:
             self.workspace.take_in(Theory({}, time=reader.time))
 

@@ -33,7 +33,12 @@ class DistributedSeries:
         """Raises an error only once every task has ended, so that none still writes."""
         from distributed import wait
 
-        wait(futures := self._client.map(Shard.result_of, shards, functions, pure=False))
+        futures = self._client.map(Shard.result_of, shards, functions, pure=False)
+        try:
+            wait(futures)
+        except KeyboardInterrupt:
+            self._client.cancel(futures)
+            raise
         return self._client.gather(futures)
 
     def __len__(self) -> int:
@@ -103,5 +108,5 @@ def _started(
         raise PspError("balls cannot go to a cluster, since their precision belongs to a process")
     # Submitted rather than scattered: the scheduler can then rebuild it if a worker is lost.
     job = client.submit(Job, Job.packed(f, g, pairs, active()), pure=False)
-    count = client.submit(Job.count, job).result()
-    return DistributedSeries(client, client.map(Job.shard, [job] * count, range(count)))
+    keys = client.submit(Job.keys, job).result()
+    return DistributedSeries(client, client.map(Job.shard, [job] * len(keys), keys))

@@ -2,13 +2,14 @@
 
 import pickle
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 from psp.algebra.derivative import bracket_factors
 from psp.algebra.product import shares_of_sum
 from psp.algebra.series import Series, store_of, wrap
 from psp.algebra.truncation import Truncation
+from psp.errors import PspError
 from psp.kernels.threads import threads
 from psp.storage.store import Store
 
@@ -25,7 +26,7 @@ class Job:
 
     def __init__(self, operands: bytes) -> None:
         self._operands, self._lock = operands, threading.Lock()
-        self._shares: list[Callable[[], Store]] | None = None
+        self._shares: dict[Hashable, Callable[[], Store]] | None = None
 
     @staticmethod
     def packed(
@@ -36,14 +37,16 @@ class Job:
     def __reduce__(self) -> tuple[Any, ...]:
         return Job, (self._operands,)
 
-    def count(self) -> int:
-        return len(self._prepared())
+    def keys(self) -> list[Hashable]:
+        return list(self._prepared())
 
-    def shard(self, number: int) -> "Shard":
+    def shard(self, key: Hashable) -> "Shard":
+        if key not in (shares := self._prepared()):  # terms would be lost, or come twice
+            raise PspError("the workers cut the product differently; give all the same psp")
         with threads(1):  # Dask has a task for each thread
-            return Shard(self._prepared()[number]())
+            return Shard(shares[key]())
 
-    def _prepared(self) -> list[Callable[[], Store]]:
+    def _prepared(self) -> dict[Hashable, Callable[[], Store]]:
         with self._lock, threads(1):
             if self._shares is None:
                 f, g, pairs, rule = pickle.loads(self._operands)

@@ -4,6 +4,7 @@ import json
 import re
 import secrets
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from psp.algebra.series import Series, store_of, wrap
@@ -78,18 +79,17 @@ def write_folder(folder: PathName, counts: list[int], write: Callable[[list[Path
     paths = [folder / f"{stem}-{number:05}.npz" for number in range(len(counts))]
     entries = [{"file": path.name, "count": count} for path, count in zip(paths, counts)]
     manifest = {"format": _FORMAT, "version": VERSION, "count": sum(counts), "shards": entries}
-    stale = _earlier_shards(folder)
+    earlier, text = _earlier_shards(folder), json.dumps(manifest, indent=1).encode()
     try:
         write(paths)
         if not all(path.is_file() for path in paths):
             raise PspError(f"the workers and this process must all see the same folder {folder}")
-        write_whole(folder / _MANIFEST, [json.dumps(manifest, indent=1).encode()])
-    except BaseException:
-        stale = paths
-        raise
-    finally:
-        for path in stale:
-            path.unlink(missing_ok=True)
+        write_whole(folder / _MANIFEST, [text])
+    finally:  # Ctrl-C may come just after the manifest is in place, so only the disk can tell
+        with suppress(OSError):
+            is_saved = (folder / _MANIFEST).is_file() and (folder / _MANIFEST).read_bytes() == text
+            for path in earlier if is_saved else paths:
+                path.unlink(missing_ok=True)
 
 
 def _earlier_shards(folder: Path) -> list[Path]:

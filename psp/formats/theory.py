@@ -19,9 +19,9 @@ UNNAMED = "series"  # the name of a series that is saved or found without one
 class Time(NamedTuple):
     """The time of a theory: the variable `name` is (JD - epoch)/days."""
 
-    name: str
-    epoch: float
-    days: float
+    name: str  # That of the variable.
+    epoch: float  # A Julian date.
+    days: float  # Its unit.
 
 
 class Theory(Mapping[str, Series]):

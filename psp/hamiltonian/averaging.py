@@ -16,7 +16,11 @@ _ROUNDING = 1e-12
 
 
 class AveragedForm:
-    """The result of `averaged_form`: `series`, and the `generators` of orders 1, 2, ...."""
+    """The result of `averaged_form`."""
+
+    series: Series  # The Hamiltonian, in the mean variables.
+    generators: list[Series]  # Those of orders 1, 2, ....
+    order: int  # In the small parameter.
 
     def __init__(self, result: Normalised, order: int) -> None:
         self.series, self.generators, self.order = result.series, result.generators, order
@@ -51,15 +55,15 @@ def averaged_form(
     1/4*J^-2*eps^2 + 1/2*J^2
     """
     pairs, order = checked(hamiltonian).pairs, whole(order, "the order", 0)
-    chosen, (small, *more) = [str(a) for a in psp.symbols(angles)], psp.symbols([parameter])
+    chosen, (small,) = [str(a) for a in psp.symbols(angles)], psp.symbols([parameter])
     parameter, momenta = str(small), dict(pairs)
     with psp.untruncated():
         powers = hamiltonian.series.degrees(parameter)
-        if more or parameter in flat(pairs) or parameter not in hamiltonian.series.variables:
+        if parameter in flat(pairs) or parameter not in hamiltonian.series.variables:
             raise PspError(f"{parameter} must be a parameter of the Hamiltonian, outside its pairs")
         if any(power < 0 or power != int(power) for power in powers):
             raise PspError(f"the small parameter {parameter} has a negative or fractional power")
-        grading = Grading(pairs, (parameter,))
+        grading = Grading(pairs, parameter)
         series = grading.up_to(hamiltonian.series, order)
         unperturbed = grading.part(series, 0)
         if strays := sorted(names_in(unperturbed) & {*momenta}):

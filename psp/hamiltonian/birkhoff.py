@@ -14,23 +14,27 @@ from psp.hamiltonian import actions, homological, stability
 from psp.hamiltonian.complexification import UNIT, complexified, prepared, realified
 from psp.hamiltonian.lattice import Vector, orthogonal
 from psp.hamiltonian.lie import Grading, total
-from psp.hamiltonian.linear import linear_form
+from psp.hamiltonian.linear import LinearForm, linear_form
 from psp.hamiltonian.normalisation import Change, normalised
 from psp.hamiltonian.symplectic import Matrix
-from psp.hamiltonian.system import Hamiltonian, about_equilibrium, flat, polynomial
+from psp.hamiltonian.system import Hamiltonian, Pairs, about_equilibrium, flat, polynomial
 
 
 class SmallDivisor(NamedTuple):
-    multipliers: Vector  # k, with an entry for each mode
-    divisor: float  # |⟨k, ω⟩|
+    """An item of `NormalForm.small_divisors`. Modes have numbers, where angles have names."""
+
+    multipliers: Vector  # k, with an entry for each mode.
+    divisor: float  # The size of ⟨k, ω⟩.
 
 
 class NormalForm:
-    """The result of `normal_form`.
+    """The result of `normal_form`."""
 
-    `pairs` are the normal variables, and `frequencies` belong to them; `linear` is the linear
-    change. `resonances` span the integer vectors k whose harmonics stay.
-    """
+    pairs: Pairs  # The normal variables.
+    frequencies: tuple[Any, ...]  # Those of the pairs.
+    resonances: list[Vector]  # They span the integer vectors k whose harmonics stay.
+    degree: int  # Through which it is normalised.
+    linear: LinearForm  # The linear change.
 
     def __init__(
         self,
@@ -56,7 +60,7 @@ class NormalForm:
             return kept, generator
 
         self._removed: list[Series] = []
-        series, grading = prepared(hamiltonian, linear, degree), Grading(self.pairs, self._names)
+        series, grading = prepared(hamiltonian, linear, degree), Grading(self.pairs)
         self._complex = normalised(series, grading, range(3, degree + 1), solve, method)
         self._conserved = orthogonal(declared + self._vectors(self._complex.series).tolist(), n)
         self.resonances = orthogonal(self._conserved, n)

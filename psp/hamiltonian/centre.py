@@ -18,17 +18,19 @@ from psp.errors import whole
 from psp.hamiltonian import homological
 from psp.hamiltonian.complexification import UNIT, complexified, prepared, realified
 from psp.hamiltonian.lie import Grading
-from psp.hamiltonian.linear import linear_form
+from psp.hamiltonian.linear import LinearForm, linear_form
 from psp.hamiltonian.normalisation import normalised
-from psp.hamiltonian.system import Hamiltonian, flat, polynomial
+from psp.hamiltonian.system import Hamiltonian, Pairs, flat, polynomial
 
 
 class CentreManifold:
-    """The result of `centre_manifold`.
+    """The result of `centre_manifold`."""
 
-    `series` is the Hamiltonian on the manifold, in the elliptic `pairs`, which have the
-    `frequencies`. `linear` is the linear change, with all the modes.
-    """
+    series: Series  # The Hamiltonian on the manifold.
+    pairs: Pairs  # The elliptic pairs, which are its variables.
+    frequencies: tuple[Any, ...]  # Those of the pairs.
+    degree: int  # Through which the series is right.
+    linear: LinearForm  # The linear change, with all the modes.
 
     def __init__(self, hamiltonian: Hamiltonian, degree: int) -> None:
         self.degree = whole(degree, "the degree", 2)
@@ -45,7 +47,7 @@ class CentreManifold:
             return ~differences[:, list(linear.hyperbolic)].any(axis=1)
 
         solve = partial(homological.solved, linear=linear, keeps=keeps)
-        grading = Grading(linear.pairs, tuple(flat(linear.pairs)))
+        grading = Grading(linear.pairs)
         with self._within_weight():
             series = prepared(hamiltonian, linear, degree)
             self._complex = normalised(series, grading, range(3, degree + 1), solve, "lie_series")
@@ -63,16 +65,14 @@ class CentreManifold:
 
         For the original variables themselves, this is where the manifold lies.
         """
-        degree, names = self.degree - 1, flat(self.linear.pairs)
-        grading = Grading(self.linear.pairs, tuple(names))
+        degree = self.degree - 1
         with psp.untruncated():
             f = polynomial(Series(f), flat(self.linear.original_pairs), degree)
             if "complex" in f.kind:
                 return self.to_normal(f.real) + UNIT * self.to_normal(f.imag)
             with self._within_weight():
                 f = complexified(self.linear.to_normal(f), self.linear)
-                for generator in self._complex.generators:
-                    f = grading.exponential(f, generator, degree)
+                f = Grading(self.linear.pairs).composed(f, self._complex.generators, degree)
             return self._restricted(f)
 
     def __repr__(self) -> str:

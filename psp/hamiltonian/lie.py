@@ -12,10 +12,14 @@ from psp.progress import track
 
 
 class Grading(NamedTuple):
-    """Canonical pairs, and the variables in which degrees are counted."""
+    """Canonical pairs. Degrees are counted in them, or else in a small parameter."""
 
     pairs: Pairs
-    variables: tuple[str, ...]
+    parameter: str | None = None
+
+    @property
+    def variables(self) -> list[str]:
+        return flat(self.pairs) if self.parameter is None else [self.parameter]
 
     def up_to(self, f: Series, degree: int | Fraction) -> Series:
         return f.truncate(degree=degree, variables=self.variables)
@@ -45,12 +49,21 @@ class Grading(NamedTuple):
             terms.append(self.bracket(terms[-1], generator / len(terms), degree))
         return total(terms)
 
+    def composed(self, f: Series, generators: Sequence[Series], degree: int) -> Series:
+        """One `exponential` after another."""
+        for generator in track(generators, "Lie series", len(generators)):
+            f = self.exponential(f, generator, degree)
+        return f
+
 
 def total(terms: Iterable[Series]) -> Series:
     return sum(terms, Series(0))
 
 
 class Transformation:
+    generators: list[Series]  # As given.
+    pairs: Pairs  # Each coordinate with its momentum.
+
     def __init__(
         self,
         generators: Series | Iterable[Series],
@@ -60,8 +73,7 @@ class Transformation:
         listed = generators if isinstance(generators, Iterable) else [generators]
         self.generators = [Series(generator) for generator in listed]
         self.pairs = named_pairs(pairs)
-        variables = flat(self.pairs) if parameter is None else [str(parameter)]
-        self._grading = Grading(self.pairs, tuple(variables))
+        self._grading = Grading(self.pairs, None if parameter is None else str(parameter))
         if any(len(chi) and self._grading.gain(chi) <= 0 for chi in self.generators):
             raise PspError(
                 "the series would not end: every term of a generator must have degree 3 or more "
@@ -99,15 +111,10 @@ class LieSeries(Transformation):
     """
 
     def _forward(self, f: Series, degree: int) -> Series:
-        return self._composed(f, self.generators, degree)
+        return self._grading.composed(f, self.generators, degree)
 
     def _backward(self, f: Series, degree: int) -> Series:
-        return self._composed(f, [-chi for chi in reversed(self.generators)], degree)
-
-    def _composed(self, f: Series, generators: Sequence[Series], degree: int) -> Series:
-        for generator in track(generators, "Lie series", len(generators)):
-            f = self._grading.exponential(f, generator, degree)
-        return f
+        return self._grading.composed(f, [-chi for chi in reversed(self.generators)], degree)
 
 
 class LieTransform(Transformation):

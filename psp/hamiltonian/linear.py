@@ -18,11 +18,11 @@ from psp.hamiltonian.system import Hamiltonian, Pairs, about_equilibrium, flat, 
 class LinearForm:
     """The result of `linear_form`."""
 
-    pairs: Pairs  # the new variables
-    frequencies: tuple[Any, ...]  # λ of a hyperbolic mode, and the signed ω of an elliptic one
-    hyperbolic: tuple[bool, ...]
-    matrix: Matrix = field(repr=False)  # old = matrix @ new, each coordinates and then momenta
-    original_pairs: Pairs = field(repr=False)
+    pairs: Pairs  # The new variables.
+    frequencies: tuple[Any, ...]  # λ of a hyperbolic mode, and the signed ω of an elliptic one.
+    hyperbolic: tuple[bool, ...]  # Which modes are.
+    matrix: Matrix = field(repr=False)  # old = matrix @ new, each coordinates and then momenta.
+    original_pairs: Pairs = field(repr=False)  # The old variables.
 
     @property
     def actions(self) -> list[Series]:

@@ -25,14 +25,13 @@ def normalised(
     series: Series, grading: Grading, degrees: range, solve: Solver, method: str
 ) -> Normalised:
     """Normalise the terms of these degrees. H₀ is of the degree just below them."""
-    parameter = grading.variables[0] if len(grading.variables) == 1 else None
     if method == "lie_series":
         normal, generators = _by_lie_series(series, grading, degrees, solve)
-        flows = LieSeries(generators, grading.pairs, parameter)
+        flows = LieSeries(generators, grading.pairs, grading.parameter)
         return Normalised(normal, generators, flows.apply, flows.inverse)
     if method == "lie_transform":
         normal, generators = _by_lie_transform(series, grading, degrees, solve)
-        transform = LieTransform(generators, grading.pairs, parameter)
+        transform = LieTransform(generators, grading.pairs, grading.parameter)
         return Normalised(normal, generators, transform.inverse, transform.apply)
     raise PspError(f"the method is 'lie_transform' or 'lie_series', not {method!r}")
 

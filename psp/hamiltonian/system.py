@@ -15,13 +15,17 @@ _ROUNDING = 1e-12  # how far from the origin an equilibrium in doubles may lie
 class Hamiltonian:
     """A real series with its (coordinate, momentum) pairs. Other names are parameters.
 
-    If the series is itself an expansion, `degree` says how far it is complete, and nothing is
-    computed beyond that.
+    If the series is itself an expansion about an equilibrium, `degree` says how far it is
+    complete. A normal form or a centre manifold beyond that is refused.
 
     >>> H = Hamiltonian(psp.parse("(x^2 + y^2)/2 + x^3"), pairs=[("x", "y")])
     >>> H.equations()
     {'x': y, 'y': -x - 3*x^2}
     """
+
+    series: Series  # As given.
+    pairs: Pairs  # Each coordinate with its momentum, as names.
+    degree: int | None  # As given.
 
     def __init__(self, series: Series, pairs: Iterable[Any], degree: int | None = None) -> None:
         self.series = Series(series)

@@ -1,8 +1,8 @@
 """Pictures of series. They need the extra `plot`.
 
 Each function returns its matplotlib figure. With `file` it is saved there. With `axes` it is drawn
-into those, and left to the caller. Otherwise it is shown, or where there is no screen saved as
-psp-plot.png, under a name that is not yet taken.
+into those, one for all series or one for each, and left to the caller. Otherwise it is shown, or
+where there is no screen saved as psp-plot.png, under a name that is not yet taken.
 """
 
 from psp.plot.pictures import along, level_lines, norms, over_dates, spectrum

@@ -3,11 +3,13 @@
 import io
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from psp.errors import PspError
 from psp.formats.files import PathName, checked_path, write_whole
@@ -18,9 +20,12 @@ from psp.text.latex import LATEX
 def canvas(panels: int, file: PathName | None, axes: Any) -> Iterator[list[Any]]:
     """Axes to draw in, one above the other. The picture is delivered when the block ends."""
     if axes is not None:
-        yield [axes] * panels
+        given = list(np.array(axes, object).flat) if isinstance(axes, Iterable) else [axes] * panels
+        if len(given) != panels or not all(hasattr(panel, "plot") for panel in given):
+            raise PspError(f"expected matplotlib's axes, for all series or for each of {panels}")
+        yield given
         if file is not None:
-            _save(axes.figure, file)
+            _save(given[0].figure, file)
         return
     try:
         from matplotlib.figure import Figure

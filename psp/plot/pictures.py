@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from psp.algebra.given import real_array
+from psp.algebra.given import number_array, real_array
 from psp.algebra.series import Series, store_of
 from psp.algebra.series.base import by_name
 from psp.algebra.truncation import untruncated
-from psp.errors import PspError
+from psp.errors import PspError, whole
 from psp.formats.files import PathName
 from psp.formats.theory import UNNAMED, Content, Theory, theory_of
 from psp.kernels.arrays import Array, Doubles
@@ -35,7 +35,7 @@ def along(
 ) -> Any:
     """Each series along one name, as in `along(f, ("M", 0, 6.28), at={"e": 0.1})`."""
     theory, (name, points) = theory_of(content), _points(interval, _CURVE_POINTS)
-    values = theory.evaluate(by_name(at, {name: points}))
+    values = theory.evaluate(_values(at, {name: points}))
     return _curves(theory, points, label(name), values, file, axes)
 
 
@@ -50,7 +50,7 @@ def over_dates(
 ) -> Any:
     """Each series of a theory between two Julian dates."""
     theory, (_, dates) = theory_of(theory), _points(("JD", first, last), _CURVE_POINTS)
-    return _curves(theory, dates, "Julian date", theory.at(dates, **by_name(at, {})), file, axes)
+    return _curves(theory, dates, "Julian date", theory.at(dates, **_values(at, {})), file, axes)
 
 
 def level_lines(
@@ -70,13 +70,14 @@ def level_lines(
     )
     if x_name == y_name:
         raise PspError(f"level lines need two names, not {x_name} twice")
-    heights = theory.evaluate(by_name(at, {x_name: x[None, :], y_name: y[:, None]}))
+    chosen = whole(levels, "the number of levels", 1) if np.isscalar(levels) else _levels(levels)
+    heights = theory.evaluate(_values(at, {x_name: x[None, :], y_name: y[:, None]}))
     for name, height in heights.items():
         if np.ptp(real_array(height, "a series with level lines")) == 0:
             raise PspError(f"the series {name} is constant in {x_name} and {y_name}")
     with canvas(len(theory), file, axes) as panels:
         for panel, (name, height) in zip(panels, heights.items()):
-            lines = panel.contour(x, y, height.astype(float), levels=levels, linewidths=1)
+            lines = panel.contour(x, y, height.astype(float), levels=chosen, linewidths=1)
             if len(lines.levels) > 1:
                 panel.figure.colorbar(lines, ax=panel, label=_label(theory, name))
             panel.set(xlabel=label(x_name), ylabel=label(y_name))
@@ -95,7 +96,7 @@ def spectrum(
     has_rates = theory.time and all(
         a in theory.arguments for f in theory.values() for a in f.angles
     )
-    point = (theory.arguments_at(theory.time.epoch) if theory.time else {}) | by_name(at, {})
+    point = (theory.arguments_at(theory.time.epoch) if theory.time else {}) | _values(at, {})
     spectra = {name: _amplitudes(series, point) for name, series in theory.items()}
     with canvas(len(theory), file, axes) as panels:
         for panel, (name, (multipliers, amplitudes)) in zip(panels, spectra.items()):
@@ -106,7 +107,7 @@ def spectrum(
                     places = 2 * np.pi * theory.time.days / np.abs(rates @ multipliers)
                 panel.set_xscale("log")
             else:
-                panel.xaxis.get_major_locator().set_params(integer=True)
+                _whole_ticks(panel)
             shown = np.isfinite(places) & (amplitudes > 0)
             _dots(panel, places[shown], amplitudes[shown])
             panel.set_xlabel("period (days)" if has_rates else "harmonic order")
@@ -129,10 +130,31 @@ def norms(
             degrees = series.degrees(variables)
             sizes = real_array([series.homogeneous(d, variables).norm() for d in degrees], "a norm")
             _dots(panel, np.array(degrees, float), sizes, style="o-")
-            panel.xaxis.get_major_locator().set_params(integer=True)
+            _whole_ticks(panel)
             panel.set(xlabel="degree", ylabel=f"norm {_label(theory, name)}")
             panel.label_outer()
     return panels[0].figure
+
+
+def _values(at: Values, ranges: dict[str, Any]) -> dict[str, Any]:
+    """The values of all the names. Only those with a range may be arrays."""
+    values = by_name(at, {})
+    if arrays := [name for name, value in values.items() if number_array(value, name)[0].size > 1]:
+        raise PspError(f"a picture takes one value of {arrays[0]}, not an array")
+    return values | ranges
+
+
+def _levels(given: Any) -> Doubles:
+    levels = np.unique(real_array(given, "each level"))
+    if not len(levels) or not np.isfinite(levels).all():
+        raise PspError(f"the levels must be a number of them, or finite values, not {given!r}")
+    return levels
+
+
+def _whole_ticks(panel: Any) -> None:
+    from matplotlib.ticker import MaxNLocator
+
+    panel.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
 
 
 def _label(theory: Theory, name: str) -> str:

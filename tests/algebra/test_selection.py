@@ -4,6 +4,7 @@ from fractions import Fraction
 import pytest
 from hypothesis import given
 
+import psp
 from psp import PspError, parse
 from tests.support import series
 

@@ -119,3 +119,18 @@ def test_order_two_comes_closer_to_an_integration():
 
     first, second, with_eccentricities = errors(1, 2), errors(2, 2), errors(2, 6)
     assert (second < first).all() and (with_eccentricities < second).all()
+
+
+def test_a_distant_planet_does_not_hide_a_near_resonance():
+    with pytest.warns(UserWarning, match="'lambda1': 1, 'lambda2': -2"):
+        secular_hamiltonian([1e4, 1e4, 1e9], [1, 1.592, 30], degree=2, harmonic=3)
+
+
+def test_order_one_needs_no_actions_or_harmonics_in_an_expansion():
+    expansion = planetary_hamiltonian(RATIOS, AXES, 2, action_order=0, harmonic=0)
+    found = secular_hamiltonian(RATIOS, AXES, 2, 1, expansion=expansion)
+    assert found.series == secular_hamiltonian(RATIOS, AXES, 2, 1).series
+    with pytest.raises(psp.PspError, match="action_order=1"):
+        secular_hamiltonian(RATIOS, AXES, 2, 2, expansion=expansion)
+    with pytest.raises(psp.PspError, match="same planets"):
+        secular_hamiltonian(RATIOS, [5, 9, 19], 2, 1, expansion=expansion)

@@ -9,6 +9,8 @@ import numpy as np
 import pytest
 
 import psp
+from psp.cli import options
+from psp.formats import registry
 from tests.support import FIXTURES, ROOT, Terminal, run, shared
 
 TOY = FIXTURES / "toy.mar"
@@ -160,3 +162,25 @@ def test_a_pipe_is_decoded_as_a_file_is(encoding):
     text = "f = 2·é²\r\nf\r\n".encode(encoding)
     done = subprocess.run([sys.executable, "-m", "psp"], input=text, capture_output=True)
     assert (done.stdout.decode(), done.stderr) == ("2*é^2\n", b"")
+
+
+def test_negative_values_are_no_options():
+    ancient = run("eval", TOY, "--date", "-0500-01-01", "--range", "-0500-01-01", "-0500-01-02", 1)
+    assert ancient.returncode == 0 and ancient.stdout.count("\n1538438.5 ") == 2
+
+
+def test_the_help_names_every_format():
+    listed = (set(names.split(", ")) for names in (options._READS, options._WRITES))
+    known = (set(registry.formats_that(action)) for action in ("read", "write"))
+    variants = {"piranha", "dps", "dfs", "dpoly", "qps"}  # of which each list needs only some
+    assert [names - variants for names in listed] == [names - variants for names in known]
+
+
+def test_options_of_save_may_come_before_its_names():
+    assert run("-c", "f = x/4; g = y; save b.psp --double f").returncode == 0
+    assert {name: str(f) for name, f in psp.load("b.psp").items()} == {"f": "0.25*x"}
+
+
+def test_a_precision_typed_as_a_decimal_is_restored():
+    done = run("-c", "coefficients ball 100.0; workspace save w; workspace restore w; coefficients")
+    assert done.stdout == "coefficients ball 100\n"

@@ -98,6 +98,7 @@ def test_a_copy_keeps_its_unit(run):
     [
         ("2000-01-01", "write 2451544.5"),
         ("2000-01-01T12:00", "write 2451545.0"),
+        ("(2000-01-01)", "write 2451544.5"),
         ("2000", "looks like the date 2000-01-01"),
         ("20000315", "looks like the date 2000-03-15"),
     ],

@@ -11,6 +11,8 @@ import pytest
 
 import psp
 from psp import cluster, parse
+from psp.algebra.truncation import NONE
+from psp.cluster import tasks
 from tests.support import POINT, random_series
 
 distributed = pytest.importorskip("distributed")
@@ -119,3 +121,11 @@ def test_a_worker_lost_in_mid_run_changes_nothing(client):
     killer.join(5)
     assert states and remote.gather() == f * (f + 1)
     assert client.run(os.getpid) != before
+
+
+def test_a_worker_that_cuts_the_product_differently_is_noticed(monkeypatch):
+    packed = tasks.Job.packed(*operands(terms=4000), None, NONE)
+    keys = tasks.Job(packed).keys()
+    monkeypatch.setattr(tasks, "_FEWEST_SHARES", 2)
+    with pytest.raises(psp.PspError, match="cut the product differently"):
+        tasks.Job(packed).shard(keys[0])

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import psp
+from psp.formats.files import write_whole
 from psp.formats.shards import write_folder
 from tests.support import FIXTURES
 
@@ -55,3 +56,14 @@ def test_a_failed_save_leaves_the_earlier_series(folder):
     with pytest.raises(psp.PspError, match="must all see the same folder"):
         write_folder(folder, [1, 1], lambda paths: psp.save(paths[0], SECOND))
     assert sorted(folder.iterdir()) == before and psp.load(folder)["series"] == FIRST + SECOND
+
+
+def test_an_interrupt_just_after_the_manifest_leaves_the_new_series(folder, monkeypatch):
+    def interrupted(*arguments):
+        write_whole(*arguments)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("psp.formats.shards.write_whole", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        write_folder(folder, [1], lambda paths: psp.save(paths[0], SECOND))
+    assert psp.load(folder)["series"] == SECOND and len(list(folder.iterdir())) == 2

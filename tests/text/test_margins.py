@@ -59,12 +59,9 @@ def test_a_large_factor_does_not_magnify_the_amplitude(text):
         assert found.isclose(parse(text), abs_tol=3e-3)
 
 
-@pytest.mark.parametrize(
-    "text, cause", [("0.5_dp*x", "kind of a Fortran number"), ("at(1, 2000-01-01)", "Julian date")]
-)
-def test_what_would_be_misread_is_refused(text, cause):
-    with pytest.raises(psp.PspError, match=cause):
-        parse(text)
+def test_the_kind_of_a_fortran_number_is_no_factor():
+    with pytest.raises(psp.PspError, match="kind of a Fortran number"):
+        parse("0.5_dp*x")
 
 
 @pytest.mark.parametrize(

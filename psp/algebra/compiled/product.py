@@ -1,6 +1,6 @@
 """A sum of products by the kernels, from stores to a store."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import partial
 
 import numpy as np
@@ -67,19 +67,22 @@ class CompiledSum:
         del multiplication, chosen  # their tables need not add to the peak
         return self._joined(pieces)
 
-    def shares(self, nanoseconds: float, fewest: int) -> list[Callable[[], Store]]:
-        """Functions that each give a share, in about this time; the same in any process."""
+    def shares(self, nanoseconds: float, fewest: int) -> dict[Hashable, Callable[[], Store]]:
+        """Functions that each give a share, in about this time. Their keys say which terms."""
         if (chosen := self._plan()) is None:
-            return []
+            return {}
         multiplication = engine.Multiplication(chosen, self._limits)
         tasks = multiplication.tasks
         count = min(max(int(chosen.nanoseconds / nanoseconds), fewest), len(tasks))
 
-        def share(number: int) -> Store:
-            own = tasks[number * len(tasks) // count : (number + 1) * len(tasks) // count]
+        def share(own: list[engine.Task]) -> Store:
             return self._joined(self._pieces(multiplication, own, self._capacity()))
 
-        return [partial(share, number) for number in range(count)]
+        runs = [
+            tasks[n * len(tasks) // count : (n + 1) * len(tasks) // count] for n in range(count)
+        ]
+        method = chosen.cut, chosen.step, chosen.tabulated
+        return {(*method, own[0][0], own[-1][1]): partial(share, own) for own in runs}
 
     def _plan(self) -> plan.Plan | None:
         """None if the truncation leaves no pair of terms."""

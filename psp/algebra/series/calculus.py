@@ -25,9 +25,9 @@ from psp.storage.store import Store
 class FlowIntegral(NamedTuple):
     """The result of `Series.integrate_flow`."""
 
-    integral: Any  # the series whose derivative along the flow is the non-resonant part
-    resonant: Any  # the series of the terms that do not oscillate, and were left out
-    small_divisors: list[integral.SmallDivisor]  # the smallest first
+    integral: Any  # The series whose derivative along the flow is the non-resonant part.
+    resonant: Any  # The series of the terms that do not oscillate, and were left out.
+    small_divisors: list[integral.SmallDivisor]  # The smallest first.
 
 
 class Calculus(Base):
