@@ -18,6 +18,8 @@ UNNAMED_RESULTS = [
     "algebra.integral SmallDivisor",
     "formats.theory Time",
     "hamiltonian.birkhoff SmallDivisor",
+    "hamiltonian.stability Convergence",
+    "hamiltonian.stability Escape",
     "celestial.secular SecularHamiltonian",
 ]
 HEADING = """# API reference

@@ -13,18 +13,18 @@ from psp.hamiltonian.symplectic import Matrix
 class Convergence(NamedTuple):
     """Arrays with an entry for each degree s. A ratio to a part that is absent is NaN."""
 
-    degrees: Matrix
-    norms: Matrix  # ‖f_s‖, the sum of the absolute coefficients
-    root: Matrix  # ‖f_s‖^(1/s)
-    ratio: Matrix  # ‖f_s‖/‖f_(s−1)‖
-    two_step_ratio: Matrix  # (‖f_s‖/‖f_(s−2)‖)^(1/2), which evens out odd and even degrees
+    degrees: Matrix  # Those s.
+    norms: Matrix  # ‖f_s‖, the sum of the absolute coefficients.
+    root: Matrix  # ‖f_s‖^(1/s).
+    ratio: Matrix  # ‖f_s‖/‖f_(s−1)‖.
+    two_step_ratio: Matrix  # (‖f_s‖/‖f_(s−2)‖)^(1/2), which evens out odd and even degrees.
 
 
 class Escape(NamedTuple):
-    """Numbers, or arrays shaped like the radius."""
+    """The result of `NormalForm.escape_time`: numbers, or arrays shaped like the radius."""
 
-    time: Any
-    order: Any  # the degree to which normalising gives the longest time
+    time: Any  # The longest over the orders.
+    order: Any  # The degree to which normalising gives that time.
 
 
 def convergence(series: Series, variables: str | Iterable[str] | None = None) -> Convergence:
