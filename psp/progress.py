@@ -30,7 +30,8 @@ def bar(label: str, total: int) -> Iterator[Callable[[int], None]]:
         return
     from tqdm import tqdm
 
-    layout = "{desc} {percentage:3.0f}% {bar} {remaining} left"
+    # Not the full width: the terminal's echo of Ctrl-C would wrap, and leave the bar behind.
+    layout = "{desc} {percentage:3.0f}% {bar:30} {remaining} left"
     with tqdm(desc=label, total=total, delay=_DELAY, leave=False, bar_format=layout) as shown_bar:
         yield lambda done: shown_bar.update(done - shown_bar.n)
 

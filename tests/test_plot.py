@@ -91,3 +91,13 @@ def test_axes_of_the_caller_and_levels_in_any_order():
         plot.norms(parse("x"), axes=panels)
     with pytest.raises(psp.PspError, match="one value of y"):
         plot.along(parse("x*y"), ("x", 0, 1), {"y": np.ones((2, 1))})
+
+
+def test_a_fast_oscillation_gets_more_points_or_a_warning(caplog):
+    axes = Figure().subplots()
+    plot.along(parse("cos(1000*M)"), ("M", 0, math.tau), axes=axes)
+    x, y = axes.lines[0].get_data()
+    assert np.abs(y[np.abs(x - math.pi) < 0.01]).max() > 0.99 and not caplog.text
+    assert len(x) > 10_000
+    plot.along(parse("cos(1000000*M)"), ("M", 0, math.tau), axes=axes)
+    assert "too few" in caplog.text

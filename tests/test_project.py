@@ -10,6 +10,7 @@ from tests.support import ROOT, python
 
 LAYERS = [
     "errors",
+    "messages",
     "progress",
     "kernels",
     "storage",

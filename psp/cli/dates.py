@@ -2,15 +2,21 @@
 
 import math
 import re
+from collections.abc import Sequence
 from datetime import datetime, timedelta
+from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
 from psp.errors import PspError
 from psp.formats.lines import read_number
+from psp.formats.theory import Theory
+from psp.messages import warn
 
 _J2000 = datetime(2000, 1, 1, 12), 2451545.0
 _MOST_DATES = 10**7
+_REMOTE, _RECENT = 100_000, 2_000_000  # Julian dates
 _CYCLE_YEARS, _CYCLE_DAYS = 400, 146097  # after which the Gregorian calendar repeats
 _YEAR_OR_DAY = re.compile(r"(1[5-9][0-9]{2}|2[0-9]{3})(?:([01][0-9])([0-3][0-9]))?")
 
@@ -22,6 +28,15 @@ def check_not_calendar(number: str) -> None:
             f"{found[0]} is ambiguous: it looks like the date {'-'.join(found.groups('01'))}; "
             f"if it is a Julian date, write {found[0]}.0"
         )
+
+
+def warn_if_remote(theory: Theory, dates: Sequence[Any]) -> None:
+    """A decimal year or a modified Julian date would pass for a day of 4400 BC or before."""
+    if theory.time and theory.time.epoch > _RECENT:
+        for date in dates:
+            if isinstance(date, int | float | Fraction) and 0 < date < _REMOTE:
+                warn(f"JD {float(date):g} is before 4400 BC: is it a year, or a modified JD?")
+                return
 
 
 def julian_date(text: str) -> float:

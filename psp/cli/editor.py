@@ -8,6 +8,7 @@ from pathlib import Path
 from prompt_toolkit import PromptSession
 from prompt_toolkit.completion import CompleteEvent, Completer, Completion, PathCompleter
 from prompt_toolkit.document import Document
+from prompt_toolkit.filters import is_searching
 from prompt_toolkit.formatted_text import StyleAndTextTuples
 from prompt_toolkit.history import FileHistory, History, InMemoryHistory
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
@@ -44,7 +45,7 @@ _WORDS_AFTER = {
 def editor(session: Session) -> PromptSession[str]:
     keys = KeyBindings()
 
-    @keys.add("enter")
+    @keys.add("enter", filter=~is_searching)
     def run_or_go_on(event: KeyPressEvent) -> None:
         buffer = event.current_buffer
         if is_unfinished(buffer.text) and not buffer.text.endswith("\n"):  # an empty line gives up

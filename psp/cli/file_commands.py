@@ -3,12 +3,12 @@
 import sys
 from argparse import Namespace
 
-from psp.cli.dates import date_range, julian_date
+from psp.cli.dates import date_range, julian_date, warn_if_remote
 from psp.cli.display import amplitude_table
-from psp.cli.messages import printable, warn
 from psp.cli.transfer import given_values, loaded, saved
 from psp.formats import registry
 from psp.formats.theory import Theory
+from psp.messages import printable, warn
 
 _LARGEST_SHOWN = 5
 
@@ -36,6 +36,7 @@ def evaluate(options: Namespace) -> None:
             print(name, value)
         return
     _warn_of_overrides(theory, values)
+    warn_if_remote(theory, dates[:1])
     tables = [theory.at(dates, **values)]
     if options.rates:
         tables.append(theory.rates_at(dates, **values))

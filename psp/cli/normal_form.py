@@ -3,12 +3,10 @@
 from argparse import Namespace
 
 import psp
-from psp.cli.messages import warn
-from psp.cli.transfer import read
 from psp.errors import PspError
 from psp.formats import registry
-from psp.formats.files import ReadOptions
 from psp.hamiltonian import Hamiltonian, centre_manifold, normal_form
+from psp.messages import warn
 from psp.storage.names import in_natural_order, name_list
 
 _MOST_DIVISORS_SHOWN = 10
@@ -17,7 +15,7 @@ _MOST_DIVISORS_SHOWN = 10
 def normalise_file(options: Namespace) -> None:
     if options.output:
         registry.format_to_write(options.output, None)  # before long work
-    theory = read(options, ReadOptions())[0]
+    theory = psp.load(options.file, options.source_format)
     if options.series is None and len(theory) != 1:
         raise PspError(f"the file has {len(theory)} series; choose the Hamiltonian with --series")
     series = theory[options.series or next(iter(theory))]

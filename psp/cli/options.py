@@ -32,6 +32,7 @@ def parsed(arguments: list[str]) -> Namespace:
             name, help=summary, description=summary[0].upper() + summary[1:] + "."
         )
         if source:
+            subparser.epilog = f"Give {source} before the options that take several values."
             add_reading(subparser, source)
         return subparser
 

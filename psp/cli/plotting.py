@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from psp import plot
 from psp.cli.commands import subject, unquoted, words_of
-from psp.cli.dates import julian_date
-from psp.cli.messages import warn
+from psp.cli.dates import julian_date, warn_if_remote
 from psp.cli.transfer import given_values, loaded, number
 from psp.errors import PspError
 from psp.formats.theory import UNNAMED, Theory
+from psp.messages import warn
 from psp.storage.names import in_natural_order, name_list
 from psp.text.source import Span
 
@@ -85,6 +85,7 @@ def _draw(theory: Theory, request: Request) -> None:
     elif kind == "norms":
         plot.norms(theory, variables, file=file)
     elif dates:
+        warn_if_remote(theory, dates)
         plot.over_dates(theory, dates[0], dates[1], values, file=file)
     elif len(ranges := ranges or _natural_ranges(theory, values)) == 2:
         plot.level_lines(theory, ranges[0], ranges[1], values, file=file)

@@ -26,7 +26,7 @@ from psp.text.statements import statements
 _MOST_TURNS = 10**9
 _LAST_RESULT = re.compile(r"(?<![\w'])_(?![\w'])")
 _CALENDAR_DATE_IN_AT = re.compile(
-    r"(?im)^[^#\n]*?\bat\s*\([^#;]*?,[\s(\"]*(-?[0-9]{4}-[0-9]{2}-[0-9]{2}(?:T[0-9:.]+)?)"
+    r"(?im)^[^#\n]*?\bat\s*\([^#;]*?,[\s(\"]*(-?[0-9]{4}-[0-9]{1,2}-[0-9]{1,2}(?![0-9.])(?:T[0-9:.]+)?)"
 )
 
 

@@ -1,17 +1,17 @@
 """Which time arguments belong to a series, when several theories are in one workspace."""
 
-import re
 from collections.abc import Iterator
 from typing import Any
 
 from lark import Token
 
 from psp.algebra.series import Series
-from psp.cli.messages import warn
 from psp.errors import PspError
 from psp.formats import description
 from psp.formats.theory import Theory
+from psp.messages import warn
 from psp.text.parser import Node
+from psp.text.products import names_written
 from psp.text.scope import Definition
 
 # The keys of the time arguments that a series was loaded with or made from.
@@ -78,9 +78,7 @@ def names_used(node: Node, definitions: dict[str, Definition], inside_at: bool) 
     while waiting:
         node, parameters = waiting.pop()
         if isinstance(node, Token):
-            is_compound = node.type in ("MONOMIAL", "HARMONIC")
-            names = re.findall(r"[^\W\d][\w']*", node) if is_compound else [str(node)]
-            yield from (name for name in names if name not in parameters)
+            yield from (name for name in names_written(node) if name not in parameters)
             continue
         children = node.children
         if node.data == "call":

@@ -7,21 +7,13 @@ from decimal import ROUND_UP, Context, Decimal
 from psp.algebra.series import Series, store_of, wrap
 from psp.algebra.truncation import NONE, Truncation, described
 from psp.cli.dates import julian_date
-from psp.cli.messages import printable, warn
 from psp.errors import PspError
 from psp.formats import registry
 from psp.formats.files import ReadOptions
 from psp.formats.theory import Theory
+from psp.messages import printable, warn
 from psp.storage.names import checked_name, name_list
 from psp.text.expressions import parse
-
-
-def read(options: Namespace, reading: ReadOptions) -> tuple[Theory, str]:
-    """The whole of the file, and its format. Its reader's warning is shown."""
-    theory, format_name = registry.read(options.file, options.source_format, reading)
-    if "warning" in theory.notes:
-        warn(theory.notes["warning"])
-    return theory, format_name
 
 
 def loaded(options: Namespace) -> tuple[Theory, str]:
@@ -35,7 +27,8 @@ def loaded(options: Namespace) -> tuple[Theory, str]:
         harmonic=options.harmonic,
         amplitude=None if options.amplitude is None else number(options.amplitude, "--amplitude"),
     )
-    theory, format_name = read(options, ReadOptions(options.columns, options.fit, time))
+    reading = ReadOptions(options.columns, options.fit, time)
+    theory, format_name = registry.read(options.file, options.source_format, reading)
     if options.series:
         theory = theory.with_series({name: theory[name] for name in name_list(*options.series)})
     _warn_of_unused_names(theory, options)

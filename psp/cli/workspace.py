@@ -7,7 +7,7 @@ from lark import Token, Tree
 
 from psp.algebra.series import Series
 from psp.algebra.truncation import NONE
-from psp.cli.dates import check_not_calendar
+from psp.cli.dates import check_not_calendar, warn_if_remote
 from psp.cli.timings import Origins, Timings, names_in, names_used
 from psp.errors import PspError
 from psp.formats.theory import Theory
@@ -122,4 +122,5 @@ class Workspace:
         names = [name for name, known in self.series.items() if known._store is series._store]
         name, series = (names[0], self.series[names[0]]) if names else (LAST, series)
         origins = self._origins_in(expression, inside_at=True)
-        return self.theory({name: series}, origins).at(jd)[name]
+        warn_if_remote(theory := self.theory({name: series}, origins), [jd])
+        return theory.at(jd)[name]

@@ -20,7 +20,7 @@ from psp.storage.assembly import total
 
 
 class DistributedSeries:
-    """A series in shards that stay on the workers, for as long as this object lives."""
+    """A series in shards that stay on the workers, for as long as it and its client live."""
 
     def __init__(self, client: Any, shards: list[Any]) -> None:
         self._client, self._shards = client, shards
@@ -33,16 +33,28 @@ class DistributedSeries:
         """Raises an error only once every task has ended, so that none still writes."""
         from distributed import wait
 
-        futures = self._client.map(Shard.result_of, shards, functions, pure=False)
+        futures = _open(self._client).map(Shard.result_of, shards, functions, pure=False)
         try:
             wait(futures)
         except KeyboardInterrupt:
             self._client.cancel(futures)
             raise
-        return self._client.gather(futures)
+        results = self._client.gather(futures)
+        for result in results:
+            if isinstance(result, PspError):
+                raise result
+        return results
 
     def __len__(self) -> int:
         return sum(self._counts)
+
+    def __eq__(self, other: object) -> bool:
+        """Against a `Series` of the same length, the shards are gathered."""
+        if not isinstance(other, Series):
+            return NotImplemented
+        return len(self) == len(other) and self.gather() == other
+
+    __hash__ = object.__hash__
 
     def __repr__(self) -> str:
         return f"<DistributedSeries of {len(self):,} terms in {len(self._shards):,} shards>"
@@ -68,11 +80,13 @@ class DistributedSeries:
         """As `Series.truncate`. The result stays on the workers too."""
         rule = described(degree, variables, weights, harmonic, amplitude).within(active())
         cut = partial(Shard.truncated, rule=rule)
-        return DistributedSeries(self._client, self._client.map(cut, self._shards, pure=False))
+        return DistributedSeries(
+            self._client, _open(self._client).map(cut, self._shards, pure=False)
+        )
 
     def gather(self) -> Series:
         """The whole series, in this process."""
-        return wrap(total([shard.store for shard in self._client.gather(self._shards)]))
+        return wrap(total([shard.store for shard in _open(self._client).gather(self._shards)]))
 
     def save(self, folder: PathName) -> None:
         """Have the workers write their shards to a folder that all see. `psp.load` reads it."""
@@ -94,6 +108,12 @@ def bracket(f: Operand, g: Operand, pairs: Iterable[Pair], client: Any) -> Distr
     return _started(f, g, checked_pairs(pairs), client)
 
 
+def _open(client: Any) -> Any:
+    if client.status in ("closing", "closed"):
+        raise PspError("the client is closed, and its shards are gone: gather or save them before")
+    return client
+
+
 def _started(
     f: Operand, g: Operand, pairs: list[tuple[str, str]] | None, client: Any
 ) -> DistributedSeries:
@@ -107,6 +127,6 @@ def _started(
     if "ball" in f.kind + g.kind:
         raise PspError("balls cannot go to a cluster, since their precision belongs to a process")
     # Submitted rather than scattered: the scheduler can then rebuild it if a worker is lost.
-    job = client.submit(Job, Job.packed(f, g, pairs, active()), pure=False)
+    job = _open(client).submit(Job, Job.packed(f, g, pairs, active()), pure=False)
     keys = client.submit(Job.keys, job).result()
     return DistributedSeries(client, client.map(Job.shard, [job] * len(keys), keys))

@@ -76,8 +76,12 @@ class Shard:
         return Shard(rule.apply(self.store))
 
     def result_of(self, function: Callable[[Series], Any]) -> Any:
-        with threads(1):
-            return function(wrap(self.store))
+        """A user's mistake is returned: Dask would print a traceback for each shard."""
+        try:
+            with threads(1):
+                return function(wrap(self.store))
+        except PspError as error:
+            return error
 
 
 def _restored(*arrays: Any) -> Shard:

@@ -109,6 +109,8 @@ def read(content: Input) -> Theory:
     if len(blocks) > 2 and len(unusual) == 1 and unusual[0].looks_cut:
         raise unusual[0].last.error(f"{unusual[0].text}, unlike the others: is the file cut off?")
     warnings = [length.text for length in unusual]
+    if content.is_folder and (absent := _absent(seen, is_mpp02)):
+        warnings.append(f"the folder lacks {', '.join(absent)}")
     if has_mean_longitude := ("MAIN PROBLEM", "longitude", 0) in seen:
         parts["longitude"].append(polynomial(fit.mean_longitude, CENTURIES.name))
     series_by_name = {name: sum(summands, Series()) for name, summands in parts.items() if summands}
@@ -121,6 +123,21 @@ def read(content: Input) -> Theory:
         longitudes=["longitude"] * has_mean_longitude,
         notes={"theory": fit.name} | ({"warning": "; ".join(warnings)} if warnings else {}),
     )
+
+
+def _absent(seen: set[tuple[str, str, int]], is_mpp02: bool) -> list[str]:
+    """The files that are missing from the coordinates of which there are some."""
+    absent = []
+    for place, coordinate in enumerate(_COORDINATES):
+        if is_mpp02:
+            files = {f"ELP_{e[:4]}.S{place + 1}": (e, 0) for e in ("MAIN PROBLEM", "PERTURBATIONS")}
+        else:
+            files = {f"ELP{3 * n + place + 1}": effect[:2] for n, effect in enumerate(_EFFECTS)}
+        lacking = [
+            f for f, (effect, power) in files.items() if (effect, coordinate, power) not in seen
+        ]
+        absent += lacking if len(lacking) < len(files) else []
+    return absent
 
 
 def _fit(name: str | None, is_mpp02: bool) -> Fit:

@@ -25,6 +25,7 @@ _MARKS = [  # UTF-32 first, since its mark begins as that of UTF-16 does
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
     ((codecs.BOM_UTF8,), "utf-8-sig"),
 ]
+_OTHER_ARCHIVES = (*(b"BZh%d1AY" % level for level in range(1, 10)), b"\xfd7zXZ", b"(\xb5/\xfd")
 # A file may decompress to this many bytes, or to this many times its size. Series reach about 30.
 _MOST_BYTES, _MOST_EXPANSION = 2**28, 100
 
@@ -82,6 +83,8 @@ class Input:
             raise PspError(
                 f"{self.name} is a folder; only the files of ELP, or shards, are read as one"
             )
+        if self.data.startswith(_OTHER_ARCHIVES):
+            raise PspError(f"{self.name} is compressed, and not by gzip: unpack it first")
         try:
             text = decoded(self.data)
         except UnicodeDecodeError as error:

@@ -6,6 +6,8 @@ from psp.errors import PspError
 from psp.formats.theory import Theory
 from psp.storage.names import in_natural_order
 
+_SPELLINGS = str.maketrans({"µ": "micro", "μ": "micro", "°": "deg", "″": "arcsec", "′": "arcmin"})
+
 
 class Output(NamedTuple):
     """A theory to write. The angles of its series are already in the order that was asked for."""
@@ -38,4 +40,5 @@ class Output(NamedTuple):
         lines = [f"{key}: {text}" for key, text in self.theory.notes.items()]
         lines += [f"{name} is in {unit}" for name, unit in self.theory.units.items()]
         safe = "".join(map(chr, range(32, 127))).translate(str.maketrans("", "", '\\*?^"$&!'))
-        return ["".join(c if c in safe else "_" for c in line[:90]) for line in lines]
+        spelt = (line[:90].translate(_SPELLINGS) for line in lines)
+        return ["".join(c if c in safe else "_" for c in line) for line in spelt]

@@ -50,6 +50,8 @@ def read(content: Input) -> Theory:
                     raise line.error("the last line has no end: is the file cut off?")
                 warnings.append("the last line has no end, so its last exponent may be cut off")
     if document is None:
+        if not terms.rows:
+            warnings.append("no terms follow [terms]: is the file cut off?")
         theory = _named_after_file(terms.series(), content)
         if content.path and content.path.with_name(f"{content.file_name}.phl").exists():
             warnings.append("the phases in its .phl file are not applied")

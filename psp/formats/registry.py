@@ -37,6 +37,7 @@ from psp.formats.files import (
 )
 from psp.formats.output import Output
 from psp.formats.theory import Content, Theory, theory_of
+from psp.messages import warn
 from psp.storage.assembly import with_angles_in_order
 from psp.storage.names import name_list
 
@@ -84,7 +85,8 @@ def load(
     """Read a file, or a folder of ELP or shards. The content shows the format, unless it is named.
 
     `columns` describes a plain table. `fit` is "LLR" or "DE405", for ELP/MPP02. `time` is the
-    (name, epoch, days) of a Piranha file's time. The active truncation does not apply.
+    (name, epoch, days) of a Piranha file's time. The active truncation does not apply. A doubt
+    about the file is logged as a warning, and kept in `notes["warning"]`.
     """
     return read(path, format, ReadOptions(columns, fit, time))[0]
 
@@ -105,13 +107,15 @@ def read(path: PathName, format: str | None, options: ReadOptions) -> tuple[Theo
         with untruncated():
             if not (theory := FORMATS[name].module.read(content)):
                 raise PspError(f"{content.name} holds no series")
-            return theory, name
     except PspError as error:
         if content.name in str(error):
             raise
         raise PspError(f"{content.name}: {error}") from None
     except MemoryError:
         raise PspError(f"{content.name} does not fit in memory") from None
+    if "warning" in theory.notes:
+        warn(theory.notes["warning"])
+    return theory, name
 
 
 def save(

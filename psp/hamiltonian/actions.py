@@ -1,4 +1,4 @@
-"""A normal form, from complex variables to actions and angles."""
+"""A normal form, from complex variables to actions and angles, and back from actions."""
 
 from fractions import Fraction
 from typing import Any
@@ -37,3 +37,12 @@ def in_actions(f: Series, linear: LinearForm) -> Series:
         ).terms():
             builder.add(*term)
     return builder.build()
+
+
+def without_actions(f: Series, linear: LinearForm, taken: set[str]) -> Series:
+    """With I1, I2, ... in the normal variables, unless those names are taken for something else."""
+    free = names_in(f) - taken - {*flat(linear.pairs)}
+    if angles := sorted(free & {f"phi{j + 1}" for j in range(len(linear.pairs))}):
+        raise PspError(f"{angles[0]} is the angle of an action; give the Cartesian form instead")
+    named = {f"I{j}": action for j, action in enumerate(linear.actions, start=1)}
+    return f.subs({name: named[name] for name in free & named.keys()})

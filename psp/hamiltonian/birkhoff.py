@@ -17,7 +17,7 @@ from psp.hamiltonian.lie import Grading, total
 from psp.hamiltonian.linear import LinearForm, linear_form
 from psp.hamiltonian.normalisation import Change, normalised
 from psp.hamiltonian.symplectic import Matrix
-from psp.hamiltonian.system import Hamiltonian, Pairs, about_equilibrium, flat, polynomial
+from psp.hamiltonian.system import Hamiltonian, Pairs, about_equilibrium, flat, names_in, polynomial
 
 
 class SmallDivisor(NamedTuple):
@@ -109,10 +109,14 @@ class NormalForm:
             return self._changed(self.linear.to_normal(f), self._complex.to_normal, degree)
 
     def to_original(self, f: Series, degree: int | None = None) -> Series:
-        """A function of the normal variables in the original ones; by default to `self.degree`."""
+        """A function of the normal variables or their actions, in the original variables.
+
+        By default it goes to `self.degree`.
+        """
         with psp.untruncated():
             degree = self._degree(degree)
-            f = polynomial(Series(f), self._names, degree)
+            f = actions.without_actions(Series(f), self.linear, names_in(self._hamiltonian.series))
+            f = polynomial(f, self._names, degree)
             return self.linear.to_original(self._changed(f, self._complex.to_original, degree))
 
     def _degree(self, degree: int | None) -> int:
@@ -185,7 +189,7 @@ def _checked_vectors(resonances: Any, length: int) -> list[Any]:
         ):
             raise PspError(
                 f"resonances must be a list of vectors of {length} small integers, like "
-                f"[{(1, -1, *[0] * length)[:length]}], but one is {vector!r}"
+                f"[{(1, -1, *[0] * length)[:length]}], not {resonances!r}"
             )
     return [list(map(int, vector)) for vector in vectors]
 

@@ -15,6 +15,7 @@ from psp.formats.theory import UNNAMED, Content, Theory, theory_of
 from psp.kernels.arrays import Array, Doubles
 from psp.kernels.codes import encode, rank
 from psp.plot.canvas import canvas, label
+from psp.plot.sampling import sampled
 from psp.storage import kinds
 from psp.storage.names import checked_name
 from psp.storage.nodes import arguments_of
@@ -35,7 +36,7 @@ def along(
 ) -> Any:
     """Each series along one name, as in `along(f, ("M", 0, 6.28), at={"e": 0.1})`."""
     theory, (name, points) = theory_of(content), _points(interval, _CURVE_POINTS)
-    values = theory.evaluate(_values(at, {name: points}))
+    points, values = sampled(theory, points, lambda x: theory.evaluate(_values(at, {name: x})))
     return _curves(theory, points, label(name), values, file, axes)
 
 
@@ -50,7 +51,8 @@ def over_dates(
 ) -> Any:
     """Each series of a theory between two Julian dates."""
     theory, (_, dates) = theory_of(theory), _points(("JD", first, last), _CURVE_POINTS)
-    return _curves(theory, dates, "Julian date", theory.at(dates, **_values(at, {})), file, axes)
+    dates, values = sampled(theory, dates, lambda jd: theory.at(jd, **_values(at, {})))
+    return _curves(theory, dates, "Julian date", values, file, axes)
 
 
 def level_lines(
@@ -176,7 +178,6 @@ def _curves(
 ) -> Any:
     with canvas(len(theory), file, axes) as panels:
         for panel, (name, y) in zip(panels, values.items()):
-            y = kinds.as_doubles(kinds.coefficients_of(y)).copy()
             if name in theory.longitudes:  # no line where it wraps around
                 y[1:][np.abs(np.diff(y)) > np.pi] = np.nan
             panel.plot(x, y.real, linewidth=1.2, label="real part")

@@ -19,7 +19,7 @@ from psp import progress
 from psp.algebra import expansion, scalars
 from psp.algebra.power import is_monomial, power, quotient
 from psp.algebra.product import product
-from psp.algebra.series import store_of, wrap
+from psp.algebra.series import Series, store_of, wrap
 from psp.algebra.series.base import exponent_of, number_of
 from psp.algebra.terms import Term, store_of_terms
 from psp.algebra.trigonometry import without_pi
@@ -41,7 +41,7 @@ from psp.text.numerals import (
     read_superscript,
 )
 from psp.text.parser import Node, literal, position
-from psp.text.products import compound_terms, compound_tree, with_operators
+from psp.text.products import compound_terms, compound_tree, names_written, with_operators
 from psp.text.scope import Definition, Scope
 from psp.text.source import Span, TextError
 
@@ -279,9 +279,22 @@ class Evaluator:
             arguments = inside._arguments(function, letters, nodes, inner, rule)
         else:
             arguments = self._arguments(function, letters, nodes, inner, rule)
+        if function.on_symbols:
+            self._check_symbols(nodes, arguments)
         with replaced_by(self._for_expansion(rule) if function.expands else rule):
             call: Callable[..., Any] = self._scope.value_at if name == "at" else function.call
             return store_of(call(*arguments))
+
+    def _check_symbols(self, nodes: list[Node], arguments: list[object]) -> None:
+        """In `diff(r^2, r)` with r defined, the first r is its series, and the second is absent."""
+        stores = [store_of(argument) for argument in arguments if isinstance(argument, Series)]
+        present = {name for s in stores for name in s.monomials.names + s.harmonics.names}
+        for node, name in zip(nodes, arguments):
+            if not isinstance(name, str) or name not in self._scope.series:
+                continue
+            if name not in present and name in names_written(nodes[0]):
+                cause = f"{name} stands for a series here; delete {name} to use it as a symbol"
+                raise self._span.error(cause, position(node))
 
     def _arguments(
         self,

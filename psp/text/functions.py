@@ -31,6 +31,7 @@ class Function(NamedTuple):
     derivatives: int = 0  # how many times it can lower the degree of its arguments
     expands: bool = False  # whether it can be an infinite series
     margin: margins.Margin | None = None
+    on_symbols: bool = False  # whether its names must be symbols of its series to have an effect
     in_files: bool = True  # false if a few characters can ask for hours of work
 
     def letters(self, count: int) -> str | None:
@@ -119,18 +120,20 @@ _TABLE = [
     # Calculus
     _entry(Series.diff, "sn", """diff(f, x)
         the partial derivative
-        diff(e*cos(M), M) → -e*sin(M)""", derivatives=1),
+        diff(e*cos(M), M) → -e*sin(M)""", derivatives=1, on_symbols=True),
     _entry(_by_name(Series.total_derivative), "sns|ns", """total_derivative(f, x, rate, ...)
         the derivative in time, given the rate of each name that changes
-        total_derivative(e*sin(M), M, n) → e*n*cos(M)""", derivatives=1,
+        total_derivative(e*sin(M), M, n) → e*n*cos(M)""", derivatives=1, on_symbols=True,
         margin=margins.of_products),
     _entry(lambda f, g, *names: functions.bracket(f, g, _pairs(names)), "ssnn|nn",
         """bracket(f, g, q, p, ...)
         the Poisson bracket over pairs of coordinate and momentum, with {q, p} = 1
-        bracket(q^2, p, q, p) → 2*q""", derivatives=2, margin=margins.of_products),
+        bracket(q^2, p, q, p) → 2*q""", derivatives=2, margin=margins.of_products,
+        on_symbols=True),
     _entry(Series.integrate, "sn", """integrate(f, x)
         an antiderivative; secular terms stay
-        integrate(1 + cos(M), M) → M + sin(M)""", margin=margins.of_integral),
+        integrate(1 + cos(M), M) → M + sin(M)""", margin=margins.of_integral,
+        on_symbols=True),
     _entry(lambda f, *items: f.integrate_flow(_mapping(items)).integral, "sni|ni",
         """integrate_flow(f, angle, frequency, ...)
         the integral in time of the terms that are not resonant
@@ -141,14 +144,14 @@ _TABLE = [
         resonant(cos(a + b) + cos(a - 2*b), a, 2, b, 1) → cos(a - 2*b)"""),
     _entry(Series.average, "s|n", """average(f, angle, ...)
         the mean over some angles, or over all
-        average(cos(M)^2, M) → 1/2"""),
+        average(cos(M)^2, M) → 1/2""", on_symbols=True),
     _entry(Series.periodic, "s|n", """periodic(f, angle, ...)
         what is left without the average
-        periodic(cos(M)^2, M) → 1/2*cos(2*M)"""),
+        periodic(cos(M)^2, M) → 1/2*cos(2*M)""", on_symbols=True),
     # Substitution
     _entry(_by_name(Series.subs), "sha|ha", """subs(f, x, value, ...)
         replaces names all at once; cos(M) and sin(M) can be replaced together
-        subs(e*cos(M), e, 1/2, M, l - g) → 1/2*cos(g - l)""", expands=True,
+        subs(e*cos(M), e, 1/2, M, l - g) → 1/2*cos(g - l)""", expands=True, on_symbols=True,
         margin=margins.of_substitution),
     _entry(_by_name(Series.evaluate), "t|ni", """evaluate(f, x, number, ...)
         the value, given one for every name; angles are in radians

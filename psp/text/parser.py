@@ -75,8 +75,10 @@ def _parser(start: Start) -> Lark:
 
 def _explained(error: UnexpectedInput, text: str) -> tuple[str, int]:
     """The cause of a syntax error in plain words, and its position."""
+    offset = error.pos_in_stream or 0
+    if text[offset : offset + 1] == "=" and text.count("(", 0, offset) > text.count(")", 0, offset):
+        return "unexpected '='; a function takes a name and its value as: e, 0.1", offset
     if not isinstance(error, UnexpectedToken):
-        offset = error.pos_in_stream or 0
         if text[offset] == "@":
             return "unknown directive", offset
         if text[offset] == "{":

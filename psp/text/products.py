@@ -1,12 +1,13 @@
 """Products as people write them: with implied operators, and as the grammar's compound tokens."""
 
 import re
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Iterator
 from typing import Any
 
 from lark import Token, Tree
 
 from psp.algebra.terms import Term
+from psp.messages import warn
 from psp.storage.names import RESERVED
 from psp.text.functions import FUNCTIONS
 from psp.text.loose import Loose
@@ -14,6 +15,8 @@ from psp.text.parser import Node, position
 from psp.text.source import Span
 
 _ELEMENTARY = ("cos", "sin", "exp", "log", "sqrt")  # which people write without parentheses
+_SHORT_EXPONENT = re.compile(r"(?<![\w'.])([2-9]|[1-9][0-9]+)e([-+]?)[1-9](?![0-9])")
+_LONGEST_TYPED = 10_000  # characters
 _FACTOR = re.compile(r"([^*^]+)(?:\^(-?[0-9]+))?")
 _SUMMAND = re.compile(r"(?:([-+]) )?(?:([0-9]+)\*)?([^ ]+)")
 
@@ -55,6 +58,18 @@ def _doubt(operator: str, left: Node, right: Node, span: Span) -> str | None:
             f"{left} before a name is ambiguous: put * after the number, or blanks around the sign"
         )
     return None
+
+
+def warn_of_exponents(span: Span) -> None:
+    """In 2e-1/4*e^3 and 3e1*e2 a number may be meant as a product, since e is a name there too."""
+    text = span.text
+    if len(text) > _LONGEST_TYPED or not (found := _SHORT_EXPONENT.search(text)):
+        return
+    if re.search(rf"(?<![\w'.])e{'' if found[2] else '[0-9]'}(?![\w'])", text):
+        warn(
+            f"{found[0]} is read as the number {float(found[0]):g}; write {found[1]}*e if it is a "
+            f"product, and else {found[1]}.0{found[0][len(found[1]) :]}"
+        )
 
 
 def _function_at_end(factor: Node, functions: Container[str]) -> str | None:
@@ -100,3 +115,12 @@ def _pieces(token: Token) -> list[tuple[str, int]]:
     if token.type == "MONOMIAL":
         return [(name, int(exponent or 1)) for name, exponent in _FACTOR.findall(token)]
     return [(name, int(sign + (k or "1"))) for sign, k, name in _SUMMAND.findall(token[4:-1])]
+
+
+def names_written(node: Node) -> Iterator[str]:
+    """Every name in an expression, other than those of functions."""
+    for token in node.scan_values(lambda _: True) if isinstance(node, Tree) else [node]:
+        if token.type in ("MONOMIAL", "HARMONIC"):
+            yield from (name for name, _ in _pieces(token))
+        elif token.type == "NAME":
+            yield str(token)

@@ -184,3 +184,14 @@ def test_options_of_save_may_come_before_its_names():
 def test_a_precision_typed_as_a_decimal_is_restored():
     done = run("-c", "coefficients ball 100.0; workspace save w; workspace restore w; coefficients")
     assert done.stdout == "coefficients ball 100\n"
+
+
+@pytest.mark.parametrize("call", ["diff(r^2, r)", "integrate(2*r, r)", "subs(r, r, 2)"])
+def test_a_defined_name_is_no_symbol(call):
+    done = run("-c", f"f = r^2; r = 1 - e; diff(f, r); {call}")
+    assert (done.returncode, done.stdout) == (1, "2*r\n") and "delete r" in done.stderr
+
+
+def test_a_decimal_year_is_doubted():
+    assert "is it a year" in run("eval", TOY, "--date", "2024.5").stderr
+    assert "is it a year" in run("-c", f"load {TOY}; at(R, 15/3/2024)").stderr

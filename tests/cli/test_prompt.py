@@ -79,3 +79,12 @@ def test_completion_closes_a_quote():
         ask(terminal, 'load "a \t', 'file.psp"')
         terminal.type("\r")
         terminal.expect("distance: 2 exact terms")
+
+
+def test_enter_takes_the_match_of_a_search_in_the_history():
+    with Terminal() as terminal:
+        ask(terminal, "12345 + 1\r", "12346")
+        ask(terminal, "\x12123", "I-search")
+        terminal.type("\r")
+        terminal.type("\x05 + 1\r")
+        terminal.expect("12347")

@@ -15,7 +15,7 @@ TOY = FIXTURES / "toy.mar"
 
 
 @pytest.fixture
-def run(capsys):
+def run(capsys, caplog):
     """With the files f.psp and g.psp, in which M is 1 and 2 at the Julian date 1."""
     for name, rate in ("f", 1), ("g", 2):
         series = {name: psp.parse("M")}
@@ -23,8 +23,7 @@ def run(capsys):
 
     def run(text):
         Session().run(Source(text))
-        captured = capsys.readouterr()
-        return (captured.out + captured.err).splitlines()
+        return capsys.readouterr().out.splitlines() + caplog.messages
 
     return run
 

@@ -66,6 +66,7 @@ def test_the_shards_stay_on_both_workers(client, product):
     remote, local = product
     assert len({worker for held in client.who_has(remote._shards).values() for worker in held}) == 2
     assert remote.norm({"x": 0.5}) == pytest.approx(local.norm({"x": 0.5}), rel=1e-12)
+    assert remote == local and remote != local + 1
     point = POINT | {"x": np.linspace(0, 1, 3)}
     assert remote.evaluate(point) == pytest.approx(local.evaluate(point), rel=1e-9)
     assert remote.truncate(degree=9, harmonic=4).gather() == local.truncate(degree=9, harmonic=4)
@@ -97,6 +98,14 @@ def test_mistakes_name_their_cause(client):
         cluster.multiply(1, 1, "local")
     with pytest.raises(psp.PspError, match="overflows"):
         cluster.multiply(parse("1e200*x + 1"), parse("1e200*x + 1"), client)
+
+
+def test_a_closed_client_is_named(client):
+    with distributed.Client(client.scheduler.address, set_as_default=False) as other:
+        remote = cluster.multiply(parse("1 + x"), 2, other)
+    for use in remote.gather, remote.norm, lambda: cluster.multiply(1, 1, other):
+        with pytest.raises(psp.PspError, match="client is closed"):
+            use()
 
 
 def test_a_worker_lost_in_mid_run_changes_nothing(client):

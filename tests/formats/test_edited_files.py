@@ -200,3 +200,8 @@ def test_a_table_cut_inside_its_last_number(heading, row, columns):
 def test_a_typed_table_needs_no_last_line_break():
     text = "1 0.5\n2 0.25\n3 0.125\n4 0.0625\n5 0.03125\n6 0.015625\n7 1"
     assert len(loaded(text, columns="multiplier:M cos")["series"]) == 7
+
+
+def test_the_library_warns_of_the_files_that_a_folder_lacks(caplog):
+    psp.load(lunar_folder(lambda lines: lines))
+    assert "lacks ELP4, ELP7, ELP10, ELP13, ELP19," in caplog.text

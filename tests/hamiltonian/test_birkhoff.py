@@ -193,3 +193,11 @@ def test_doubles_agree_with_fractions_and_balls_are_refused():
 def test_mistakes_name_their_cause(call, cause):
     with pytest.raises(psp.PspError, match=cause):
         call(system(HENON_HEILES))
+
+
+def test_a_function_of_the_actions_goes_back_to_the_original_variables():
+    H = Hamiltonian(parse("(x^2 + y^2)/2 + x^4"), [("x", "y")])
+    form = normal_form(H, 4)
+    assert form.to_original(form.in_actions()) == H.series
+    with pytest.raises(psp.PspError, match="Cartesian"):
+        form.to_original(parse("I1*cos(2*phi1)"))

@@ -45,6 +45,7 @@ def store_of(value: object) -> Store:
         return value._store
     if not is_operand(value):
         hint = "; psp.parse reads text" if isinstance(value, str) else ""
+        hint = "; gather() it first" if hasattr(value, "gather") else hint
         raise PspError(f"expected a series or a number, not {value!r}{hint}")
     return constant(value)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from typing import Any, Literal, TypeAlias, Union
+from typing import Any, Literal, NoReturn, TypeAlias, Union
 
 import numpy as np
 
@@ -217,6 +217,9 @@ class Series(Calculus, Selection):
         if not is_operand(exponent):
             return NotImplemented
         return wrap(power(self._store, exponent_of(exponent), active()))
+
+    def __xor__(self, exponent: object) -> NoReturn:
+        raise TypeError("in Python a power is written f**2; only text for psp.parse has f^2")
 
     def __eq__(self, other: object) -> bool:
         if not is_operand(other):
