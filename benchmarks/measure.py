@@ -27,10 +27,10 @@ def data_file(name: str) -> Path:
 def best_times(*jobs: Callable[[], Any], budget: float = 3.0, calls: int = 1) -> list[float]:
     """The least seconds per call of each job. They take turns, so noise falls on all alike.
 
-    Each runs at least twice, and then until it has used its budget of seconds or run 40 times.
+    Each runs at least twice, and then until it has used its budget of seconds or run 200 times.
     """
     best, spent = [math.inf] * len(jobs), [0.0] * len(jobs)
-    for turn in range(40):
+    for turn in range(200):
         for number, job in enumerate(jobs):
             if turn < 2 or spent[number] < budget:
                 start = time.perf_counter()

@@ -68,7 +68,9 @@ def _against_flint(
         peaks.append(peak)
         del result
     jobs = [_product(*pair, threads) for pair in kinds.values() for threads in (THREADS, 1)]
-    peer, peer_alone, *ours = best_times(_product(*peers), _product(*peers, threads=1), *jobs)
+    peer, peer_alone, *ours = best_times(
+        _product(*peers), _product(*peers, threads=1), *jobs, budget=8
+    )
     for kind, seconds, peak, target in zip(kinds, ours[::2], peaks, targets):
         details = f"{duration(seconds)}, {peak}; FLINT {duration(peer)}"
         report(f"{name} {kind}", details, peer / seconds, at_least=target)

@@ -63,13 +63,16 @@ def stop_flag() -> Mask:
 
 
 def run_all(
-    work: Callable[[Task], Result], tasks: Sequence[Task], stop: Mask | None = None
+    work: Callable[[Task], Result],
+    tasks: Sequence[Task],
+    stop: Mask | None = None,
+    is_brief: bool = False,
 ) -> list[Result]:
     """Do every task, on the threads in force, and return the results in order.
 
-    The calling thread only waits, so it hears Ctrl-C at once. On that or any other exception it
-    sets `stop`, which ends the running tasks and drops the others. Threads live for one call,
-    which keeps the process safe to fork.
+    The calling thread only waits, so it hears Ctrl-C at once; unless the work `is_brief`, when it
+    saves the start of a thread by joining in. On any exception it sets `stop`, which ends the
+    running tasks and drops the others. Threads live for one call, which keeps forking safe.
     """
     stop = stop_flag() if stop is None else stop
     pending = iter(range(len(tasks)))
@@ -84,10 +87,13 @@ def run_all(
             failures.append(failure)
             stop[0] = True
 
-    workers = [threading.Thread(target=serve) for _ in range(min(thread_count(), len(tasks)))]
+    count = min(thread_count(), len(tasks)) - is_brief
+    workers = [threading.Thread(target=serve) for _ in range(count)]
     try:
         for worker in workers:
             worker.start()
+        if is_brief:
+            serve()
         for worker in workers:
             worker.join(0.1)
         if any(worker.is_alive() for worker in workers):
@@ -106,6 +112,6 @@ def run_all(
 
 def side_by_side(jobs: Sequence[Job], size: int, sorting: bool = False) -> list[Any]:
     """Do a few array operations on about `size` elements each; on threads, if that pays."""
-    if size < (_SORTS_WORTH_THREADS if sorting else _COPIES_WORTH_THREADS) or thread_count() == 1:
+    if size < (_SORTS_WORTH_THREADS if sorting else _COPIES_WORTH_THREADS):
         return [job() for job in jobs]
-    return run_all(lambda job: job(), jobs)
+    return run_all(lambda job: job(), jobs, is_brief=True)

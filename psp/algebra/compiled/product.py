@@ -22,8 +22,6 @@ from psp.storage.store import ZERO, Store
 
 # Bytes that a result term takes at the peak, besides two copies of its digits and its coefficient.
 _BYTES_PER_POLYNOMIAL_TERM, _BYTES_PER_POISSON_TERM = 4, 16
-# A shorter product that does not fit in memory shows it soon enough as it runs.
-_SHORT_NANOSECONDS = 1e8
 
 
 class CompiledSum:
@@ -60,7 +58,7 @@ class CompiledSum:
         if (chosen := self._plan()) is None:
             return ZERO
         capacity = self._capacity()
-        if self._truncation.amplitude is None and chosen.nanoseconds > _SHORT_NANOSECONDS:
+        if self._truncation.amplitude is None and chosen.nanoseconds > engine.BRIEF_NANOSECONDS:
             capacity.foresee(*self._factors)
         multiplication = engine.Multiplication(chosen, self._limits)
         pieces = self._pieces(multiplication, multiplication.tasks, capacity)

@@ -21,10 +21,12 @@ Piece = TypeVar("Piece")
 # large buffers, and leave one thread working alone at the end.
 _TASK_NANOSECONDS = 1e6, 2e7
 _USUAL_TASKS = 64
+BRIEF_NANOSECONDS = 5e7  # a shorter product needs no watch for Ctrl-C, and no forecast of memory
 # The last two tasks are cut into these fractions of one, so that the threads end together.
 _LAST_TASKS = 0.5, 0.5, 0.4, 0.3, 0.2, 0.1
 _MOST_TASKS = 2**16
 _SAMPLES_PER_TASK = 64
+_MOST_SPARE_BYTES = 2**27
 
 
 class Multiplication:
@@ -36,8 +38,9 @@ class Multiplication:
     def __init__(self, chosen: Plan, limits: Limits) -> None:
         self._tables = tables = Tables(chosen, limits)
         self._digits, self._step = len(chosen.radices), chosen.step
-        self._is_short = chosen.nanoseconds < _TASK_NANOSECONDS[0]
-        self.tasks = [(tables.begin, tables.end)] if self._is_short else _tasks(tables, chosen)
+        self._is_brief = chosen.nanoseconds < BRIEF_NANOSECONDS
+        is_one_task = chosen.nanoseconds < _TASK_NANOSECONDS[0]
+        self.tasks = [(tables.begin, tables.end)] if is_one_task else _tasks(tables, chosen)
 
     def run(self, tasks: list[Task], finish: Callable[[Integers, Doubles], Piece]) -> list[Piece]:
         """A piece of the result for each task.
@@ -57,7 +60,7 @@ class Multiplication:
             with np.errstate(all="ignore"):  # the caller looks for overflow in the result
                 return finish(*(runs.unpack(*terms) if self._step == 1 else terms))
 
-        return list(map(work, tasks)) if self._is_short else run_all(work, tasks, stop)
+        return run_all(work, tasks, stop, self._is_brief)
 
     def _terms(self, task: Task, bench: "_Bench", stop: Mask) -> tuple[Integers, Doubles]:
         tables = self._tables
@@ -93,8 +96,10 @@ class _Bench:
     def output(self, slices: int, capacity: int) -> loops.Output:
         """Room for so many terms. That is a loose bound, so most of it stays untouched."""
         if capacity > len(self._slots):
-            self._slots = untouched((2 * capacity,), np.uint32)
-            self._values = untouched((len(self._values), 2 * capacity), np.float64)
+            lanes = len(self._values)
+            capacity += min(7 * capacity, _MOST_SPARE_BYTES // (8 * lanes))  # fresh pages are slow
+            self._slots = untouched((capacity,), np.uint32)
+            self._values = untouched((lanes, capacity), np.float64)
         return loops.Output(np.empty(slices, np.int64), self._slots, self._values)
 
 

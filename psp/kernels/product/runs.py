@@ -37,7 +37,7 @@ class Runs:
         return self._taps(self._left), self._padded(self._right)
 
     def _taps(self, left: Factor) -> Factor:
-        taps = left.take(np.flatnonzero(self._left_starts))
+        taps = _without_values(left).take(np.flatnonzero(self._left_starts))
         taps.digits[-1] = taps.digits[-1] // TAPS * (TAPS // self._block)
         values = np.zeros((taps.size * TAPS, self._block * left.lanes))
         places = TAPS * (np.cumsum(self._left_starts) - 1) + (left.digits[-1] & (TAPS - 1))
@@ -46,7 +46,7 @@ class Runs:
 
     def _padded(self, right: Factor) -> Factor:
         lengths = self._lengths
-        padded = right.take(np.repeat(self._heads, lengths))
+        padded = _without_values(right).take(np.repeat(self._heads, lengths))
         offsets = np.cumsum(lengths) - lengths - self._firsts  # from a last digit to its entry
         padded.digits[-1] = np.arange(padded.size) - np.repeat(offsets, lengths)
         values = np.zeros((padded.size * self._block, right.lanes))
@@ -63,6 +63,10 @@ def unpack(digits: Integers, values: Doubles) -> tuple[Integers, Doubles]:
     digits[-1] *= TAPS
     digits[-1] += places.astype(digits.dtype) & (TAPS - 1)
     return digits, flat.take(places)[None]
+
+
+def _without_values(factor: Factor) -> Factor:
+    return factor._replace(values=factor.values[:, :0])
 
 
 def _starts(factor: Factor, *more: Integers) -> Mask:
