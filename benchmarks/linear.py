@@ -29,14 +29,12 @@ def scaling() -> None:
     for exact in (False, True):
         small, large = ([random_series(s, n, exact) for s in (1, 2)] for n in (10**5, 10**6))
         assert (sum(large) - large[0] - large[1]).norm() < 1e-9
-        for name, operation in _OPERATIONS.items():
-            # In whole rounds rather than call by call, so that the short series stays in the cache.
-            rounds = [
-                best_times(partial(operation, *operands), budget=0.1)[0]
-                for _ in range(8)
-                for operands in (small, large)
-            ]
-            short, long = min(rounds[::2]), min(rounds[1::2])
+        jobs = [partial(job, *pair) for job in _OPERATIONS.values() for pair in (small, large)]
+        # In rounds rather than call by call, so that the short series stays in the cache.
+        best = np.min(
+            [[best_times(job, budget=0.05)[0] for job in jobs] for _ in range(40)], axis=0
+        )
+        for name, short, long in zip(_OPERATIONS, best[::2], best[1::2]):
             details = f"{duration(long)} for a million terms; {duration(short)} for a tenth"
             tenfold = long / short * 10 * len(small[0]) / len(large[0])  # a few terms coincide
             report(f"{name}, {large[0].kind}", details, tenfold, at_most=13)

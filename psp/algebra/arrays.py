@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
-from functools import partial
 from numbers import Integral
 from typing import Any, NamedTuple
 
@@ -11,8 +10,8 @@ import numpy as np
 from psp.algebra.given import rational
 from psp.algebra.terms import as_written
 from psp.errors import PspError
-from psp.kernels.arrays import Array, Integers, Mask, gather, integer_type, largest
-from psp.kernels.threads import Job, side_by_side
+from psp.kernels.arrays import Array, Integers, Mask, integer_type, largest
+from psp.kernels.gathering import gather
 from psp.storage import kinds
 from psp.storage.assembly import from_terms
 from psp.storage.coefficients import Coefficients
@@ -42,16 +41,14 @@ class Arrays(NamedTuple):
 def arrays_of(store: Store) -> Arrays:
     """The terms in leaf order, as fresh arrays."""
     arguments, is_sine, coefficients = as_written(store)
-    jobs: list[Job] = [
-        partial(gather, _exponents(store.monomials), store.rows),
-        partial(gather, arguments.astype(np.int32), store.columns),
-        partial(gather, is_sine, store.columns),
-        coefficients.to_array,
-    ]
-    exponents, multipliers, sine, numerators = side_by_side(jobs, len(store))
-    variables, angles = store.monomials.names, store.harmonics.names
     return Arrays(
-        numerators, variables, exponents.T, angles, multipliers.T, sine, coefficients.denominator
+        coefficients.to_array(),
+        store.monomials.names,
+        gather(_exponents(store.monomials), store.rows).T,
+        store.harmonics.names,
+        gather(arguments.astype(np.int32), store.columns).T,
+        gather(is_sine, store.columns),
+        coefficients.denominator,
     )
 
 

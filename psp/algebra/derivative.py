@@ -6,11 +6,11 @@ import numpy as np
 
 from psp.algebra.product import sum_of_products
 from psp.algebra.truncation import Truncation
-from psp.kernels.arrays import gather
+from psp.kernels.gathering import gather
 from psp.storage import kinds
 from psp.storage.assembly import assemble, block_places, sorted_blocks, total
 from psp.storage.nodes import nodes_of, sums_of
-from psp.storage.store import ZERO, Store
+from psp.storage.store import ZERO, Store, pruned
 
 
 def derivative(store: Store, name: str) -> Store:
@@ -40,15 +40,15 @@ def angle_derivative(store: Store, name: str) -> Store:
     """Whether k stands for a cosine or a sine, its derivative is kⱼ times the harmonic -k."""
     if name not in store.harmonics.names:
         return ZERO
-    store = store.select(gather(store.harmonics.row(name) != 0, store.columns))
-    negated = store.harmonics.holding(-store.harmonics.vectors)
+    turning = np.flatnonzero(store.harmonics.row(name))
+    negated = store.harmonics.holding(-store.harmonics.vectors).take(turning)
     harmonics, columns, order = sorted_blocks(negated)
-    starts = store.harmonic_starts()
-    lengths = np.diff(starts).take(order)
-    terms = block_places(starts.take(order), lengths)
+    starts, blocks = store.harmonic_starts(), turning.take(order)
+    lengths = np.diff(starts).take(blocks)
+    terms = block_places(starts.take(blocks), lengths)
     coefficients = store.coefficients.take(terms).scaled(np.repeat(-harmonics.row(name), lengths))
-    rows, columns = store.rows.take(terms), np.repeat(columns, lengths)
-    return Store(store.monomials, rows, harmonics, columns, coefficients.normalised())
+    rows, columns = gather(store.rows, terms), np.repeat(columns, lengths)
+    return pruned(store.monomials, rows, harmonics, columns, coefficients)
 
 
 def bracket(f: Store, g: Store, pairs: Sequence[tuple[str, str]], truncation: Truncation) -> Store:

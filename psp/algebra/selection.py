@@ -11,7 +11,8 @@ from psp.algebra import scalars
 from psp.algebra.terms import as_written
 from psp.algebra.truncation import DegreeBound, orders
 from psp.errors import PspError
-from psp.kernels.arrays import Array, Integers, Mask, gather
+from psp.kernels.arrays import Array, Integers, Mask
+from psp.kernels.gathering import gather
 from psp.storage import kinds
 from psp.storage.assembly import assemble
 from psp.storage.coefficients import Coefficients, Number

@@ -5,8 +5,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from psp.kernels.arrays import Integers, Mask, gather
+from psp.kernels.arrays import Integers, Mask
 from psp.kernels.codes import encode, rank, stable_order
+from psp.kernels.gathering import gather
 from psp.storage import kinds
 from psp.storage.assembly import from_terms
 from psp.storage.coefficients import Coefficients, Number

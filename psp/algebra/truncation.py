@@ -12,7 +12,8 @@ import numpy as np
 
 from psp.algebra.given import rational
 from psp.errors import PspError, whole
-from psp.kernels.arrays import Integers, Mask, column_sums, gather, largest
+from psp.kernels.arrays import Integers, Mask, column_sums, largest
+from psp.kernels.gathering import gather
 from psp.storage.names import PI, checked_name, name_list
 from psp.storage.nodes import LIMIT, Nodes
 from psp.storage.store import Store

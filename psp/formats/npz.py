@@ -15,7 +15,8 @@ from psp.formats.files import Input
 from psp.formats.lines import read_coefficient
 from psp.formats.output import Output
 from psp.formats.theory import Theory
-from psp.kernels.arrays import Array, gather, integer_type, largest
+from psp.kernels.arrays import Array, integer_type, largest
+from psp.kernels.gathering import gather
 from psp.storage import budget, kinds
 from psp.storage.assembly import from_terms
 from psp.storage.coefficients import Coefficients

@@ -14,7 +14,6 @@ Integers: TypeAlias = Array
 Doubles: TypeAlias = Array
 Mask: TypeAlias = Array
 
-_STRETCH = 2**14  # so many 64-bit places stay in the cache
 _HUGE_PAGES_FROM = 2**22  # bytes
 
 
@@ -59,22 +58,6 @@ def untouched(shape: tuple[int, ...], dtype: type) -> Array:
         return np.frombuffer(mmap.mmap(-1, size, access=mmap.ACCESS_COPY), dtype).reshape(shape)
     except OSError:
         raise MemoryError from None
-
-
-def gather(array: Array, places: Integers) -> Array:
-    """`array.take(places, axis=-1)`, a stretch at a time.
-
-    NumPy first widens all the places to 64 bits. For long arrays that copy costs more time and
-    memory than the gathering itself.
-    """
-    if len(places) <= _STRETCH:
-        return array.take(places, axis=-1)
-    gathered = np.empty((*array.shape[:-1], len(places)), array.dtype)
-    for source, target in zip(np.atleast_2d(array), np.atleast_2d(gathered)):
-        for begin in range(0, len(places), _STRETCH):
-            stretch = slice(begin, begin + _STRETCH)
-            source.take(places[stretch], out=target[stretch], mode="clip")  # "raise" would copy
-    return gathered
 
 
 def column_sums(rows: Integers) -> Integers:

@@ -8,7 +8,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from psp.kernels.arrays import Integers, gather, run_starts
+from psp.kernels.arrays import Integers, run_starts
+from psp.kernels.gathering import gather
 
 Code = list[Integers]
 

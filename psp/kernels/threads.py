@@ -81,8 +81,9 @@ def run_all(
 
     def serve() -> None:
         try:
-            while not stop[0] and (number := next(pending, None)) is not None:
-                results[number] = work(tasks[number])
+            with threads(1):  # the cores are taken
+                while not stop[0] and (number := next(pending, None)) is not None:
+                    results[number] = work(tasks[number])
         except BaseException as failure:
             failures.append(failure)
             stop[0] = True
@@ -115,3 +116,12 @@ def side_by_side(jobs: Sequence[Job], size: int, sorting: bool = False) -> list[
     if size < (_SORTS_WORTH_THREADS if sorting else _COPIES_WORTH_THREADS):
         return [job() for job in jobs]
     return run_all(lambda job: job(), jobs, is_brief=True)
+
+
+def in_stretches(work: Callable[[range], Result], size: int) -> list[Result]:
+    """Work through so many elements of arrays, with one stretch of them for each thread."""
+    if size < _COPIES_WORTH_THREADS:
+        return [work(range(size))]
+    count = thread_count()
+    parts = [range(n * size // count, (n + 1) * size // count) for n in range(count)]
+    return run_all(work, parts, is_brief=True)

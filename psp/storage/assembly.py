@@ -5,8 +5,9 @@ from itertools import accumulate
 
 import numpy as np
 
-from psp.kernels.arrays import Integers, Mask, gather, run_starts
+from psp.kernels.arrays import Integers, Mask, run_starts
 from psp.kernels.codes import stable_order
+from psp.kernels.gathering import gather
 from psp.storage import budget, kinds
 from psp.storage.coefficients import Coefficients
 from psp.storage.indexing import order_code
@@ -36,16 +37,20 @@ def assemble(
     harmonics, places = harmonics.distinct()
     columns = gather(places, columns)
     del places
-    keys = columns * np.int64(monomials.size) + rows if harmonics.size > 1 else rows
+    keys = rows
+    if harmonics.size > 1:
+        is_narrow = monomials.size * harmonics.size < 2**31
+        keys = columns * (np.int32 if is_narrow else np.int64)(monomials.size)
+        keys += rows
     if not (keys[1:] > keys[:-1]).all():
         order = stable_order([keys])
-        starts = run_starts([keys.take(order)], len(order))
+        starts = run_starts([gather(keys, order)], len(order))
         del keys
         coefficients = coefficients.take(order)
         if not starts.all():
             firsts = np.flatnonzero(starts)
-            coefficients, order = coefficients.sums(firsts), order.take(firsts)
-        rows, columns = rows.take(order), columns.take(order)
+            coefficients, order = coefficients.sums(firsts), gather(order, firsts)
+        rows, columns = gather(rows, order), gather(columns, order)
     if not (nonzero := coefficients.nonzero()).all():
         terms = np.flatnonzero(nonzero)
         rows, columns, coefficients = (
@@ -96,7 +101,10 @@ def total(stores: Sequence[Store]) -> Store:
 
 def _renumbered(places: list[Integers], tables: list[Nodes]) -> Integers:
     offsets = accumulate((table.size for table in tables), initial=0)
-    return np.concatenate([part + offset for part, offset in zip(places, offsets)])
+    joined, begin = np.empty(sum(map(len, places)), np.int32), 0
+    for part, offset in zip(places, offsets):
+        np.add(part, offset, out=joined[begin : (begin := begin + len(part))])
+    return joined
 
 
 def sorted_blocks(blocks: Nodes) -> tuple[Nodes, Integers, Integers]:
@@ -113,6 +121,6 @@ def sorted_blocks(blocks: Nodes) -> tuple[Nodes, Integers, Integers]:
 
 def block_places(begins: Integers, lengths: Integers) -> Integers:
     """The places of the terms of some blocks, one block after another."""
-    places = np.repeat(begins - np.cumsum(lengths) + lengths, lengths)
-    places += np.arange(len(places))
+    places = np.repeat((begins - np.cumsum(lengths) + lengths).astype(np.int32), lengths)
+    places += np.arange(len(places), dtype=np.int32)
     return places

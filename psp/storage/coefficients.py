@@ -7,7 +7,8 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from psp.kernels.arrays import Array, Integers, Mask, gather
+from psp.kernels.arrays import Array, Integers, Mask
+from psp.kernels.gathering import gather
 
 Number = Any  # a coefficient as users see it: Fraction, float, complex, ComplexFraction, arb, acb
 

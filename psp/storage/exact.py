@@ -9,7 +9,8 @@ from typing import Self
 import numpy as np
 
 from psp.errors import PspError
-from psp.kernels.arrays import Array, Integers, Mask, gather, largest
+from psp.kernels.arrays import Array, Integers, Mask, largest
+from psp.kernels.gathering import gather
 from psp.storage import limbs
 from psp.storage.coefficients import Coefficients, Number
 

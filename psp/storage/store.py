@@ -4,9 +4,9 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from psp.kernels.arrays import Array, Integers, Mask, gather, largest, run_starts
+from psp.kernels.arrays import Array, Integers, Mask, largest, run_starts
 from psp.kernels.codes import stable_order
-from psp.kernels.threads import side_by_side
+from psp.kernels.gathering import gather, occurring
 from psp.storage import kinds
 from psp.storage.coefficients import Coefficients, Number
 from psp.storage.exact import Exact
@@ -118,9 +118,8 @@ class Store:
         terms = np.flatnonzero(wanted)
         if len(terms) == len(self):
             return self
-        jobs = [partial(part.take, terms) for part in (self.coefficients, self.rows, self.columns)]
-        coefficients, rows, columns = side_by_side(jobs, len(terms))
-        return pruned(self.monomials, rows, self.harmonics, columns, coefficients)
+        rows, columns = gather(self.rows, terms), gather(self.columns, terms)
+        return pruned(self.monomials, rows, self.harmonics, columns, self.coefficients.take(terms))
 
     def _check(self) -> None:
         """Assert every invariant. For tests: this walks the whole tree."""
@@ -152,8 +151,7 @@ def pruned(
     if not len(rows):
         return ZERO
     had_fractions = bool(monomials.denominators)
-    jobs = partial(_used, monomials, rows), partial(_used, harmonics, columns)
-    (monomials, rows), (harmonics, columns) = side_by_side(jobs, len(rows))
+    (monomials, rows), (harmonics, columns) = _used(monomials, rows), _used(harmonics, columns)
     if had_fractions:  # reducing a denominator changes the indices
         monomials, places = monomials.distinct()
         rows = gather(places, rows)
@@ -163,12 +161,9 @@ def pruned(
 
 
 def _used(nodes: Nodes, places: Integers) -> tuple[Nodes, Integers]:
-    if nodes.size > 1:
-        used = np.zeros(nodes.size, bool)
-        used[places] = True
-        if not used.all():
-            nodes = nodes.take(np.flatnonzero(used))
-            places = gather(np.cumsum(used, dtype=np.int32) - 1, places)
+    if nodes.size > 1 and not (used := occurring(places, nodes.size)).all():
+        nodes = nodes.take(np.flatnonzero(used))
+        places = gather(np.cumsum(used, dtype=np.int32) - 1, places)
     return nodes.compact(), places
 
 

@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from psp.algebra.compiled.lanes import Lanes
-from psp.kernels.arrays import Array, Integers, gather, integer_type, run_starts
+from psp.kernels.arrays import Array, Integers, integer_type, run_starts
 from psp.kernels.codes import encode, rank
+from psp.kernels.gathering import gather
 from psp.kernels.memory import release_freed_memory
 from psp.kernels.threads import Job, side_by_side, thread_count
 from psp.storage.assembly import block_places, sorted_blocks
@@ -109,7 +110,7 @@ def poisson_parts(
     def place(number: int) -> None:
         own_rows, own_packed = pieces[number]
         own = slice(first_blocks[number], first_blocks[number + 1])
-        targets = block_places(begins[own], lengths[own])
+        targets = block_places(begins[own], lengths[own]).astype(np.intp)
         rows[targets] = gather(places[first_monomials[number] :], own_rows)
         columns[targets] = np.repeat(block_columns[own], lengths[own])
         for target, source in zip(packed, own_packed):

@@ -1,0 +1,47 @@
+"""Taking elements of long arrays by their places, in the cache and on all threads."""
+
+from functools import reduce
+
+import numpy as np
+
+from psp.kernels.arrays import Array, Integers, Mask
+from psp.kernels.threads import in_stretches
+
+_STRETCH = 2**15  # so many 64-bit places stay in the cache
+
+
+def gather(array: Array, places: Integers) -> Array:
+    """`array.take(places, axis=-1)`, a stretch at a time.
+
+    NumPy first widens all the places to 64 bits. For long arrays that copy costs more time and
+    memory than the gathering itself.
+    """
+    if len(places) <= _STRETCH or array.dtype == object:
+        return array.take(places, axis=-1)
+    gathered = np.empty((*array.shape[:-1], len(places)), array.dtype)
+    rows = list(zip(np.atleast_2d(np.ascontiguousarray(array)), np.atleast_2d(gathered)))
+
+    def fill(part: range) -> None:
+        for stretch in _stretches(part):
+            wide = places[stretch].astype(np.intp, copy=False)
+            for source, target in rows:
+                source.take(wide, out=target[stretch], mode="clip")  # "raise" would copy
+
+    in_stretches(fill, len(places))
+    return gathered
+
+
+def occurring(places: Integers, count: int) -> Mask:
+    """Which of so many places occur."""
+
+    def mark(part: range) -> Mask:
+        found = np.zeros(count, bool)
+        for stretch in _stretches(part):
+            found[places[stretch].astype(np.intp, copy=False)] = True
+        return found
+
+    return reduce(np.logical_or, in_stretches(mark, len(places)))
+
+
+def _stretches(part: range) -> list[slice]:
+    return [slice(begin, min(begin + _STRETCH, part.stop)) for begin in part[::_STRETCH]]
