@@ -86,8 +86,11 @@ class Nodes(NamedTuple):
         examples, places = rank(order_code(self.vectors))
         return self.take(examples), places
 
-    def compact(self) -> "Nodes":
-        """Drop the names that no node uses, reduce the denominators, and narrow the type."""
+    def compact(self, extremes: Integers | None = None) -> "Nodes":
+        """Drop the names that no node uses, reduce the denominators, and narrow the type.
+
+        A few columns that hold the least and greatest entries save the search for them.
+        """
         names, vectors, denominators = self
         if denominators:
             common = np.gcd(np.gcd.reduce(vectors, axis=1), denominators)
@@ -95,7 +98,7 @@ class Nodes(NamedTuple):
                 vectors // common[:, None],
                 tuple((denominators // common).tolist()),
             )
-        sizes = _sizes(names, vectors)
+        sizes = _sizes(names, vectors if extremes is None or self.denominators else extremes)
         if not all(sizes):
             names = tuple(name for name, size in zip(names, sizes) if size)
             denominators = tuple(d for d, size in zip(denominators, sizes) if size)

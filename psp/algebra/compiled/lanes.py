@@ -20,6 +20,11 @@ class DoubleLanes:
     def pack(self, sums: Doubles) -> Array:
         return sums.copy()
 
+    def checked(self, packed: Array) -> Array:
+        """Piece by piece, while it is in the cache."""
+        Double(packed[0]).normalised()
+        return packed
+
     def coefficients(self, packed: Array) -> Coefficients:
         return Double(packed[0])
 
@@ -43,8 +48,11 @@ class ResidueLanes:
             sums *= self._scale
         return self._residues.rebuild(sums)
 
+    def checked(self, packed: Array) -> Array:
+        return packed  # integers cannot overflow
+
     def coefficients(self, packed: Array) -> Coefficients:
-        return Exact(packed, self._denominator)
+        return Exact(packed, self._denominator).normalised()
 
 
 Lanes = DoubleLanes | ResidueLanes

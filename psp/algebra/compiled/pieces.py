@@ -72,18 +72,18 @@ def polynomial_parts(pieces: list[Any], variables: Nodes, lanes: Lanes) -> Parts
     count = ends[-1]
     exponents, packed = (_room_for(array, count) for array in pieces[0])
 
+    rows, counting = np.empty(count, np.int32), np.arange(max(np.diff(ends)), dtype=np.int32)
+    extremes = np.zeros((2, len(pieces), len(exponents)), exponents.dtype)
+
     def place(number: int) -> None:
-        terms = slice(ends[number], ends[number + 1])
+        terms, (own, _) = slice(ends[number], ends[number + 1]), pieces[number]
         exponents[:, terms], packed[:, terms] = pieces[number]
+        np.add(counting[: own.shape[1]], terms.start, out=rows[terms])
+        extremes[:, number] = own.min(axis=1, initial=0), own.max(axis=1, initial=0)
 
     _consume(pieces, place, count)
-    jobs: list[Job] = [
-        lanes.coefficients(packed).normalised,
-        variables.holding(exponents).compact,
-        partial(np.arange, count, dtype=np.int32),
-    ]
-    values, monomials, rows = side_by_side(jobs, count)
-    return monomials, rows, UNIT, np.zeros(count, np.int32), values
+    monomials = variables.holding(exponents).compact(np.vstack(list(extremes)).T)
+    return monomials, rows, UNIT, np.zeros(count, np.int32), lanes.coefficients(packed)
 
 
 def poisson_parts(
@@ -117,7 +117,7 @@ def poisson_parts(
             target[targets] = source
 
     _consume(pieces, place, count)
-    values = lanes.coefficients(packed).normalised()
+    values = lanes.coefficients(packed)
     return monomials.compact(), rows, harmonics.compact(), columns, values
 
 

@@ -93,6 +93,8 @@ def cost_keys(left: Factor, right: Factor, limit: int) -> tuple[Integers, Intege
     """Keys that order the right terms by part and first cost, and the range for each left one."""
     lowest = int(right.costs[0].min())
     span = int(right.costs[0].max()) - lowest + 1
+    if span == 1 and lowest + int(left.costs[0].max()) <= limit:  # as without a truncation
+        return right.parts, left.parts, left.parts
     keys = right.parts * np.int64(span) + (right.costs[0] - lowest)
     least = left.parts * np.int64(span)
     return keys, least, least + np.maximum(np.minimum(limit - lowest - left.costs[0], span - 1), -1)

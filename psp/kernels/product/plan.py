@@ -172,11 +172,13 @@ def _cache_level(size: float) -> int:
 def _halves(rows: list[Integers], costs: Integers) -> list[_Halves]:
     """The distinct columns of the first one, two, three... rows."""
     order = stable_order(encode(rows, len(costs)))
-    varies, costs = costs.min() < costs.max(), np.append(costs.take(order), costs.max())
-    is_start = np.zeros(len(order), bool)
+    if varies := costs.min() < costs.max():
+        costs = np.append(costs.take(order), costs.max())
+    is_start = run_starts([], len(order))
     halves = []
     for row in rows:
-        is_start |= run_starts([row.take(order)], len(order))
+        digits = row.take(order)
+        is_start[1:] |= digits[1:] != digits[:-1]
         least = costs[:1]
         if varies:
             starts = np.append(np.flatnonzero(is_start), len(order))

@@ -39,10 +39,10 @@ class Runs:
     def _taps(self, left: Factor) -> Factor:
         taps = _without_values(left).take(np.flatnonzero(self._left_starts))
         taps.digits[-1] = taps.digits[-1] // TAPS * (TAPS // self._block)
-        values = np.zeros((taps.size * TAPS, self._block * left.lanes))
+        values = np.zeros((taps.size * TAPS, left.lanes))
         places = TAPS * (np.cumsum(self._left_starts) - 1) + (left.digits[-1] & (TAPS - 1))
         values[places] = left.values[:, 0]
-        return taps._replace(values=values.reshape(taps.size, TAPS, -1))
+        return taps._replace(values=np.tile(values, self._block).reshape(taps.size, TAPS, -1))
 
     def _padded(self, right: Factor) -> Factor:
         lengths = self._lengths
