@@ -22,8 +22,9 @@ Piece = TypeVar("Piece")
 _TASK_NANOSECONDS = 1e6, 2e7
 _USUAL_TASKS = 64
 BRIEF_NANOSECONDS = 5e7  # a shorter product needs no watch for Ctrl-C, and no forecast of memory
-# The last two tasks are cut into these fractions of one, so that the threads end together.
-_LAST_TASKS = 0.5, 0.5, 0.4, 0.3, 0.2, 0.1
+# The first two tasks are cut into these fractions of one. They run last, so that the threads end
+# together. That is the end at which a polynomial has small slices.
+_SHORT_TASKS = 0.2, 0.4, 0.6, 0.8
 _MOST_TASKS = 2**16
 _SAMPLES_PER_TASK = 64
 _MOST_SPARE_BYTES = 2**27
@@ -60,7 +61,7 @@ class Multiplication:
             with np.errstate(all="ignore"):  # the caller looks for overflow in the result
                 return finish(*(runs.unpack(*terms) if self._step == 1 else terms))
 
-        return run_all(work, tasks, stop, self._is_brief)
+        return run_all(work, tasks[::-1], stop, self._is_brief)[::-1]
 
     def _terms(self, task: Task, bench: "_Bench", stop: Mask) -> tuple[Integers, Doubles]:
         tables = self._tables
@@ -113,7 +114,7 @@ def _tasks(tables: Tables, chosen: Plan) -> list[Task]:
     work = 1 + chosen.group_pair_cost / (tables.a.sizes[a] * tables.b.sizes[b])
     order = np.argsort(codes)
     done = np.cumsum((work * (codes >= tables.begin))[order])
-    ends = np.cumsum([1] * (count - 2) + list(_LAST_TASKS)) if count > 4 else np.arange(count) + 1
+    ends = np.cumsum([*_SHORT_TASKS, *[1] * (count - 2)]) if count > 4 else np.arange(count) + 1
     cuts = codes[order][np.searchsorted(done, done[-1] * ends[:-1] / count)]
     inside = {code for code in cuts.tolist() if code > tables.begin}
     return list(pairwise([tables.begin, *sorted(inside), tables.end]))
