@@ -34,6 +34,7 @@ _NAMES = {
     r"nutation\s+in\s+longitude": "dpsi",
     r"nutation\s+in\s+obliquity": "deps",
 }
+_LUNISOLAR_TERMS = 678
 _UNITS = {"microarcsecond": 1.0, "milliarcsecond": 1e3, "arcsecond": 1e6}
 
 _BLOCK = r"j\s*=\s*([0-9])\s+(?:Number|Nb)\s+of\s+terms\s*=\s*([0-9]{1,9})"
@@ -60,16 +61,18 @@ def recognises(content: Input) -> bool:
 
 
 def read(content: Input) -> Theory:
-    lines = list(lines_of(content.source))
+    lines, notes = list(lines_of(content.source)), {}
     if content.begins_with(_LUNISOLAR):
-        series = _nutation_of_2003(lines, is_planetary=False)
+        series, rows = _nutation_of_2003(lines, is_planetary=False)
+        if rows != _LUNISOLAR_TERMS:  # this table neither counts nor numbers its terms
+            notes["warning"] = f"the table has {rows} terms, not the {_LUNISOLAR_TERMS} published"
     elif content.begins_with(_PLANETARY):
-        series = _nutation_of_2003(lines, is_planetary=True)
+        series, _ = _nutation_of_2003(lines, is_planetary=True)
     else:
         series = _in_blocks(lines, content)
-    title = " ".join(_from_caption(lines)[0].text.split())
+    notes = {"title": " ".join(_from_caption(lines)[0].text.split()), **notes}
     units = dict.fromkeys(series, "µas")
-    return Theory(series, time=CENTURIES, arguments=ARGUMENTS, units=units, notes={"title": title})
+    return Theory(series, time=CENTURIES, arguments=ARGUMENTS, units=units, notes=notes)
 
 
 def _from_caption(lines: list[Line]) -> list[Line]:
@@ -149,8 +152,11 @@ def _polynomial(lines: list[Line], unit: float) -> Series:
     return polynomial(tuple(coefficients), CENTURIES.name)
 
 
-def _nutation_of_2003(lines: list[Line], is_planetary: bool) -> dict[str, Series]:
-    """Tables 5.3a and 5.3b of 2003 have both nutations in one row, in milliarcseconds."""
+def _nutation_of_2003(lines: list[Line], is_planetary: bool) -> tuple[dict[str, Series], int]:
+    """Tables 5.3a and 5.3b of 2003 have both nutations in one row, in milliarcseconds.
+
+    Also gives the number of rows.
+    """
     longitude: list[Row] = []
     obliquity: list[Row] = []
     ranks = []
@@ -175,4 +181,5 @@ def _nutation_of_2003(lines: list[Line], is_planetary: bool) -> dict[str, Series
     if not longitude or sorted(ranks) != list(range(1, len(ranks) + 1)):
         raise lines[-1].error("terms are missing: is the file cut off?")
     both = {"dpsi": longitude, "deps": obliquity}
-    return {name: series_of_rows(rows, CENTURIES.name, ARGUMENTS) for name, rows in both.items()}
+    series = {name: series_of_rows(rows, CENTURIES.name, ARGUMENTS) for name, rows in both.items()}
+    return series, len(ranks) or len(longitude) // 2

@@ -205,3 +205,7 @@ def test_a_typed_table_needs_no_last_line_break():
 def test_the_library_warns_of_the_files_that_a_folder_lacks(caplog):
     psp.load(lunar_folder(lambda lines: lines))
     assert "lacks ELP4, ELP7, ELP10, ELP13, ELP19," in caplog.text
+
+
+def test_a_short_lunisolar_table_of_2003_is_doubted():
+    assert "1 terms, not the 678" in psp.load(FIXTURES / "iers_lunisolar.txt").notes["warning"]
