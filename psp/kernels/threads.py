@@ -20,6 +20,7 @@ Job = Callable[[], Any]
 
 # NumPy holds the interpreter lock between calls, so threads gain nothing on shorter arrays.
 _SORTS_WORTH_THREADS, _COPIES_WORTH_THREADS = 100_000, 400_000
+_MOST_COPYING_THREADS = 8  # which are enough to keep the memory busy
 
 _requested: ContextVar[int | None] = ContextVar("threads", default=None)
 
@@ -111,17 +112,23 @@ def run_all(
     return [results[number] for number in range(len(tasks))]
 
 
-def side_by_side(jobs: Sequence[Job], size: int, sorting: bool = False) -> list[Any]:
-    """Do a few array operations on about `size` elements each; on threads, if that pays."""
-    if size < (_SORTS_WORTH_THREADS if sorting else _COPIES_WORTH_THREADS):
+def side_by_side(jobs: Sequence[Job], size: int) -> list[Any]:
+    """Do a few sorts of about `size` elements each; on threads, if that pays."""
+    if size < _SORTS_WORTH_THREADS:
         return [job() for job in jobs]
     return run_all(lambda job: job(), jobs, is_brief=True)
 
 
+def copying_threads(size: int) -> int:
+    """How many threads it pays to start for copying so many elements."""
+    if size < _COPIES_WORTH_THREADS:
+        return 1
+    return min(thread_count(), 2 * size // _COPIES_WORTH_THREADS, _MOST_COPYING_THREADS)
+
+
 def in_stretches(work: Callable[[range], Result], size: int) -> list[Result]:
     """Work through so many elements of arrays, with one stretch of them for each thread."""
-    if size < _COPIES_WORTH_THREADS:
+    if (count := copying_threads(size)) == 1:
         return [work(range(size))]
-    count = thread_count()
     parts = [range(n * size // count, (n + 1) * size // count) for n in range(count)]
     return run_all(work, parts, is_brief=True)

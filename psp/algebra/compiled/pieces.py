@@ -15,7 +15,7 @@ from psp.kernels.arrays import Array, Integers, integer_type, run_starts
 from psp.kernels.codes import encode, rank
 from psp.kernels.gathering import gather
 from psp.kernels.memory import release_freed_memory
-from psp.kernels.threads import Job, side_by_side, thread_count
+from psp.kernels.threads import Job, copying_threads, run_all, side_by_side
 from psp.storage.assembly import block_places, sorted_blocks
 from psp.storage.coefficients import Coefficients
 from psp.storage.nodes import UNIT, Nodes
@@ -71,7 +71,6 @@ def polynomial_parts(pieces: list[Any], variables: Nodes, lanes: Lanes) -> Parts
     ends = _offsets([piece.packed for piece in pieces])
     count = ends[-1]
     exponents, packed = (_room_for(array, count) for array in pieces[0])
-
     rows, counting = np.empty(count, np.int32), np.arange(max(np.diff(ends)), dtype=np.int32)
     extremes = np.zeros((2, len(pieces), len(exponents)), exponents.dtype)
 
@@ -101,7 +100,7 @@ def poisson_parts(
     jobs: list[Job] = [monomials.distinct, partial(_destinations, blocks, lengths)]
     size = min(monomials.size, blocks.size)
     del monomials, blocks
-    (monomials, places), (harmonics, block_columns, begins) = side_by_side(jobs, size, sorting=True)
+    (monomials, places), (harmonics, block_columns, begins) = side_by_side(jobs, size)
     del jobs
     count = int(lengths.sum())
     rows, columns = np.empty(count, np.int32), np.empty(count, np.int32)
@@ -149,5 +148,5 @@ def _consume(pieces: list[Any], place: Callable[[int], None], size: int) -> None
             place(number)
             pieces[number] = None
 
-    stretches = np.array_split(np.arange(len(pieces)), thread_count())
-    side_by_side([partial(stretch, numbers) for numbers in stretches], size)
+    stretches = np.array_split(np.arange(len(pieces)), copying_threads(size))
+    run_all(stretch, stretches, is_brief=True)

@@ -117,7 +117,7 @@ class Tables:
         self.limits, self.cut = limits, plan.cut
         parts = int(max(left.parts.max(), right.parts.max())) + 1
         jobs = [partial(Groups, factor, plan.cut, radices, parts) for factor in (left, right)]
-        self.a, self.b = a, b = side_by_side(jobs, min(left.size, right.size), sorting=True)
+        self.a, self.b = a, b = side_by_side(jobs, min(left.size, right.size))
         if plan.tabulated:
             self.slots = slots_by_table(a, b, plan.cut, int(limits.costs[0]))
         else:
