@@ -53,7 +53,7 @@ def _check_against_flint(result: psp.Series, peer: Any) -> None:
 
 
 def _against_flint(
-    name: str, factors: Factors, peers: tuple[Any, Any], terms: int, targets: tuple[float, float]
+    name: str, factors: Factors, peers: tuple[Any, Any], terms: int, targets: tuple[Any, Any]
 ) -> None:
     _warm_up()
     kinds = {"exact": factors, "doubles": in_doubles(factors)}
@@ -85,7 +85,7 @@ def poisson8() -> None:
     _against_flint("poisson8", workloads.poisson(8), peers, 738_033, (10, 25))
 
 
-def _polynomial(make: Any, power: int, terms: int, targets: tuple[float, float]) -> None:
+def _polynomial(make: Any, power: int, terms: int, targets: tuple[Any, Any]) -> None:
     name = f"{make.__name__}{power}"
     _against_flint(name, make(power), make(power, flint_symbols), terms, targets)
 
@@ -141,6 +141,19 @@ def bracket() -> None:
     report("bracket over its products", details, seconds / separate, at_most=1)
 
 
+def lopsided() -> None:
+    """Products in which setting up, or sorting the result's harmonics, is much of the work."""
+    cases = {
+        "635,376 by 35 terms": tuple(psp.parse(f"(1.0 + t + x + y + z)^{n}") for n in (60, 3)),
+        "vsop87 X·Y": _earth(),
+    }
+    for name, factors in cases.items():
+        seconds, alone = best_times(_product(*factors), _product(*factors, threads=1))
+        report(
+            f"{name}, second thread", f"{duration(seconds)}; one {duration(alone)}", alone / seconds
+        )
+
+
 def _memory(name: str, make: Callable[[], Factors], terms: int | None = None) -> None:
     f, g = in_doubles(make())
     _warm_up()
@@ -159,12 +172,14 @@ def _earth() -> Factors:
 BENCHMARKS: dict[str, Callable[[], None]] = {
     "poisson8": poisson8,
     "fateman20": partial(_polynomial, workloads.fateman, 20, 135_751, (1, 2.5)),
+    "fateman24": partial(_polynomial, workloads.fateman, 24, 270_725, (None, None)),
     "fateman30": partial(_polynomial, workloads.fateman, 30, 635_376, (3, 6)),
     "pearce12": partial(_polynomial, workloads.pearce, 12, 5_821_335, (1.2, 2)),
     "audi": audi,
     "moon": moon,
     "vsop87": vsop87,
     "bracket": bracket,
+    "lopsided": lopsided,
     "memory-pearce16": partial(_memory, "pearce16", partial(workloads.pearce, 16), 28_398_035),
     "memory-poisson8": partial(_memory, "poisson8", partial(workloads.poisson, 8)),
     "memory-moon": partial(_memory, "moon", lambda: (workloads.moon(),) * 2),
