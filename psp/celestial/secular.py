@@ -83,16 +83,16 @@ def _check(
 ) -> None:
     """Kepler's part is nL − 3nL²/2Λ + ..., which tells whose expansion this is."""
     has_names = {*expansion.variables} == {*names_of(planets, "L", "xi", "eta")}
-    known = expansion.degree(names_of(planets, "L")) - 1
+    own_order = expansion.degree(names_of(planets, "L")) - 1
     ratios = [
         expansion.coefficient(f"{p.name('L')}^2") * p.action / -1.5 / p.mean_motion
-        if known
+        if own_order
         else expansion.coefficient(p.name("L")) / p.mean_motion
         for p in planets
     ]
     if not has_names or any(abs(ratio - 1) > 1e-12 for ratio in ratios):
         raise PspError("the expansion must be the planetary_hamiltonian of the same planets")
-    if known < action_order:
+    if own_order < action_order:
         raise PspError("order two in the masses needs an expansion with action_order=1")
     if (known := expansion.degree(names_of(planets, "xi", "eta"))) < degree:
         raise PspError(f"the expansion goes to degree {known}, but {degree} is needed")

@@ -19,7 +19,7 @@ PLAIN_ROLES = (*AMOUNTS, "imaginary", "denominator", "function", "series", "skip
 NAMED_ROLES = ("exponent", "multiplier")
 _FUNCTIONS = {"cos": False, "c": False, "sin": True, "s": True}
 SPREADSHEET_ERROR = re.compile(r"#(?:[A-Z¡¿/0]+[!?]|N/A)")  # like #DIV/0!, which is no comment
-_DECIMALS = re.compile(r"[0-9]*(?:[eEdD]?[-+]?[0-9]*)")
+_DECIMALS = re.compile(r"[0-9]*+[eEdD]?[-+]?[0-9]*+")
 _REGULAR_ROWS, _REGULAR_DECIMALS = 5, 4  # fewer could be alike by chance
 
 
@@ -156,6 +156,8 @@ class LineEnds:
         self._lengths: set[int] = set()
 
     def check(self, line: Line) -> None:
+        if line.source.text.endswith("\n"):
+            return
         text = line.text.rstrip()
         mark = max(text.rfind("."), text.rfind(","))
         tail = len(text) - mark - 1 if mark >= 0 and _DECIMALS.fullmatch(text, mark + 1) else 0

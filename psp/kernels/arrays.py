@@ -1,7 +1,6 @@
 """Array types, and small helpers for integer arrays."""
 
 import math
-import mmap
 from collections.abc import Iterable
 from typing import Any, TypeAlias
 
@@ -13,8 +12,6 @@ Array: TypeAlias = NDArray[Any]
 Integers: TypeAlias = Array
 Doubles: TypeAlias = Array
 Mask: TypeAlias = Array
-
-_HUGE_PAGES_FROM = 2**22  # bytes
 
 
 def integer_type(bound: int) -> type[np.signedinteger[Any]]:
@@ -44,20 +41,6 @@ def aligned_zeros(shape: tuple[int, ...]) -> Doubles:
     spare = np.zeros(size + 8)
     skip = -spare.ctypes.data % 64 // 8
     return spare[skip : skip + size].reshape(shape)
-
-
-def untouched(shape: tuple[int, ...], dtype: type) -> Array:
-    """An array that takes memory only where it is written.
-
-    NumPy asks for huge pages, of which even one element fills 2 MB.
-    """
-    size = math.prod(shape) * np.dtype(dtype).itemsize
-    if size < _HUGE_PAGES_FROM:
-        return np.empty(shape, dtype)
-    try:
-        return np.frombuffer(mmap.mmap(-1, size, access=mmap.ACCESS_COPY), dtype).reshape(shape)
-    except OSError:
-        raise MemoryError from None
 
 
 def column_sums(rows: Integers) -> Integers:

@@ -1,12 +1,18 @@
-"""How much more memory this process can have, and giving some back."""
+"""How much more memory this process can have, taking it sparingly, and giving some back."""
 
 import ctypes
 import math
+import mmap
 import os
 import re
 import sys
 from pathlib import Path
 
+import numpy as np
+
+from psp.kernels.arrays import Array
+
+_HUGE_PAGES_FROM = 2**22  # bytes
 _CGROUP_FILES = [
     ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory.stat", "anon"),
     ("/sys/fs/cgroup/memory/memory.limit_in_bytes", "/sys/fs/cgroup/memory/memory.stat", "rss"),
@@ -37,6 +43,20 @@ def _figure(path: str, label: str) -> int | None:
     except OSError:
         return None
     return int(found[1]) if found else None
+
+
+def untouched(shape: tuple[int, ...], dtype: type) -> Array:
+    """An array that takes memory only where it is written.
+
+    NumPy asks for huge pages, of which even one element fills 2 MB.
+    """
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    if size < _HUGE_PAGES_FROM:
+        return np.empty(shape, dtype)
+    try:
+        return np.frombuffer(mmap.mmap(-1, size, access=mmap.ACCESS_COPY), dtype).reshape(shape)
+    except OSError:
+        raise MemoryError from None
 
 
 def release_freed_memory() -> None:

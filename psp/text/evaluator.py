@@ -235,7 +235,7 @@ class Evaluator:
                     break
                 further = rule.loosened([Fraction(margin)] * len(rule.bounds))
                 value = _stored(self.value(node, further))
-            else:
+            if not len(further.apply(value)):
                 with suppress(PspError):  # unless it is infinite, the whole of it will tell
                     value = _stored(self.value(node, NONE))
         shift = (

@@ -7,7 +7,6 @@ from psp.algebra.truncation import NONE, active, replaced_by
 from psp.errors import PspError
 from psp.text.evaluator import Evaluator
 from psp.text.parser import Node, position, syntax_tree, without_collection
-from psp.text.products import warn_of_exponents
 from psp.text.scope import EMPTY, Scope
 from psp.text.source import Source, Span
 
@@ -35,7 +34,6 @@ def parse_whole(text: str) -> Series:
 
 def series_of(node: Node, span: Span, scope: Scope = EMPTY) -> Series:
     """The value of an expression."""
-    warn_of_exponents(span)
     rule = active()
     # A negative limit is raised to zero, so that every factor still shows its lowest degree.
     raised = tuple(bound._replace(limit=max(bound.limit, Fraction(0))) for bound in rule.bounds)

@@ -11,6 +11,7 @@ from typing import Any, Literal, TypeAlias
 from lark import Lark, Token, Tree, UnexpectedInput, UnexpectedToken
 
 from psp import progress
+from psp.messages import warn
 from psp.storage.coefficients import Number
 from psp.text.source import Span
 
@@ -20,6 +21,8 @@ Start = Literal["expression", "statement", "entry"]
 # What word processors and typeset pages have in place of ASCII; one character for one.
 PASTED = str.maketrans("−–—·⋅×∗∕′’", "---****/''")
 _LONG_TEXT = 2**20  # characters
+_SHORT_EXPONENT = re.compile(r"(?<![\w'.])([2-9]|[1-9][0-9]+)e([-+]?)[1-9](?![0-9])")
+_LONGEST_TYPED = 10_000  # characters
 
 
 def syntax_tree(span: Span, start: Start) -> "Tree[Any]":
@@ -29,7 +32,10 @@ def syntax_tree(span: Span, start: Start) -> "Tree[Any]":
         text = text.translate(PASTED)
     try:
         if len(text) < _LONG_TEXT:
-            return _parser(start).parse(text)
+            tree = _parser(start).parse(text)
+            if tree.data in ("expression", "assignment", "definition", "argument"):
+                _warn_of_exponents(span)
+            return tree
         parser = _parser(start).parse_interactive(text)
         with progress.bar("parsing", len(text)) as report:
             token = Token("", "")
@@ -38,6 +44,18 @@ def syntax_tree(span: Span, start: Start) -> "Tree[Any]":
         return parser.feed_token(Token.new_borrow_pos("$END", "", token))
     except UnexpectedInput as error:
         raise span.error(*_explained(error, text)) from None
+
+
+def _warn_of_exponents(span: Span) -> None:
+    """In 2e-1/4*e^3 and 3e1*e2 a number may be meant as a product, since e is a name there too."""
+    text = span.text
+    if len(text) > _LONGEST_TYPED or not (found := _SHORT_EXPONENT.search(text)):
+        return
+    if re.search(rf"(?<![\w'.])e{'' if found[2] else '[0-9]'}(?![\w'])", text):
+        warn(
+            f"{found[0]} is read as the number {float(found[0]):g}; write {found[1]}*e if it is a "
+            f"product, and else {found[1]}.0{found[0][len(found[1]) :]}"
+        )
 
 
 @contextmanager

@@ -7,7 +7,6 @@ from typing import Any
 from lark import Token, Tree
 
 from psp.algebra.terms import Term
-from psp.messages import warn
 from psp.storage.names import RESERVED
 from psp.text.functions import FUNCTIONS
 from psp.text.loose import Loose
@@ -15,8 +14,6 @@ from psp.text.parser import Node, position
 from psp.text.source import Span
 
 _ELEMENTARY = ("cos", "sin", "exp", "log", "sqrt")  # which people write without parentheses
-_SHORT_EXPONENT = re.compile(r"(?<![\w'.])([2-9]|[1-9][0-9]+)e([-+]?)[1-9](?![0-9])")
-_LONGEST_TYPED = 10_000  # characters
 _FACTOR = re.compile(r"([^*^]+)(?:\^(-?[0-9]+))?")
 _SUMMAND = re.compile(r"(?:([-+]) )?(?:([0-9]+)\*)?([^ ]+)")
 
@@ -58,18 +55,6 @@ def _doubt(operator: str, left: Node, right: Node, span: Span) -> str | None:
             f"{left} before a name is ambiguous: put * after the number, or blanks around the sign"
         )
     return None
-
-
-def warn_of_exponents(span: Span) -> None:
-    """In 2e-1/4*e^3 and 3e1*e2 a number may be meant as a product, since e is a name there too."""
-    text = span.text
-    if len(text) > _LONGEST_TYPED or not (found := _SHORT_EXPONENT.search(text)):
-        return
-    if re.search(rf"(?<![\w'.])e{'' if found[2] else '[0-9]'}(?![\w'])", text):
-        warn(
-            f"{found[0]} is read as the number {float(found[0]):g}; write {found[1]}*e if it is a "
-            f"product, and else {found[1]}.0{found[0][len(found[1]) :]}"
-        )
 
 
 def _function_at_end(factor: Node, functions: Container[str]) -> str | None:

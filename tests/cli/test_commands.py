@@ -195,3 +195,7 @@ def test_a_defined_name_is_no_symbol(call):
 def test_a_decimal_year_is_doubted():
     assert "is it a year" in run("eval", TOY, "--date", "2024.5").stderr
     assert "is it a year" in run("-c", f"load {TOY}; at(R, 15/3/2024)").stderr
+
+
+def test_a_loop_warns_of_a_number_once():
+    assert run("-c", "for n from 1 to 3 { f = 2e-1*e }").stderr.count("is read as") == 1

@@ -55,20 +55,22 @@ class CompiledSum:
             self._afterwards = self._afterwards._replace(bounds=truncation.bounds)
 
     def whole(self) -> Store:
-        if (chosen := self._plan()) is None:
+        if (pairs := self._pairs()) is None:
             return ZERO
-        capacity = self._capacity()
+        capacity, chosen = self._capacity(), plan.choose(*self._factors, pairs)
         if self._truncation.amplitude is None and chosen.nanoseconds > engine.BRIEF_NANOSECONDS:
-            capacity.foresee(*self._factors)
+            capacity.foresee(*self._factors, pairs)
+        del pairs  # neither they nor the tables need add to the peak
         multiplication = engine.Multiplication(chosen, self._limits)
         pieces = self._pieces(multiplication, multiplication.tasks, capacity)
-        del multiplication, chosen  # their tables need not add to the peak
+        del multiplication, chosen
         return self._joined(pieces)
 
     def shares(self, nanoseconds: float, fewest: int) -> dict[Hashable, Callable[[], Store]]:
         """Functions that each give a share, in about this time. Their keys say which terms."""
-        if (chosen := self._plan()) is None:
+        if (pairs := self._pairs()) is None:
             return {}
+        chosen = plan.choose(*self._factors, pairs)
         multiplication = engine.Multiplication(chosen, self._limits)
         tasks = multiplication.tasks
         count = min(max(int(chosen.nanoseconds / nanoseconds), fewest), len(tasks))
@@ -82,11 +84,11 @@ class CompiledSum:
         method = chosen.cut, chosen.step, chosen.tabulated
         return {(*method, own[0][0], own[-1][1]): partial(share, own) for own in runs}
 
-    def _plan(self) -> plan.Plan | None:
+    def _pairs(self) -> Pairs | None:
         """None if the truncation leaves no pair of terms."""
         left, right, limits = self._factors
         if left.size and right.size and (pairs := Pairs(left, right, limits)).count:
-            return plan.choose(left, right, limits, pairs)
+            return pairs
         return None
 
     def _capacity(self) -> Capacity:

@@ -80,9 +80,8 @@ def exponent_of(value: object) -> Number:
 
 def by_name(mapping: Mapping[Any, Any] | None, keywords: Mapping[str, Any]) -> dict[str, Any]:
     """Values given as one mapping, as keywords, or both."""
-    return {checked_name(name): value for name, value in checked_mapping(mapping).items()} | {
-        **keywords
-    }
+    named = {checked_name(name): value for name, value in checked_mapping(mapping).items()}
+    return {**named, **keywords}
 
 
 def checked_mapping(mapping: Mapping[Any, Any] | None) -> Mapping[Any, Any]:

@@ -25,9 +25,9 @@ class Capacity:
         self._terms = 0
         self._lock = threading.Lock()
 
-    def foresee(self, left: Factor, right: Factor, limits: Limits) -> None:
+    def foresee(self, left: Factor, right: Factor, limits: Limits, pairs: Pairs) -> None:
         """Refuse now if a sample of the pairs shows that there are too many distinct products."""
-        if self._fits((pairs := Pairs(left, right, limits)).count):
+        if self._fits(pairs.count):
             return
         samples = min(max(pairs.count // _PAIRS_PER_SAMPLE, _FEWEST_SAMPLES), _MOST_SAMPLES)
         # An estimate grows at most as the square of its sample, so a small one often settles it.

@@ -7,7 +7,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from psp.kernels.arrays import Doubles, Integers, Mask, aligned_zeros, untouched
+from psp.kernels.arrays import Doubles, Integers, Mask, aligned_zeros
+from psp.kernels.memory import untouched
 from psp.kernels.product import loops, runs
 from psp.kernels.product.factor import Limits
 from psp.kernels.product.plan import Plan
