@@ -1,7 +1,6 @@
 """How many threads the kernels use, and running work on them."""
 
 import os
-import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -12,6 +11,7 @@ import numpy as np
 
 from psp import progress
 from psp.errors import PspError
+from psp.kernels import pool
 from psp.kernels.arrays import Mask
 
 Task = TypeVar("Task")
@@ -72,8 +72,8 @@ def run_all(
     """Do every task, on the threads in force, and return the results in order.
 
     The calling thread only waits, so it hears Ctrl-C at once; unless the work `is_brief`, when it
-    saves the start of a thread by joining in. On any exception it sets `stop`, which ends the
-    running tasks and drops the others. Threads live for one call, which keeps forking safe.
+    saves waking a thread by joining in. On any exception it sets `stop`, which ends the running
+    tasks and drops the others.
     """
     stop = stop_flag() if stop is None else stop
     pending = iter(range(len(tasks)))
@@ -89,21 +89,16 @@ def run_all(
             failures.append(failure)
             stop[0] = True
 
-    count = min(thread_count(), len(tasks)) - is_brief
-    workers = [threading.Thread(target=serve) for _ in range(count)]
+    helpers = pool.Helpers()
     try:
-        for worker in workers:
-            worker.start()
+        for _ in range(min(thread_count(), len(tasks)) - is_brief):
+            helpers.start(serve)
         if is_brief:
             serve()
-        for worker in workers:
-            worker.join(0.1)
-        if any(worker.is_alive() for worker in workers):
+        if not helpers.wait(0.1):
             with progress.bar("computing", len(tasks)) as report:
-                for worker in workers:
-                    while worker.is_alive():
-                        report(len(results))
-                        worker.join(0.1)
+                while not helpers.wait(0.1):
+                    report(len(results))
     except BaseException:
         stop[0] = True
         raise
@@ -120,7 +115,7 @@ def side_by_side(jobs: Sequence[Job], size: int) -> list[Any]:
 
 
 def copying_threads(size: int) -> int:
-    """How many threads it pays to start for copying so many elements."""
+    """How many threads it pays to use for copying so many elements."""
     if size < _COPIES_WORTH_THREADS:
         return 1
     return min(thread_count(), 2 * size // _COPIES_WORTH_THREADS, _MOST_COPYING_THREADS)
