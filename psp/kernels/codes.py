@@ -4,7 +4,8 @@ A *code* is a list of int64 arrays, most significant word first, with one entry 
 compare as the vectors do in lexicographic order, and add as they do while no digit overflows.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
+from itertools import chain, repeat
 
 import numpy as np
 
@@ -20,32 +21,36 @@ _SHORT = 1000
 _FEW_RUNS = 8
 
 
-def pack(digits: Iterable[Integers], radices: Sequence[int], length: int) -> Code:
-    """Pack rows of digits, each in `range(radix)`, into as few words as hold them."""
-    code: Code = [np.zeros(length, np.int64)]
+def pack(
+    digits: Iterable[Integers], radices: Iterable[int], length: int, lows: Iterable[int] = ()
+) -> Code:
+    """Pack rows of digits into as few words as hold them. Each counts from its low, or from 0."""
+    code: Code = []
+    offsets: list[int] = []
     used = 1
-    for row, radix in zip(digits, radices):
-        if used * radix > WORD_RANGE:
-            code.append(np.zeros(length, np.int64))
-            used = 1
-        if radix > 1:
-            if used > 1:
-                code[-1] *= radix
+    for row, radix, low in zip(digits, radices, chain(lows, repeat(0))):
+        if radix == 1:
+            continue
+        if code and used * radix <= WORD_RANGE:
+            code[-1] *= radix
             code[-1] += row
-            used *= radix
-    return code
+            used, offsets[-1] = used * radix, offsets[-1] * radix + low
+        else:
+            code.append(row.astype(np.int64))
+            used = radix
+            offsets.append(low)
+    # One subtraction for each word, not each row. What wrapped around on the way comes back.
+    for word, offset in zip(code, offsets):
+        if offset:
+            word -= (offset + 2**63) % 2**64 - 2**63
+    return code or [np.zeros(length, np.int64)]
 
 
 def encode(rows: Iterable[Integers], length: int) -> Code:
     """Pack rows of any integers, for sorting only."""
     rows = list(rows) if length else []
-    lows = [row.min(keepdims=True) for row in rows]
-    radices = [int(row.max()) - int(low[0]) + 1 for row, low in zip(rows, lows)]
-    code = pack(rows, radices, length)
-    # One subtraction for each word, not each row. What wrapped around on the way comes back.
-    for word, offset in zip(code, pack(lows, radices, 1)):
-        word -= offset
-    return code
+    lows = [int(row.min()) for row in rows]
+    return pack(rows, [int(row.max()) - low + 1 for row, low in zip(rows, lows)], length, lows)
 
 
 def stable_order(code: Code) -> Integers:
@@ -73,7 +78,7 @@ def _radix_order(code: Code) -> Integers:
     for word in reversed(code):
         low = int(word.min())
         for shift in range(0, (int(word.max()) - low).bit_length(), key_bits):
-            keys = word.astype(np.int64) if order is None else word.take(order)
+            keys = word.astype(np.int64) if order is None else gather(word, order)
             keys -= low
             keys >>= shift
             keys &= (1 << key_bits) - 1
@@ -81,7 +86,7 @@ def _radix_order(code: Code) -> Integers:
             keys |= np.arange(length, dtype=np.uint32)
             keys.sort()
             keys &= (1 << position_bits) - 1
-            order = keys if order is None else order.take(keys)
+            order = keys if order is None else gather(order, keys)
     assert order is not None, "a constant code is one presorted run"
     return order
 

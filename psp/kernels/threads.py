@@ -19,7 +19,7 @@ Result = TypeVar("Result")
 Job = Callable[[], Any]
 
 # NumPy holds the interpreter lock between calls, so threads gain nothing on shorter arrays.
-_SORTS_WORTH_THREADS, _COPIES_WORTH_THREADS = 100_000, 400_000
+_SORTS_WORTH_THREADS, _COPIES_WORTH_THREADS = 15_000, 400_000
 _MOST_COPYING_THREADS = 8  # which are enough to keep the memory busy
 
 _requested: ContextVar[int | None] = ContextVar("threads", default=None)
@@ -114,16 +114,10 @@ def side_by_side(jobs: Sequence[Job], size: int) -> list[Any]:
     return run_all(lambda job: job(), jobs, is_brief=True)
 
 
-def copying_threads(size: int) -> int:
-    """How many threads it pays to use for copying so many elements."""
-    if size < _COPIES_WORTH_THREADS:
-        return 1
-    return min(thread_count(), 2 * size // _COPIES_WORTH_THREADS, _MOST_COPYING_THREADS)
-
-
 def in_stretches(work: Callable[[range], Result], size: int) -> list[Result]:
     """Work through so many elements of arrays, with one stretch of them for each thread."""
-    if (count := copying_threads(size)) == 1:
+    if size < _COPIES_WORTH_THREADS:
         return [work(range(size))]
+    count = min(thread_count(), 2 * size // _COPIES_WORTH_THREADS, _MOST_COPYING_THREADS)
     parts = [range(n * size // count, (n + 1) * size // count) for n in range(count)]
     return run_all(work, parts, is_brief=True)

@@ -126,7 +126,8 @@ def order_code(vectors: Integers) -> Code:
     digits = tops - sizes
     if vectors.min() < 0:
         radices = [2 * radix for radix in radices]
-        digits = np.multiply(digits, 2, dtype=integer_type(max(radices))) + (vectors < 0)
+        digits = np.multiply(digits, 2, dtype=integer_type(max(radices)))
+        digits += vectors < 0
     else:
         radices.pop()  # the norm and the other components determine the last
     return pack([norms, *digits], [int(norms.max()) + 1, *radices], length)

@@ -10,6 +10,7 @@ import numpy as np
 from psp.errors import PspError
 from psp.kernels.arrays import Integers, Mask, integer_type
 from psp.kernels.codes import rank
+from psp.kernels.gathering import gather
 from psp.storage.indexing import order_code
 from psp.storage.names import in_natural_order
 
@@ -58,7 +59,7 @@ class Nodes(NamedTuple):
         return Nodes(self.names, vectors, self.denominators)
 
     def take(self, nodes: Integers) -> "Nodes":
-        return self.holding(self.vectors.take(nodes, axis=1))
+        return self.holding(gather(self.vectors, nodes))
 
     def without(self, name: str) -> "Nodes":
         """With a name's entries set to zero."""

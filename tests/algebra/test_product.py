@@ -89,7 +89,8 @@ def test_every_plan_gives_the_same_product(angles, rule, bits):
     tried = set()
 
     def choose(*arguments):
-        plans = plan.plans_in_runs(*arguments) + plan.plans_by_terms(*arguments)
+        both = plan.in_runs(*arguments), plan.Cuts(*arguments, step=0)
+        plans = [each for cuts in both for each in cuts.by_addition() + cuts.by_table()]
         chosen = plans[number % len(plans)]
         tried.add((chosen.step > 0, chosen.tabulated, chosen.cut > 0))
         return chosen._replace(work=chosen.work._replace(rows=1e7))  # to have several tasks

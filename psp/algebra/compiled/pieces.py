@@ -6,6 +6,7 @@ nodes are sorted as a whole.
 
 from collections.abc import Callable
 from functools import partial
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from psp.kernels.arrays import Array, Integers, integer_type, run_starts
 from psp.kernels.codes import encode, rank
 from psp.kernels.gathering import gather
 from psp.kernels.memory import release_freed_memory
-from psp.kernels.threads import Job, copying_threads, run_all, side_by_side
+from psp.kernels.threads import Job, in_stretches, side_by_side
 from psp.storage.assembly import block_places, sorted_blocks
 from psp.storage.coefficients import Coefficients
 from psp.storage.nodes import UNIT, Nodes
@@ -80,7 +81,7 @@ def polynomial_parts(pieces: list[Any], variables: Nodes, lanes: Lanes) -> Parts
         np.add(counting[: own.shape[1]], terms.start, out=rows[terms])
         extremes[:, number] = own.min(axis=1, initial=0), own.max(axis=1, initial=0)
 
-    _consume(pieces, place, count)
+    _consume(pieces, place, ends)
     monomials = variables.holding(exponents).compact(np.vstack(list(extremes)).T)
     return monomials, rows, UNIT, np.zeros(count, np.int32), lanes.coefficients(packed)
 
@@ -102,7 +103,8 @@ def poisson_parts(
     del monomials, blocks
     (monomials, places), (harmonics, block_columns, begins) = side_by_side(jobs, size)
     del jobs
-    count = int(lengths.sum())
+    ends = _offsets([packed for _, packed in pieces])
+    count = ends[-1]
     rows, columns = np.empty(count, np.int32), np.empty(count, np.int32)
     packed = _room_for(pieces[0][1], count)
 
@@ -115,7 +117,7 @@ def poisson_parts(
         for target, source in zip(packed, own_packed):
             target[targets] = source
 
-    _consume(pieces, place, count)
+    _consume(pieces, place, ends)
     values = lanes.coefficients(packed)
     return monomials.compact(), rows, harmonics.compact(), columns, values
 
@@ -129,24 +131,25 @@ def _destinations(blocks: Nodes, lengths: Integers) -> tuple[Nodes, Integers, In
 
 
 def _offsets(arrays: list[Array]) -> list[int]:
-    return np.cumsum([0, *(array.shape[-1] for array in arrays)]).tolist()
+    return list(accumulate((array.shape[-1] for array in arrays), initial=0))
 
 
 def _room_for(example: Array, count: int) -> Array:
     return np.empty((len(example), count), example.dtype)
 
 
-def _consume(pieces: list[Any], place: Callable[[int], None], size: int) -> None:
+def _consume(pieces: list[Any], place: Callable[[int], None], offsets: list[int]) -> None:
     """Place every piece and let go of it.
 
-    Each thread has a stretch of them. Threads that wrote side by side would wait for the system
-    to clear the same pages.
+    Each thread has the pieces of one stretch of the terms. Threads that wrote side by side would
+    wait for the system to clear the same pages.
     """
+    middles = [(begin + end - 1) // 2 for begin, end in pairwise(offsets)]
 
-    def stretch(numbers: Integers) -> None:
-        for number in numbers:
-            place(number)
-            pieces[number] = None
+    def stretch(terms: range) -> None:
+        for number, middle in enumerate(middles):
+            if middle in terms:
+                place(number)
+                pieces[number] = None
 
-    stretches = np.array_split(np.arange(len(pieces)), copying_threads(size))
-    run_all(stretch, stretches, is_brief=True)
+    in_stretches(stretch, offsets[-1])

@@ -5,15 +5,17 @@ because it fixes the order in which doubles are added.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from psp.kernels.arrays import Integers, Mask, run_starts
-from psp.kernels.codes import encode, stable_order
+from psp.kernels.arrays import Integers, Mask
 from psp.kernels.product.factor import Factor, Limits, Pairs
+from psp.kernels.product.halves import Halves, inner_halves, outer_halves, whole_terms
 from psp.kernels.product.runs import Runs
+from psp.kernels.threads import side_by_side
 
 
 class Work(NamedTuple):
@@ -36,6 +38,7 @@ class Work(NamedTuple):
 # Nanoseconds for each, rounded from a fit to the times of the plausible plans for 27 products of
 # many shapes. Only their ratios matter. The last three are not done on threads, so count double.
 _NANOSECONDS = Work(0.26, 0.025, 0.2, 0.04, 0.03, 1.0, 0.3, 5.0, 15.0, 7.0, 20.0, 30.0)
+_NANOSECONDS_TO_WEIGH_A_DIGIT = 2
 _MARKS_PER_SLOT_SCANNED = 1.5
 
 _FIRST_CACHE, _SECOND_CACHE = 32 * 2**10, 2**20  # bytes; on the small side for today's processors
@@ -43,7 +46,6 @@ _MOST_TABLE_ENTRIES = 2**22
 _MOST_ACCUMULATOR_BYTES = 2**27
 _LEAST_RUN_SAVING = 1.4  # in steps; below it, runs are not worth weighing
 _LEAST_PARTNERS = 100  # of a term; with fewer, looking for runs costs more than they can save
-_SAMPLED_COSTS = 128
 
 
 class Plan(NamedTuple):
@@ -71,12 +73,23 @@ class Plan(NamedTuple):
 
 
 def choose(left: Factor, right: Factor, limits: Limits, pairs: Pairs) -> Plan:
-    """The plan with the least estimated time."""
-    plans = plans_in_runs(left, right, limits, pairs)
-    steps = _steps(left, limits, pairs)
-    least = steps * (_NANOSECONDS.steps + _NANOSECONDS.extra_lanes * (left.width - 1))
-    if not any(plan.nanoseconds < least for plan in plans):  # else single terms cannot win
-        plans += plans_by_terms(left, right, limits, pairs)
+    """The plan with the least estimated time, of those that may repay the time to weigh them."""
+    plans: list[Plan] = []
+    weighing = _NANOSECONDS_TO_WEIGH_A_DIGIT * (left.digits.size + right.digits.size)
+
+    def may_win(nanoseconds: float) -> bool:
+        return all(nanoseconds + weighing < plan.nanoseconds for plan in plans)
+
+    def weigh(cuts: Cuts) -> None:
+        plans.extend(cuts.by_addition())
+        if may_win(cuts.least_by_table()):
+            plans.extend(cuts.by_table())
+
+    if runs := in_runs(left, right, limits, pairs):
+        weigh(runs)
+    step = _NANOSECONDS.steps + _NANOSECONDS.extra_lanes * (left.width - 1)
+    if may_win(step * _steps(left, limits, pairs)):
+        weigh(Cuts(left, right, limits, pairs, step=0))
     return min(plans, key=lambda plan: plan.nanoseconds)
 
 
@@ -85,70 +98,87 @@ def is_sparse(term_pairs: Integers, slots: int) -> Mask:
     return term_pairs < slots * _MARKS_PER_SLOT_SCANNED
 
 
-def plans_by_terms(left: Factor, right: Factor, limits: Limits, pairs: Pairs) -> list[Plan]:
-    """Every plan for single terms whose table and accumulator are of reasonable size."""
-    return list(_cuts(left, right, limits, pairs, step=0))
-
-
-def plans_in_runs(left: Factor, right: Factor, limits: Limits, pairs: Pairs) -> list[Plan]:
-    """Likewise for runs, if the factors are dense enough."""
+def in_runs(left: Factor, right: Factor, limits: Limits, pairs: Pairs) -> "Cuts | None":
+    """The cuts of the factors as runs, if they are dense enough."""
     if pairs.count <= _LEAST_PARTNERS * (left.size + right.size):
-        return []
+        return None
     if (runs := Runs(left, right)).saving <= _LEAST_RUN_SAVING:
-        return []
+        return None
     packed = runs.packed()
-    return list(_cuts(*packed, limits, Pairs(*packed, limits), step=left.width))
+    return Cuts(*packed, limits, Pairs(*packed, limits), step=left.width)
 
 
-class _Halves(NamedTuple):
-    """The distinct outer or inner halves of a factor's terms, for one cut."""
+class Cuts:
+    """The plans for each place to cut the digits, if their arrays are of reasonable size."""
 
-    number: int
-    costs: Integers  # the least cost of a term, for a sample of them
+    def __init__(self, left: Factor, right: Factor, limits: Limits, pairs: Pairs, step: int):
+        self._factors, self._pairs, self._step = (left, right), pairs, step
+        self._limit, self._steps = int(limits.costs[0]), _steps(left, limits, pairs)
+        self._radices = (_spans(left) + _spans(right) + 1).tolist()
+        meeting = _formed(limits) / np.count_nonzero(np.bincount(left.parts))
+        sorted_by_cost = _in_proportion(right.costs[0], right.digits[0])
+        terms = whole_terms(left)
+        self._outer = []
+        for a, b in self._halves(outer_halves):
+            kept = a.pairs_within(self._limit, b) * meeting
+            tried = kept if sorted_by_cost else a.number * b.number * meeting
+            rows = terms.pairs_within(self._limit, b) * meeting * left.planes
+            self._outer.append(_Outer(tried, kept, rows))
 
+    def by_addition(self) -> list[Plan]:
+        return self._plans([(0, 0)] * len(self._outer))
 
-def _cuts(left: Factor, right: Factor, limits: Limits, pairs: Pairs, step: int) -> Iterator[Plan]:
-    spans = [f.digits.max(axis=1).astype(np.int64) - f.digits.min(axis=1) for f in (left, right)]
-    radices = (spans[0] + spans[1] + 1).tolist()
-    outer = [_halves([f.parts, *f.digits], f.costs[0]) for f in (left, right)]
-    inner = [_halves([0 * f.parts, *f.digits[::-1]], f.costs[0])[::-1] for f in (left, right)]
-    terms = _Halves(left.size, left.costs[0][:: left.size // _SAMPLED_COSTS + 1])
-    meeting = _formed(limits) / np.count_nonzero(np.bincount(left.parts))
-    sorted_by_cost = _in_proportion(right.costs[0], right.digits[0])
-    width, planes, steps = left.width, left.planes, _steps(left, limits, pairs)
+    def by_table(self) -> list[Plan]:
+        halves = self._halves(inner_halves)
+        return self._plans((i.number * j.number, i.pairs_within(self._limit, j)) for i, j in halves)
 
-    def within_limit(a: _Halves, b: _Halves) -> float:
-        """How many pairs of them meet the first limit."""
-        kept = np.count_nonzero(a.costs[:, None] <= limits.costs[0] - b.costs)
-        return a.number * b.number * max(int(kept), 0.5) / (len(a.costs) * len(b.costs))
+    def least_by_table(self) -> float:
+        """A floor for their times: no two pairs of terms share both groups and an entry."""
+        term_pairs = self._steps / self._factors[0].planes
+        fewest = [term_pairs / outer.group_pairs for outer in self._outer]
+        return min((plan.nanoseconds for plan in self._plans(zip(fewest, fewest))), default=math.inf)
 
-    for cut in range(len(radices) + (step == 0)):
-        (a, b), (i, j) = (side[cut] for side in outer), (side[cut] for side in inner)
-        group_pairs, entries = within_limit(a, b) * meeting, within_limit(i, j)
-        tried = group_pairs if sorted_by_cost else a.number * b.number * meeting
-        rows = within_limit(terms, b) * meeting * planes
-        slices = min(math.prod(radices[:cut]), group_pairs)
-        for tabulated in (False, True):
-            slots = min(math.prod(radices[cut:]), entries if tabulated else math.inf)
-            table = i.number * j.number * tabulated
+    def _halves(self, count: Callable[[Factor], list[Halves]]) -> list[tuple[Halves, Halves]]:
+        """The left and right halves at each cut. Runs lie along the last digit, so it stays inner."""
+        size = min(factor.size for factor in self._factors)
+        sides = side_by_side([partial(count, factor) for factor in self._factors], size)
+        return list(zip(*sides))[: len(self._radices) + (self._step == 0)]
+
+    def _plans(self, tables: Iterable[tuple[float, float]]) -> list[Plan]:
+        """For each cut, given its table's size and the entries in use; zeros for no table."""
+        left, steps, radices = self._factors[0], self._steps, self._radices
+        width, planes, plans = left.width, left.planes, []
+        for cut, (outer, (table, entries)) in enumerate(zip(self._outer, tables)):
+            slices = min(math.prod(radices[:cut]), outer.group_pairs)
+            slots = min(math.prod(radices[cut:]), entries or math.inf)
             if 8 * left.lanes * slots > _MOST_ACCUMULATOR_BYTES or table > _MOST_TABLE_ENTRIES:
                 continue
             marking = steps / planes / _MARKS_PER_SLOT_SCANNED + slices * slots / 512
             work = Work(
                 steps=steps,
                 extra_lanes=steps * (width - 1),
-                steps_in_runs=steps * (step > 0),
+                steps_in_runs=steps * (self._step > 0),
                 steps_past_cache=steps * _cache_level(8 * width * slots),
-                look_ups=steps * tabulated * (1 + _cache_level(4 * table)),
-                rows=rows,
+                look_ups=steps * (table > 0) * (1 + _cache_level(4 * table)),
+                rows=outer.rows,
                 slots_found=min(slices * slots * planes, marking),
-                group_pairs_tried=tried,
-                group_pairs=group_pairs,
+                group_pairs_tried=outer.group_pairs_tried,
+                group_pairs=outer.group_pairs,
                 entries_tried=table,
-                entries=entries * tabulated,
+                entries=entries,
                 slots=slots,
             )
-            yield Plan(left, right, pairs, radices, step, cut, tabulated, work, slices)
+            method = radices, self._step, cut, table > 0
+            plans.append(Plan(*self._factors, self._pairs, *method, work, slices))
+        return plans
+
+
+class _Outer(NamedTuple):
+    """The work that a cut's outer halves decide."""
+
+    group_pairs_tried: float
+    group_pairs: float
+    rows: float
 
 
 def _formed(limits: Limits) -> float:
@@ -160,6 +190,10 @@ def _steps(left: Factor, limits: Limits, pairs: Pairs) -> float:
     return pairs.count * _formed(limits) * left.planes
 
 
+def _spans(factor: Factor) -> Integers:
+    return factor.digits.max(axis=1).astype(np.int64) - factor.digits.min(axis=1)
+
+
 def _in_proportion(costs: Integers, digits: Integers) -> bool:
     """Whether the costs are the digits, times the stride that those were divided by."""
     return np.array_equal(costs, digits * max(costs.max() // max(digits.max(), 1), np.int64(1)))
@@ -167,22 +201,3 @@ def _in_proportion(costs: Integers, digits: Integers) -> bool:
 
 def _cache_level(size: float) -> int:
     return (size > _FIRST_CACHE) + (size > _SECOND_CACHE)
-
-
-def _halves(rows: list[Integers], costs: Integers) -> list[_Halves]:
-    """The distinct columns of the first one, two, three... rows."""
-    order = stable_order(encode(rows, len(costs)))
-    if varies := costs.min() < costs.max():
-        costs = np.append(costs.take(order), costs.max())
-    is_start = run_starts([], len(order))
-    halves = []
-    for row in rows:
-        digits = row.take(order)
-        is_start[1:] |= digits[1:] != digits[:-1]
-        least = costs[:1]
-        if varies:
-            starts = np.append(np.flatnonzero(is_start), len(order))
-            sample = np.arange(0, len(starts) - 1, len(starts) // _SAMPLED_COSTS + 1)
-            least = np.minimum.reduceat(costs, starts[sample[:, None] + (0, 1)].ravel())[::2]
-        halves.append(_Halves(int(np.count_nonzero(is_start)), least))
-    return halves

@@ -31,6 +31,7 @@ class Groups:
 
     def __init__(self, factor: Factor, cut: int, radices: list[int], parts: int) -> None:
         self.lowest = factor.digits.min(axis=1, keepdims=True)
+        lows = self.lowest.ravel().tolist()
         size = factor.size
         names = encode([factor.parts, *factor.digits[:cut]], size)
         if len(factor.costs) > 1:
@@ -48,10 +49,9 @@ class Groups:
         self.of_term = np.empty(size, np.int32)
         self.of_term[order] = np.repeat(np.arange(len(firsts), dtype=np.int32), self.sizes)
         # The part's place in the code stays empty here; it is filled only to search for partners.
-        raised = self.heads.digits[:cut].astype(np.int64) - self.lowest[:cut]
-        self.code = pack([0 * firsts, *raised], [parts, *radices[:cut]], len(firsts))
-        raised = self.digits[cut:].astype(np.int64) - self.lowest[cut:]
-        self.inner_code = pack(raised, radices[cut:], size)
+        outer = [0 * firsts, *self.heads.digits[:cut]]
+        self.code = pack(outer, [parts, *radices], len(firsts), [0, *lows])
+        self.inner_code = pack(self.digits[cut:], radices[cut:], size, lows[cut:])
 
     def side(self, keys: Integers, step: int) -> loops.Side:
         factor = self._factor

@@ -1,0 +1,56 @@
+"""How many distinct halves the terms of a factor have, for each place to cut their digits."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from psp.kernels.arrays import Integers, run_starts
+from psp.kernels.codes import encode, stable_order
+from psp.kernels.product.factor import Factor
+
+_SAMPLED_COSTS = 128
+
+
+class Halves(NamedTuple):
+    """The distinct outer or inner halves of a factor's terms, for one cut."""
+
+    number: int
+    costs: Integers  # the least cost of a term, for a sample of them
+
+    def pairs_within(self, limit: int, other: "Halves") -> float:
+        """About how many pairs of these and the others meet a limit on the cost."""
+        kept = np.count_nonzero(self.costs[:, None] <= limit - other.costs)
+        share = max(int(kept), 0.5) / (len(self.costs) * len(other.costs))
+        return self.number * other.number * share
+
+
+def whole_terms(factor: Factor) -> Halves:
+    return Halves(factor.size, factor.costs[0][:: factor.size // _SAMPLED_COSTS + 1])
+
+
+def outer_halves(factor: Factor) -> list[Halves]:
+    return _beginnings([factor.parts, *factor.digits], factor.costs[0])
+
+
+def inner_halves(factor: Factor) -> list[Halves]:
+    nothing = np.zeros(factor.size, np.int8)
+    return _beginnings([nothing, *factor.digits[::-1]], factor.costs[0])[::-1]
+
+
+def _beginnings(rows: list[Integers], costs: Integers) -> list[Halves]:
+    """The distinct columns of the first one, two, three... rows."""
+    order = stable_order(encode(rows, len(costs)))
+    if varies := costs.min() < costs.max():
+        costs = np.append(costs.take(order), costs.max())
+    is_start = run_starts([], len(order))
+    halves = []
+    for row in rows:
+        digits = row.take(order)
+        is_start[1:] |= digits[1:] != digits[:-1]
+        least = costs[:1]
+        if varies:
+            starts = np.append(np.flatnonzero(is_start), len(order))
+            sample = np.arange(0, len(starts) - 1, len(starts) // _SAMPLED_COSTS + 1)
+            least = np.minimum.reduceat(costs, starts[sample[:, None] + (0, 1)].ravel())[::2]
+        halves.append(Halves(int(np.count_nonzero(is_start)), least))
+    return halves
