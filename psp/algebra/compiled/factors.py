@@ -64,15 +64,16 @@ def _factor(
         suffix_sums = exponents.vectors.astype(digit_type)
         for row in range(len(suffix_sums) - 2, -1, -1):
             suffix_sums[row] += suffix_sums[row + 1]
-        blocks = [suffix_sums.take(store.rows, axis=1)]
+        degrees = [bound.degrees_and_limit(exponents)[0] for bound in truncation.bounds]
+        own_digits, own_costs = suffix_sums, np.array(degrees, np.int64).reshape(-1, exponents.size)
+        if vectors.size > 1:  # else each term has a monomial of its own, in the same order
+            own_digits, own_costs = (a.take(store.rows, axis=1) for a in (own_digits, own_costs))
         if vectors.names:
             with_function = np.vstack([vectors.vectors, leading_signs(vectors.vectors) < 0])
-            blocks.insert(0, with_function.astype(digit_type).take(store.columns, axis=1))
-        digits.append(np.vstack(blocks))
-        degrees = np.array(
-            [bound.degrees_and_limit(exponents)[0] for bound in truncation.bounds], np.int64
-        )
-        costs.append(degrees.reshape(-1, exponents.size).take(store.rows, axis=1))
+            leading = with_function.astype(digit_type).take(store.columns, axis=1)
+            own_digits = np.vstack([leading, own_digits])
+        digits.append(own_digits)
+        costs.append(own_costs)
     parts = np.repeat(np.arange(len(stores), dtype=np.int32), [len(store) for store in stores])
     return Factor(np.hstack(digits), parts, np.hstack(costs), values[:, None])
 

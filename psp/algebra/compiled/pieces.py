@@ -29,6 +29,7 @@ _MANY_BLOCKS = 500_000
 
 class PolynomialPiece(NamedTuple):
     exponents: Integers  # (variables, terms)
+    extremes: Integers  # (2, variables): bounds on those exponents
     packed: Array  # (words, terms): the coefficients
 
 
@@ -48,7 +49,9 @@ Piece = PolynomialPiece | PoissonPiece
 def piece_of(digits: Integers, packed: Array, angles: int) -> Piece:
     """The piece with these terms. It may keep and change the digits."""
     if not angles:
-        return PolynomialPiece(_exponents(digits), packed)
+        exponents = _exponents(digits)
+        extremes = exponents.min(axis=1, initial=0), exponents.max(axis=1, initial=0)
+        return PolynomialPiece(exponents, np.array(extremes), packed)
     count, suffix_sums = digits.shape[1], digits[angles + 1 :]
     examples, rows = rank(encode(suffix_sums, count))
     starts = np.flatnonzero(run_starts(digits[: angles + 1], count))
@@ -71,18 +74,18 @@ def polynomial_parts(pieces: list[Any], variables: Nodes, lanes: Lanes) -> Parts
     """The pieces are in order already. The list is emptied, to free each once it is copied."""
     ends = _offsets([piece.packed for piece in pieces])
     count = ends[-1]
-    exponents, packed = (_room_for(array, count) for array in pieces[0])
-    rows, counting = np.empty(count, np.int32), np.arange(max(np.diff(ends)), dtype=np.int32)
-    extremes = np.zeros((2, len(pieces), len(exponents)), exponents.dtype)
+    exponents, packed = _room_for(pieces[0].exponents, count), _room_for(pieces[0].packed, count)
+    extremes = np.concatenate([piece.extremes for piece in pieces]).T
+    rows = np.empty(count, np.int32)
+    counting = np.arange(max(end - begin for begin, end in pairwise(ends)), dtype=np.int32)
 
     def place(number: int) -> None:
-        terms, (own, _) = slice(ends[number], ends[number + 1]), pieces[number]
-        exponents[:, terms], packed[:, terms] = pieces[number]
-        np.add(counting[: own.shape[1]], terms.start, out=rows[terms])
-        extremes[:, number] = own.min(axis=1, initial=0), own.max(axis=1, initial=0)
+        terms = slice(ends[number], ends[number + 1])
+        exponents[:, terms], _, packed[:, terms] = pieces[number]
+        np.add(counting[: terms.stop - terms.start], terms.start, out=rows[terms])
 
     _consume(pieces, place, ends)
-    monomials = variables.holding(exponents).compact(np.vstack(list(extremes)).T)
+    monomials = variables.holding(exponents).compact(extremes)
     return monomials, rows, UNIT, np.zeros(count, np.int32), lanes.coefficients(packed)
 
 

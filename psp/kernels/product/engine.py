@@ -20,7 +20,7 @@ Piece = TypeVar("Piece")
 
 # A task costs about 0.1 ms to set up, so it should last ten times that. Long tasks would hold
 # large buffers, and leave one thread working alone at the end.
-_TASK_NANOSECONDS = 1e6, 2e7
+_SHORTEST_TASK, _LONGEST_TASK = 1e6, 2e7  # nanoseconds
 _USUAL_TASKS = 64
 BRIEF_NANOSECONDS = 5e7  # a shorter product needs no watch for Ctrl-C, and no forecast of memory
 # The first two tasks are cut into these fractions of one. They run last, so that the threads end
@@ -41,7 +41,7 @@ class Multiplication:
         self._tables = tables = Tables(chosen, limits)
         self._digits, self._step = len(chosen.radices), chosen.step
         self._is_brief = chosen.nanoseconds < BRIEF_NANOSECONDS
-        is_one_task = chosen.nanoseconds < _TASK_NANOSECONDS[0]
+        is_one_task = chosen.nanoseconds < _SHORTEST_TASK
         self.tasks = [(tables.begin, tables.end)] if is_one_task else _tasks(tables, chosen)
 
     def run(self, tasks: list[Task], finish: Callable[[Integers, Doubles], Piece]) -> list[Piece]:
@@ -107,7 +107,7 @@ class _Bench:
 
 def _tasks(tables: Tables, chosen: Plan) -> list[Task]:
     """Cut the codes of the slices into ranges of about equal work, judged from random pairs."""
-    each = np.clip(chosen.nanoseconds / _USUAL_TASKS, *_TASK_NANOSECONDS)
+    each = min(max(chosen.nanoseconds / _USUAL_TASKS, _SHORTEST_TASK), _LONGEST_TASK)
     count = min(int(chosen.nanoseconds / each) + 1, _MOST_TASKS)
     i, j = chosen.pairs.sample(count * _SAMPLES_PER_TASK)
     a, b = tables.a.of_term[i], tables.b.of_term[j]

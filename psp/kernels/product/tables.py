@@ -57,9 +57,10 @@ class Groups:
         factor = self._factor
         # A run of doubles looks back past its start, so the first one needs a margin of zeros.
         values = aligned_zeros((MOST_LANES + factor.values.size,))[MOST_LANES:]
-        values = values.reshape(factor.planes, factor.size, -1, factor.width)
-        for plane, lanes in zip(values, np.split(factor.values, factor.planes, axis=2)):
-            lanes.take(self._order, axis=0, out=plane, mode="clip")  # "raise" would copy
+        by_plane = factor.values.reshape(factor.size, -1, factor.planes, factor.width)
+        by_plane = by_plane.transpose(2, 0, 1, 3)
+        # The mode "raise" would copy.
+        by_plane.take(self._order, axis=1, out=values.reshape(by_plane.shape), mode="clip")
         values = values.reshape(factor.planes, -1, factor.width)
         return loops.Side(self.starts, keys.astype(np.uint32), self.costs, values, step)
 
