@@ -1,5 +1,6 @@
-"""Taking elements of long arrays by their places, in the cache and on all threads."""
+"""Working through long arrays a stretch at a time, in the cache and on all threads."""
 
+from collections.abc import Callable
 from functools import reduce
 
 import numpy as np
@@ -41,6 +42,22 @@ def occurring(places: Integers, count: int) -> Mask:
         return found
 
     return reduce(np.logical_or, in_stretches(mark, len(places)))
+
+
+def by_columns(function: Callable[[Array], list[Array]], array: Array) -> list[Array]:
+    """`function(array)`, a stretch at a time. It must give rows with an entry for each column."""
+    length = array.shape[1]
+    if length <= _STRETCH:
+        return function(array)
+    rows = [np.empty(length, row.dtype) for row in function(array[:, :1])]
+
+    def fill(part: range) -> None:
+        for stretch in _stretches(part):
+            for target, row in zip(rows, function(array[:, stretch])):
+                target[stretch] = row
+
+    in_stretches(fill, length)
+    return rows
 
 
 def _stretches(part: range) -> list[slice]:

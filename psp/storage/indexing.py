@@ -17,6 +17,7 @@ import numpy as np
 
 from psp.kernels.arrays import Array, Integers, integer_type
 from psp.kernels.codes import Code, pack
+from psp.kernels.gathering import by_columns
 
 
 class Indexing(ABC):
@@ -116,18 +117,22 @@ TRIGONOMETRIC: Indexing = _Trigonometric()
 
 def order_code(vectors: Integers) -> Code:
     """A code that sorts columns as their indices do, and is much cheaper to compute."""
-    length = vectors.shape[1]
     if not vectors.size:
-        return [np.zeros(length, np.int64)]
-    sizes = np.abs(vectors)
-    tops = sizes.max(axis=1, keepdims=True)
-    radices = [top + 1 for top in tops.ravel().tolist()]
-    norms = sizes.sum(axis=0, dtype=integer_type(sum(radices)))
-    digits = tops - sizes
-    if vectors.min() < 0:
-        radices = [2 * radix for radix in radices]
-        digits = np.multiply(digits, 2, dtype=integer_type(max(radices)))
-        digits += vectors < 0
-    else:
+        return [np.zeros(vectors.shape[1], np.int64)]
+    highs, lows = vectors.max(axis=1), vectors.min(axis=1)
+    tops = np.maximum(highs, -lows)
+    signed = min(lows.tolist()) < 0
+    radices = [(top + 1) * (1 + signed) for top in tops.tolist()]
+    norm_radix = sum(tops.tolist()) + 1
+    if not signed:
         radices.pop()  # the norm and the other components determine the last
-    return pack([norms, *digits], [int(norms.max()) + 1, *radices], length)
+
+    def code_of(columns: Integers) -> Code:
+        sizes = np.abs(columns)
+        norms, digits = sizes.sum(axis=0, dtype=integer_type(norm_radix)), tops[:, None] - sizes
+        if signed:
+            digits = np.multiply(digits, 2, dtype=integer_type(max(radices)))
+            digits += columns < 0
+        return pack([norms, *digits], [norm_radix, *radices], len(norms))
+
+    return by_columns(code_of, vectors)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from psp.kernels.codes import encode, rank, stable_order
+from psp.kernels.codes import encode, pack, rank, stable_order
 
 
 @pytest.mark.parametrize("length", [5, 5000])
@@ -18,3 +18,10 @@ def test_order_and_rank_agree_with_numpy(length, rows, size, presorted):
     examples, ranks = rank(code)
     assert np.array_equal(digits[:, examples], distinct)
     assert np.array_equal(ranks, places.ravel())
+
+
+def test_digits_count_from_their_lows_even_if_the_word_wraps_on_the_way():
+    lows = [2**40, -(2**50), 7, -3]
+    digits = np.array([[0, 2, 1], [5, 0, 2**30 - 1], [0, 0, 0], [1, 2**29, 0]])
+    (word,) = pack(digits + np.array(lows)[:, None], [3, 2**30, 1, 2**30], 3, lows)
+    assert word.tolist() == [a * 2**60 + b * 2**30 + d for a, b, _, d in digits.T.tolist()]

@@ -57,3 +57,11 @@ def test_round_trips_past_64_bits(indexing, n, size):
 
 def test_first_monomial_of_a_degree():
     assert POLYNOMIAL.index([40] + [0] * 29) == math.comb(69, 30)
+
+
+@pytest.mark.parametrize(("indexing", "low"), [(POLYNOMIAL, 0), (TRIGONOMETRIC, -9)])
+def test_the_order_of_a_table_too_long_for_the_cache(indexing, low):
+    vectors = np.random.default_rng(0).integers(low, 10, (4, 70_000), np.int8)
+    vectors[:, -1] = 100  # which only the last stretch holds
+    expected = np.argsort(indexing.index(vectors), kind="stable")
+    assert np.array_equal(stable_order(order_code(vectors)), expected)

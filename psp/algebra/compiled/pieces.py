@@ -58,7 +58,7 @@ def piece_of(digits: Integers, packed: Array, angles: int) -> Piece:
     return PoissonPiece(
         _exponents(suffix_sums.take(examples, axis=1)),
         digits[:angles].take(starts, axis=1) * (1 - 2 * digits[angles].take(starts)),
-        np.diff(starts, append=count).astype(np.int32),
+        (np.append(starts[1:], count) - starts).astype(np.int32),
         rows.astype(integer_type(len(examples))),
         packed,
     )

@@ -136,7 +136,9 @@ class Cuts:
         """A floor for their times: no two pairs of terms share both groups and an entry."""
         term_pairs = self._steps / self._factors[0].planes
         fewest = [term_pairs / outer.group_pairs for outer in self._outer]
-        return min((plan.nanoseconds for plan in self._plans(zip(fewest, fewest))), default=math.inf)
+        return min(
+            (plan.nanoseconds for plan in self._plans(zip(fewest, fewest))), default=math.inf
+        )
 
     def _halves(self, count: Callable[[Factor], list[Halves]]) -> list[tuple[Halves, Halves]]:
         """The left and right halves at each cut. Runs lie along the last digit, so it stays inner."""
