@@ -114,7 +114,7 @@ class Cuts:
     def __init__(self, left: Factor, right: Factor, limits: Limits, pairs: Pairs, step: int):
         self._factors, self._pairs, self._step = (left, right), pairs, step
         self._limit, self._steps = int(limits.costs[0]), _steps(left, limits, pairs)
-        self._radices = (_spans(left) + _spans(right) + 1).tolist()
+        self._radices: list[int] = (_spans(left) + _spans(right) + 1).tolist()
         meeting = _formed(limits) / np.count_nonzero(np.bincount(left.parts))
         sorted_by_cost = _in_proportion(right.costs[0], right.digits[0])
         terms = whole_terms(left)
@@ -141,7 +141,7 @@ class Cuts:
         )
 
     def _halves(self, count: Callable[[Factor], list[Halves]]) -> list[tuple[Halves, Halves]]:
-        """The left and right halves at each cut. Runs lie along the last digit, so it stays inner."""
+        """The left and right halves at each cut. The digit along runs stays inner."""
         size = min(factor.size for factor in self._factors)
         sides = side_by_side([partial(count, factor) for factor in self._factors], size)
         return list(zip(*sides))[: len(self._radices) + (self._step == 0)]
