@@ -13,6 +13,7 @@ from psp.kernels.arrays import Array, Doubles, Integers
 from psp.kernels.product import engine, plan
 from psp.kernels.product.capacity import Capacity
 from psp.kernels.product.factor import Limits, Pairs, in_strides
+from psp.kernels.threads import side_by_side
 from psp.storage import kinds
 from psp.storage.assembly import assemble
 from psp.storage.doubles import Double
@@ -48,8 +49,12 @@ class CompiledSum:
             assert isinstance(first, Double) and isinstance(second, Double)
             self._lanes = DoubleLanes(first, second)
         self._truncation = truncation
-        self._factors = factors_of(stores, monomials, harmonics, self._lanes.values, truncation)
-        left, right, self._limits = self._factors
+        left, right, limits = factors_of(
+            stores, monomials, harmonics, self._lanes.values, truncation
+        )
+        if self._angles or not self._is_ordered:
+            left, right = side_by_side([left.in_order, right.in_order], min(left.size, right.size))
+        self._factors, self._limits = (left, right, limits), limits
         self._strides = in_strides(left, right, first=len(self._angles) + bool(self._angles))
         if len(self._limits.costs) > 1:
             self._afterwards = self._afterwards._replace(bounds=truncation.bounds)

@@ -110,7 +110,8 @@ def _tasks(tables: Tables, chosen: Plan) -> list[Task]:
     each = min(max(chosen.nanoseconds / _USUAL_TASKS, _SHORTEST_TASK), _LONGEST_TASK)
     count = min(int(chosen.nanoseconds / each) + 1, _MOST_TASKS)
     i, j = chosen.pairs.sample(count * _SAMPLES_PER_TASK)
-    a, b = tables.a.of_term[i], tables.b.of_term[j]
+    # Sorting by cost has moved terms only within their outer halves.
+    a, b = (g.starts.searchsorted(t, side="right") - 1 for g, t in ((tables.a, i), (tables.b, j)))
     codes = tables.a.code[0][a] + tables.b.code[0][b]
     work = 1 + chosen.group_pair_cost / (tables.a.sizes[a] * tables.b.sizes[b])
     order = np.argsort(codes)

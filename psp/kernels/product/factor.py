@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from psp.kernels.arrays import Doubles, Integers, Mask
-from psp.kernels.codes import stable_order
+from psp.kernels.codes import encode, stable_order
 
 MOST_LANES = 8  # the widest vector registers hold eight doubles; more lanes go in several planes
 _PROBES = 32  # so many terms nearly always show it, if a digit has no common factor
@@ -17,6 +17,7 @@ class Factor(NamedTuple):
 
     A left and a right term are multiplied if they belong to the same part and their costs add up
     to no more than the limits. Their digits then add, and their values multiply lane by lane.
+    A plan needs the terms `in_order`.
     """
 
     digits: Integers  # (digits, terms), in a type that also holds their sums
@@ -48,6 +49,10 @@ class Factor(NamedTuple):
             self.costs.take(terms, axis=1),
             self.values.take(terms, axis=0),
         )
+
+    def in_order(self) -> "Factor":
+        """Sorted by part and digits. The terms that share any leading digits are then together."""
+        return self.take(stable_order(encode([self.parts, *self.digits], self.size)))
 
 
 class Limits(NamedTuple):

@@ -33,23 +33,24 @@ def outer_halves(factor: Factor) -> list[Halves]:
 
 
 def inner_halves(factor: Factor) -> list[Halves]:
-    nothing = np.zeros(factor.size, np.int8)
-    return _beginnings([nothing, *factor.digits[::-1]], factor.costs[0])[::-1]
+    backwards = factor.digits[::-1]
+    order = stable_order(encode(backwards, factor.size))
+    rows = [np.zeros(factor.size, np.int8), *(row.take(order) for row in backwards)]
+    return _beginnings(rows, factor.costs[0].take(order))[::-1]
 
 
 def _beginnings(rows: list[Integers], costs: Integers) -> list[Halves]:
-    """The distinct columns of the first one, two, three... rows."""
-    order = stable_order(encode(rows, len(costs)))
+    """The distinct columns of the first one, two, three... rows, which are in sorted order."""
+    size = len(costs)
     if varies := costs.min() < costs.max():
-        costs = np.append(costs.take(order), costs.max())
-    is_start = run_starts([], len(order))
+        costs = np.append(costs, costs.max())
+    is_start = run_starts([], size)
     halves = []
     for row in rows:
-        digits = row.take(order)
-        is_start[1:] |= digits[1:] != digits[:-1]
+        is_start[1:] |= row[1:] != row[:-1]
         least = costs[:1]
         if varies:
-            starts = np.append(np.flatnonzero(is_start), len(order))
+            starts = np.append(np.flatnonzero(is_start), size)
             sample = np.arange(0, len(starts) - 1, len(starts) // _SAMPLED_COSTS + 1)
             least = np.minimum.reduceat(costs, starts[sample[:, None] + (0, 1)].ravel())[::2]
         halves.append(Halves(int(np.count_nonzero(is_start)), least))

@@ -148,18 +148,18 @@ class Cuts:
 
     def _plans(self, tables: Iterable[tuple[float, float]]) -> list[Plan]:
         """For each cut, given its table's size and the entries in use; zeros for no table."""
-        left, steps, radices = self._factors[0], self._steps, self._radices
-        width, planes, plans = left.width, left.planes, []
+        (left, right), pairs, radices, step = self._factors, self._pairs, self._radices, self._step
+        steps, width, planes, plans = self._steps, right.width, right.planes, []
         for cut, (outer, (table, entries)) in enumerate(zip(self._outer, tables)):
             slices = min(math.prod(radices[:cut]), outer.group_pairs)
             slots = min(math.prod(radices[cut:]), entries or math.inf)
-            if 8 * left.lanes * slots > _MOST_ACCUMULATOR_BYTES or table > _MOST_TABLE_ENTRIES:
+            if 8 * right.lanes * slots > _MOST_ACCUMULATOR_BYTES or table > _MOST_TABLE_ENTRIES:
                 continue
             marking = steps / planes / _MARKS_PER_SLOT_SCANNED + slices * slots / 512
             work = Work(
                 steps=steps,
                 extra_lanes=steps * (width - 1),
-                steps_in_runs=steps * (self._step > 0),
+                steps_in_runs=steps * (step > 0),
                 steps_past_cache=steps * _cache_level(8 * width * slots),
                 look_ups=steps * (table > 0) * (1 + _cache_level(4 * table)),
                 rows=outer.rows,
@@ -170,8 +170,7 @@ class Cuts:
                 entries=entries,
                 slots=slots,
             )
-            method = radices, self._step, cut, table > 0
-            plans.append(Plan(*self._factors, self._pairs, *method, work, slices))
+            plans.append(Plan(left, right, pairs, radices, step, cut, table > 0, work, slices))
         return plans
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psp.kernels.arrays import Integers, aligned_zeros, run_starts
+from psp.kernels.arrays import Integers, Mask, aligned_zeros, run_starts
 from psp.kernels.codes import Code, encode, pack, rank, stable_order
 from psp.kernels.product import loops
 from psp.kernels.product.factor import MOST_LANES, Factor, Limits, cost_keys
@@ -23,46 +23,47 @@ _LEAST_GROUP = 4  # terms, on average
 
 
 class Groups:
-    """A factor sorted into groups.
+    """A factor cut into groups, each in ascending order of its first cost."""
+
+    def __init__(self, factor: Factor, cut: int, radices: list[int], parts: int) -> None:
+        is_start = run_starts([factor.parts, *factor.digits[:cut]], factor.size)
+        if (run_starts(factor.costs, factor.size) > is_start).any():
+            factor, is_start = _by_cost(factor, is_start)
+        self._factor, self.digits, self.costs = factor, factor.digits, factor.costs[0]
+        firsts = np.flatnonzero(is_start)
+        self.starts = np.append(firsts, factor.size)
+        self.sizes = self.starts[1:] - firsts
+        least = np.minimum.reduceat(factor.costs, firsts, axis=1)
+        self.heads = factor.take(firsts)._replace(costs=least)
+        self.lowest = factor.digits.min(axis=1, keepdims=True)
+        lows = self.lowest.ravel().tolist()
+        # The part's place in the code stays empty here; it is filled only to search for partners.
+        outer = [0 * firsts, *self.heads.digits[:cut]]
+        self.code = pack(outer, [parts, *radices], len(firsts), [0, *lows])
+        self.inner_code = pack(self.digits[cut:], radices[cut:], factor.size, lows[cut:])
+
+    def side(self, keys: Integers, step: int) -> loops.Side:
+        factor = self._factor
+        by_plane = factor.values.reshape(-1, factor.planes, factor.width).swapaxes(0, 1)
+        # A run of doubles looks back past its start, so the first one needs a margin of zeros.
+        values = aligned_zeros((MOST_LANES + by_plane.size,))[MOST_LANES:].reshape(by_plane.shape)
+        values[:] = by_plane
+        return loops.Side(self.starts, keys.astype(np.uint32), self.costs, values, step)
+
+
+def _by_cost(factor: Factor, is_start: Mask) -> tuple[Factor, Mask]:
+    """Sort the terms of each outer half, and mark where the groups then start.
 
     The hot loop heeds only the first cost. The others rule out whole pairs of groups, so they
     divide the groups too, unless that would leave them too small to be worth a loop.
     """
-
-    def __init__(self, factor: Factor, cut: int, radices: list[int], parts: int) -> None:
-        self.lowest = factor.digits.min(axis=1, keepdims=True)
-        lows = self.lowest.ravel().tolist()
-        size = factor.size
-        names = encode([factor.parts, *factor.digits[:cut]], size)
-        if len(factor.costs) > 1:
-            finer = encode([*names, *factor.costs[1:]], size)
-            if size >= _LEAST_GROUP * len(rank(finer)[0]):
-                names = finer
-        order = stable_order(encode([*names, factor.costs[0]], size))
-        firsts = np.flatnonzero(run_starts((word.take(order) for word in names), size))
-        self.digits, self.costs = factor.digits.take(order, axis=1), factor.costs[0].take(order)
-        self._factor, self._order = factor, order
-        self.starts = np.append(firsts, size)
-        self.sizes = np.diff(self.starts)
-        least = np.minimum.reduceat(factor.costs.take(order, axis=1), firsts, axis=1)
-        self.heads = factor.take(order[firsts])._replace(costs=least)
-        self.of_term = np.empty(size, np.int32)
-        self.of_term[order] = np.repeat(np.arange(len(firsts), dtype=np.int32), self.sizes)
-        # The part's place in the code stays empty here; it is filled only to search for partners.
-        outer = [0 * firsts, *self.heads.digits[:cut]]
-        self.code = pack(outer, [parts, *radices], len(firsts), [0, *lows])
-        self.inner_code = pack(self.digits[cut:], radices[cut:], size, lows[cut:])
-
-    def side(self, keys: Integers, step: int) -> loops.Side:
-        factor = self._factor
-        # A run of doubles looks back past its start, so the first one needs a margin of zeros.
-        values = aligned_zeros((MOST_LANES + factor.values.size,))[MOST_LANES:]
-        by_plane = factor.values.reshape(factor.size, -1, factor.planes, factor.width)
-        by_plane = by_plane.transpose(2, 0, 1, 3)
-        # The mode "raise" would copy.
-        by_plane.take(self._order, axis=1, out=values.reshape(by_plane.shape), mode="clip")
-        values = values.reshape(factor.planes, -1, factor.width)
-        return loops.Side(self.starts, keys.astype(np.uint32), self.costs, values, step)
+    size, names = factor.size, [np.cumsum(is_start)]
+    if len(factor.costs) > 1:
+        finer = encode([*names, *factor.costs[1:]], size)
+        if size >= _LEAST_GROUP * len(rank(finer)[0]):
+            names = finer
+    order = stable_order(encode([*names, factor.costs[0]], size))
+    return factor.take(order), run_starts((word.take(order) for word in names), size)
 
 
 class Slots(NamedTuple):
