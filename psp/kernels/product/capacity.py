@@ -5,7 +5,6 @@ import threading
 import numpy as np
 
 from psp.errors import PspError
-from psp.kernels.arrays import Integers
 from psp.kernels.memory import available_memory
 from psp.kernels.product.factor import Factor, Limits, Pairs
 
@@ -31,9 +30,9 @@ class Capacity:
             return
         samples = min(max(pairs.count // _PAIRS_PER_SAMPLE, _FEWEST_SAMPLES), _MOST_SAMPLES)
         # An estimate grows at most as the square of its sample, so a small one often settles it.
-        trial = _distinct_products(left, right, limits, *pairs.sample(_TRIAL_SAMPLES))
+        trial = _distinct_products(left, right, limits, pairs, _TRIAL_SAMPLES)
         if not self._fits((trial + 1) * (samples / _TRIAL_SAMPLES) ** 2):
-            estimate = _distinct_products(left, right, limits, *pairs.sample(samples))
+            estimate = _distinct_products(left, right, limits, pairs, samples)
             self._check(min(estimate, pairs.count))
 
     def count(self, terms: int) -> None:
@@ -60,17 +59,19 @@ class Capacity:
 
 
 def _distinct_products(
-    left: Factor, right: Factor, limits: Limits, i: Integers, j: Integers
+    left: Factor, right: Factor, limits: Limits, pairs: Pairs, samples: int
 ) -> int:
-    """How many distinct products there are in all, judged from the pairs of terms i and j.
+    """How many distinct products there are in all, judged from so many random pairs.
 
     Chao's estimate, from how many products come up once and twice, errs on the low side.
     It is lowered by another three standard deviations, so that chance refuses nothing.
     """
+    draw = np.random.default_rng(0)
+    i, j = pairs.numbered(np.sort(draw.integers(pairs.count, size=samples)))
     wanted = (left.costs[:, i] + right.costs[:, j] <= limits.costs[:, None]).all(axis=0)
     digits = left.digits.take(i, axis=1) + right.digits.take(j, axis=1)
     hashes = np.zeros(len(i), np.int64)
-    for row, scatter in zip(digits, np.random.default_rng(0).integers(2**63, size=len(digits))):
+    for row, scatter in zip(digits, draw.integers(2**63, size=len(digits))):
         hashes += row * scatter
     _, counts = np.unique(hashes[wanted & limits.admit(digits)], return_counts=True)
     once, twice = np.count_nonzero(counts == 1), np.count_nonzero(counts == 2)

@@ -28,6 +28,7 @@ BRIEF_NANOSECONDS = 5e7  # a shorter product needs no watch for Ctrl-C, and no f
 _SHORT_TASKS = 0.2, 0.4, 0.6, 0.8
 _MOST_TASKS = 2**16
 _SAMPLES_PER_TASK = 64
+_GOLDEN_RATIO = 1.618033988749895
 _MOST_SPARE_BYTES = 2**27
 
 
@@ -52,7 +53,7 @@ class Multiplication:
         refuse, or that pass a limit on a cost after the first.
         `finish` must not return a view of the values, whose buffer serves the next task too.
         """
-        planes, _, width = self._tables.left.values.shape
+        planes, _, width = self._tables.right.values.shape
         own, stop = threading.local(), stop_flag()
 
         def work(task: Task) -> Piece:
@@ -76,7 +77,7 @@ class Multiplication:
             slices,
             bench.accumulator,
             output,
-            (0,) * tables.left.values.shape[2],
+            (0,) * tables.right.values.shape[2],
             stop,
         )
         count = int(output.ends.max(initial=0))
@@ -106,10 +107,10 @@ class _Bench:
 
 
 def _tasks(tables: Tables, chosen: Plan) -> list[Task]:
-    """Cut the codes of the slices into ranges of about equal work, judged from random pairs."""
+    """Cut the codes of the slices into ranges of about equal work, judged from some pairs."""
     each = min(max(chosen.nanoseconds / _USUAL_TASKS, _SHORTEST_TASK), _LONGEST_TASK)
     count = min(int(chosen.nanoseconds / each) + 1, _MOST_TASKS)
-    i, j = chosen.pairs.sample(count * _SAMPLES_PER_TASK)
+    i, j = chosen.pairs.numbered(_scattered(count * _SAMPLES_PER_TASK, chosen.pairs.count))
     # Sorting by cost has moved terms only within their outer halves.
     a, b = (g.starts.searchsorted(t, side="right") - 1 for g, t in ((tables.a, i), (tables.b, j)))
     codes = tables.a.code[0][a] + tables.b.code[0][b]
@@ -120,3 +121,12 @@ def _tasks(tables: Tables, chosen: Plan) -> list[Task]:
     cuts = codes[order][np.searchsorted(done, done[-1] * ends[:-1] / count)]
     inside = {code for code in cuts.tolist() if code > tables.begin}
     return list(pairwise([tables.begin, *sorted(inside), tables.end]))
+
+
+def _scattered(size: int, end: int) -> Integers:
+    """A number from each of so many equal parts of `range(end)`, at places that never repeat.
+
+    They are not random, since the workers of a cluster must agree on them.
+    """
+    parts = np.arange(size, dtype=float)
+    return ((parts + parts * _GOLDEN_RATIO % 1) * (end / size)).astype(np.int64)

@@ -23,7 +23,7 @@ class Factor(NamedTuple):
     digits: Integers  # (digits, terms), in a type that also holds their sums
     parts: Integers  # (terms,)
     costs: Integers  # (limits, terms)
-    values: Doubles  # (terms, taps, lanes); one tap, except on the left side of runs
+    values: Doubles  # (terms, taps, lanes); one tap, except on the left of runs
 
     @property
     def size(self) -> int:
@@ -118,11 +118,7 @@ class Pairs:
         self._ends = np.cumsum(self._partners)
         self.count = int(self._ends[-1])
 
-    def sample(self, size: int) -> tuple[Integers, Integers]:
-        """The left and right terms of pairs drawn uniformly, the same at every call.
-
-        Workers of a cluster must agree on them. NumPy keeps the raw bits alike in all its versions.
-        """
-        numbers = np.sort((np.random.PCG64(0).random_raw(size) >> 1).view(np.int64) % self.count)
+    def numbered(self, numbers: Integers) -> tuple[Integers, Integers]:
+        """The left and right terms of some pairs, given by their numbers in `range(count)`."""
         left = np.searchsorted(self._ends, numbers, side="right")
         return left, self._by_cost.take(self._first[left] + self._ends[left] - 1 - numbers)

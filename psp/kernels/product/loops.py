@@ -136,7 +136,7 @@ def _accumulate(
                     store(sums, slot, load(sums, slot, width) + total)
                     b1, b2, b3 = b0, b1, b2
             elif step:  # a run of doubles: each lane is the sum for another value of the digit
-                a0, a1, a2, a3 = _taps(left_values, i, width)
+                a0, a1, a2, a3 = _spread_taps(left_values, i, width)
                 for j in range(begin, end):
                     slot, at = _slot(key, keys[uint64(j)], table), j * len(width)
                     near = a0 * load_from(right_values, at, width)
@@ -160,6 +160,13 @@ def _accumulate(
 def _taps(values: Doubles, entry: int, width: Any) -> tuple[Any, Any, Any, Any]:
     first, second = load(values, 4 * entry, width), load(values, 4 * entry + 1, width)
     return first, second, load(values, 4 * entry + 2, width), load(values, 4 * entry + 3, width)
+
+
+@subroutine
+def _spread_taps(values: Doubles, entry: int, width: Any) -> tuple[Any, Any, Any, Any]:
+    a0, a1 = values[uint64(4 * entry), 0], values[uint64(4 * entry + 1), 0]
+    a2, a3 = values[uint64(4 * entry + 2), 0], values[uint64(4 * entry + 3), 0]
+    return spread(a0, width), spread(a1, width), spread(a2, width), spread(a3, width)
 
 
 @subroutine

@@ -33,7 +33,10 @@ class Runs:
         self.saving = left.size * right.size / entries
 
     def packed(self) -> tuple[Factor, Factor]:
-        """Both factors as entries of runs. For doubles, the last digit then counts vectors."""
+        """Both factors as entries of runs.
+
+        For doubles the last digit then counts vectors, which only the right values fill.
+        """
         return self._taps(self._left), self._padded(self._right)
 
     def _taps(self, left: Factor) -> Factor:
@@ -42,7 +45,7 @@ class Runs:
         values = np.zeros((taps.size * TAPS, left.lanes))
         places = TAPS * (np.cumsum(self._left_starts) - 1) + (left.digits[-1] & (TAPS - 1))
         values[places] = left.values[:, 0]
-        return taps._replace(values=np.tile(values, self._block).reshape(taps.size, TAPS, -1))
+        return taps._replace(values=values.reshape(taps.size, TAPS, -1))
 
     def _padded(self, right: Factor) -> Factor:
         lengths = self._lengths
