@@ -28,10 +28,11 @@ def best_times(*jobs: Callable[[], Any], budget: float = 3.0, calls: int = 1) ->
     """The least seconds per call of each job. They take turns, so noise falls on all alike.
 
     Each runs at least twice, and then until it has used its budget of seconds or run 200 times.
+    Every other turn goes backwards: a job is faster after one that leaves its data in the cache.
     """
     best, spent = [math.inf] * len(jobs), [0.0] * len(jobs)
     for turn in range(200):
-        for number, job in enumerate(jobs):
+        for number, job in list(enumerate(jobs))[:: -1 if turn % 2 else 1]:
             if turn < 2 or spent[number] < budget:
                 start = time.perf_counter()
                 results = [job() for _ in range(calls)]
