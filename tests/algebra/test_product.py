@@ -107,6 +107,30 @@ def test_every_plan_gives_the_same_product(angles, rule, bits):
     assert len(tried) == 8
 
 
+@pytest.mark.parametrize("rule", [{}, {"degree": 8}, {"amplitude": 1e-4}])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "(1 + t + x + y + z)^12/5^12",
+        "(1 + r + s + t + u + v + w + x + y + z)^6/10^6",
+        "(1 + x^11 + x^103*y + y^97 + z^5*x + t + t^100 + z)^6/8^6",
+        "(1 + x + y*cos(a) + z*sin(a - b) + t*cos(c) + u + v*cos(b + d))^6/7^6",
+    ],
+)
+def test_no_plan_left_unweighed_is_much_better(text, rule):
+    f = psp.parse(text).astype(float)
+    with (
+        path_forced(compiled=True),
+        psp.truncation(**rule),
+        mock.patch.object(plan, "choose", wraps=plan.choose) as choose,
+    ):
+        f * f
+    arguments = choose.call_args.args
+    both = filter(None, [plan.in_runs(*arguments), plan.Cuts(*arguments, step=0)])
+    best = min(each.nanoseconds for cuts in both for each in cuts.by_addition() + cuts.by_table())
+    assert plan.choose(*arguments).nanoseconds < 1.1 * best + 2e5
+
+
 @pytest.mark.parametrize("bits", [20, 24, 26, 28, 40, 42, 44, 46, 85, 88, 90, 700, 8900, 9100])
 @pytest.mark.parametrize("harmonic", ["1", "cos(a)"])
 def test_coefficients_that_reach_the_bound(bits, harmonic):
