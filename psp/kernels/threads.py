@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from contextvars import ContextVar
+from contextvars import ContextVar, copy_context
 from numbers import Integral
 from typing import Any, TypeVar
 
@@ -82,9 +82,9 @@ def run_all(
 
     def serve() -> None:
         try:
-            with threads(1):  # the cores are taken
-                while not stop[0] and (number := next(pending, None)) is not None:
-                    results[number] = work(tasks[number])
+            _requested.set(1)  # the cores are taken
+            while not stop[0] and (number := next(pending, None)) is not None:
+                results[number] = work(tasks[number])
         except BaseException as failure:
             failures.append(failure)
             stop[0] = True
@@ -94,7 +94,7 @@ def run_all(
         for _ in range(min(thread_count(), len(tasks)) - is_brief):
             helpers.start(serve)
         if is_brief:
-            serve()
+            copy_context().run(serve)
         if not helpers.wait(0.1):
             with progress.bar("computing", len(tasks)) as report:
                 while not helpers.wait(0.1):

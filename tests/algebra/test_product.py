@@ -83,12 +83,14 @@ def test_bracket_is_its_sum_of_products(f, g, rule):
 
 @pytest.mark.parametrize("bits", [4, 30, 90])
 @pytest.mark.parametrize("rule", [{}, {"degree": 4, "variables": "x", "harmonic": 3}])
-@pytest.mark.parametrize("angles", ["", "a b"])
-def test_every_plan_gives_the_same_product(angles, rule, bits):
-    f, g = (random_series(seed, 80, "x y", angles, -1, 5, bits) for seed in (1, 2))
+@pytest.mark.parametrize(("angles", "low"), [("", 0), ("", -1), ("a b", -1)])
+def test_every_plan_gives_the_same_product(angles, low, rule, bits):
+    f, g = (random_series(seed, 80, "x y", angles, low, 5, bits) for seed in (1, 2))
     tried = set()
 
     def choose(*arguments):
+        for factor in arguments[:2]:
+            assert np.array_equal(factor.digits, factor.in_order().digits)
         both = plan.in_runs(*arguments), plan.Cuts(*arguments, step=0)
         plans = [each for cuts in both for each in cuts.by_addition() + cuts.by_table()]
         chosen = plans[number % len(plans)]

@@ -36,3 +36,10 @@ def test_a_failure_drops_the_other_tasks():
     with psp.threads(1), pytest.raises(ZeroDivisionError):
         run_all(lambda task: begun.append(task) or 1 / (task - 2), range(9))
     assert begun == [0, 1, 2]
+
+
+@pytest.mark.parametrize("is_brief", [False, True])
+def test_a_task_has_one_thread_and_the_caller_keeps_its_own(is_brief):
+    with psp.threads(3):
+        assert run_all(lambda _: thread_count(), range(9), is_brief=is_brief) == [1] * 9
+        assert thread_count() == 3

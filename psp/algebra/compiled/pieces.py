@@ -147,7 +147,7 @@ def _consume(pieces: list[Any], place: Callable[[int], None], offsets: list[int]
     Each thread has the pieces of one stretch of the terms. Threads that wrote side by side would
     wait for the system to clear the same pages.
     """
-    middles = [(begin + end - 1) // 2 for begin, end in pairwise(offsets)]
+    middles = [min((begin + end) // 2, offsets[-1] - 1) for begin, end in pairwise(offsets)]
 
     def stretch(terms: range) -> None:
         for number, middle in enumerate(middles):

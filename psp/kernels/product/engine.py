@@ -124,7 +124,7 @@ def _tasks(tables: Tables, chosen: Plan) -> list[Task]:
 
 
 def _scattered(size: int, end: int) -> Integers:
-    """A number from each of so many equal parts of `range(end)`, at places that never repeat.
+    """A number from each of so many equal parts of `range(end)`, at another place in each.
 
     They are not random, since the workers of a cluster must agree on them.
     """

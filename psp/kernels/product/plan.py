@@ -126,19 +126,19 @@ class Cuts:
             self._outer.append(_Outer(tried, kept, rows))
 
     def by_addition(self) -> list[Plan]:
-        return self._plans([(0, 0)] * len(self._outer))
+        return self._plans([(0, 0)] * len(self._outer), tabulated=False)
 
     def by_table(self) -> list[Plan]:
         halves = self._halves(inner_halves)
-        return self._plans((i.number * j.number, i.pairs_within(self._limit, j)) for i, j in halves)
+        tables = [(i.number * j.number, i.pairs_within(self._limit, j)) for i, j in halves]
+        return self._plans(tables, tabulated=True)
 
     def least_by_table(self) -> float:
         """A floor for their times: no two pairs of terms share both groups and an entry."""
         term_pairs = self._steps / self._factors[0].planes
         fewest = [term_pairs / outer.group_pairs for outer in self._outer]
-        return min(
-            (plan.nanoseconds for plan in self._plans(zip(fewest, fewest))), default=math.inf
-        )
+        plans = self._plans(zip(fewest, fewest), tabulated=True)
+        return min((plan.nanoseconds for plan in plans), default=math.inf)
 
     def _halves(self, count: Callable[[Factor], list[Halves]]) -> list[tuple[Halves, Halves]]:
         """The left and right halves at each cut. The digit along runs stays inner."""
@@ -146,13 +146,13 @@ class Cuts:
         sides = side_by_side([partial(count, factor) for factor in self._factors], size)
         return list(zip(*sides))[: len(self._radices) + (self._step == 0)]
 
-    def _plans(self, tables: Iterable[tuple[float, float]]) -> list[Plan]:
-        """For each cut, given its table's size and the entries in use; zeros for no table."""
+    def _plans(self, tables: Iterable[tuple[float, float]], tabulated: bool) -> list[Plan]:
+        """For each cut, given its table's size and the entries in use."""
         (left, right), pairs, radices, step = self._factors, self._pairs, self._radices, self._step
         steps, width, planes, plans = self._steps, right.width, right.planes, []
         for cut, (outer, (table, entries)) in enumerate(zip(self._outer, tables)):
             slices = min(math.prod(radices[:cut]), outer.group_pairs)
-            slots = min(math.prod(radices[cut:]), entries or math.inf)
+            slots = min(math.prod(radices[cut:]), entries if tabulated else math.inf)
             if 8 * right.lanes * slots > _MOST_ACCUMULATOR_BYTES or table > _MOST_TABLE_ENTRIES:
                 continue
             marking = steps / planes / _MARKS_PER_SLOT_SCANNED + slices * slots / 512
@@ -161,7 +161,7 @@ class Cuts:
                 extra_lanes=steps * (width - 1),
                 steps_in_runs=steps * (step > 0),
                 steps_past_cache=steps * _cache_level(8 * width * slots),
-                look_ups=steps * (table > 0) * (1 + _cache_level(4 * table)),
+                look_ups=steps * tabulated * (1 + _cache_level(4 * table)),
                 rows=outer.rows,
                 slots_found=min(slices * slots * planes, marking),
                 group_pairs_tried=outer.group_pairs_tried,
@@ -170,7 +170,7 @@ class Cuts:
                 entries=entries,
                 slots=slots,
             )
-            plans.append(Plan(left, right, pairs, radices, step, cut, table > 0, work, slices))
+            plans.append(Plan(left, right, pairs, radices, step, cut, tabulated, work, slices))
         return plans
 
 
