@@ -1,6 +1,8 @@
 """The command: what it runs, and how errors end it."""
 
 import argparse
+import atexit
+import gc
 import io
 import os
 import sys
@@ -16,6 +18,7 @@ _INTERRUPTED = 130  # as a shell reports Ctrl-C
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     options = parsed(list(sys.argv[1:] if arguments is None else arguments))
+    atexit.register(gc.freeze)  # the collection at exit would take a tenth of a short command
     if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
         sys.stdout.reconfigure(encoding="utf-8")
     try:
