@@ -40,7 +40,8 @@ class Multiplication:
 
     def __init__(self, chosen: Plan, limits: Limits) -> None:
         self._tables = tables = Tables(chosen, limits)
-        self._digits, self._step = len(chosen.radices), chosen.step
+        self._digits = len(chosen.radices)
+        self._lane_bits = runs.TAP_BITS if chosen.step == 1 else 0
         self._is_brief = chosen.nanoseconds < BRIEF_NANOSECONDS
         is_one_task = chosen.nanoseconds < _SHORTEST_TASK
         self.tasks = [(tables.begin, tables.end)] if is_one_task else _tasks(tables, chosen)
@@ -54,14 +55,15 @@ class Multiplication:
         `finish` must not return a view of the values, whose buffer serves the next task too.
         """
         planes, _, width = self._tables.right.values.shape
+        slots = self._tables.slots.digits.shape[1]
         own, stop = threading.local(), stop_flag()
 
         def work(task: Task) -> Piece:
             if not hasattr(own, "bench"):
-                own.bench = _Bench(planes, self._tables.slots.digits.shape[1], width)
+                own.bench = _Bench(planes, slots, width, self._lane_bits)
             terms = self._terms(task, own.bench, stop)
             with np.errstate(all="ignore"):  # the caller looks for overflow in the result
-                return finish(*(runs.unpack(*terms) if self._step == 1 else terms))
+                return finish(*terms)
 
         return run_all(work, tasks[::-1], stop, self._is_brief)[::-1]
 
@@ -89,21 +91,22 @@ class Multiplication:
 class _Bench:
     """The arrays that one thread uses for one task after another."""
 
-    def __init__(self, planes: int, slots: int, width: int) -> None:
+    def __init__(self, planes: int, slots: int, width: int, lane_bits: int) -> None:
         pages = -(-slots // 64)
         books = np.zeros(-(-pages // 8), np.uint64)
         sums, marks = aligned_zeros((planes, 64 * pages, width)), np.zeros(pages, np.uint64)
         self.accumulator = loops.Accumulator(sums, marks, books.view(np.uint8), books)
-        self._slots, self._values = np.empty(0, np.uint32), np.empty((planes * width, 0))
+        self._slots = np.empty(0, np.uint32)
+        self._values, self._lane_bits = np.empty((planes * width >> lane_bits, 0)), lane_bits
 
-    def output(self, slices: int, capacity: int) -> loops.Output:
-        """Room for so many terms. That is a loose bound, so most of it stays untouched."""
-        if capacity > len(self._slots):
+    def output(self, slices: int, slots: int) -> loops.Output:
+        """Room for the terms of so many slots. That is a loose bound; most stays untouched."""
+        if (capacity := slots << self._lane_bits) > len(self._slots):
             lanes = len(self._values)
             capacity += min(7 * capacity, _MOST_SPARE_BYTES // (8 * lanes))  # fresh pages are slow
             self._slots = untouched((capacity,), np.uint32)
             self._values = untouched((lanes, capacity), np.float64)
-        return loops.Output(np.empty(slices, np.int64), self._slots, self._values)
+        return loops.Output(np.empty(slices, np.int64), self._slots, self._values, self._lane_bits)
 
 
 def _tasks(tables: Tables, chosen: Plan) -> list[Task]:

@@ -48,6 +48,7 @@ class Output(NamedTuple):
     ends: Integers  # (slices,): where each slice's terms end
     slots: Integers  # (capacity,)
     values: Doubles  # (lanes, capacity)
+    lane_bits: int  # in runs of doubles each lane is a term, named by so many low bits of its slot
 
 
 @kernel
@@ -192,7 +193,13 @@ def _collect(accumulator: Accumulator, output: Output, count: Any, width: Any) -
                 nonzero = False
                 for plane in range(len(sums)):
                     nonzero |= is_nonzero(load(sums, uint64(plane * sums.shape[1]) + slot, width))
-                if nonzero:
+                if nonzero and output.lane_bits:
+                    for lane in range(len(width)):  # the next term overwrites a zero
+                        value, sums[0, slot, lane] = sums[0, slot, lane], 0.0
+                        output.values[0, uint64(count)] = value
+                        output.slots[uint64(count)] = slot * uint64(len(width)) + uint64(lane)
+                        count += value != 0
+                elif nonzero:
                     for plane in range(len(sums)):
                         for lane in range(len(width)):
                             row = uint64(plane * len(width) + lane)
@@ -214,6 +221,11 @@ def spell(outer: Integers, inner: Integers, output: Output, digits: Integers) ->
             for term in range(begin, end):
                 digits[row, uint64(term)] = digit
             begin = end
+    slots, bits = output.slots, output.lane_bits
     for row in range(len(inner)):
         for term in range(digits.shape[1]):
-            digits[cut + row, term] = inner[row, output.slots[term]]
+            digits[cut + row, term] = inner[row, uint64(slots[term] >> bits)]
+    if bits:
+        last = digits[-1]
+        for term in range(len(last)):
+            last[term] = (last[term] << bits) + (slots[term] & ((1 << bits) - 1))

@@ -7,10 +7,11 @@ padded with zeros. Doubles, which have one lane, also fill a vector with `TAPS` 
 
 import numpy as np
 
-from psp.kernels.arrays import Doubles, Integers, Mask, run_starts
+from psp.kernels.arrays import Integers, Mask, run_starts
 from psp.kernels.product.factor import Factor
 
-TAPS = 4  # the hot loop spells out as many
+TAP_BITS = 2
+TAPS = 2**TAP_BITS  # the hot loop spells out as many
 
 
 class Runs:
@@ -56,16 +57,6 @@ class Runs:
         places = self._block * offsets.take(np.cumsum(self._right_starts) - 1) + right.digits[-1]
         values[places] = right.values[:, 0]
         return padded._replace(values=values.reshape(padded.size, 1, -1))
-
-
-def unpack(digits: Integers, values: Doubles) -> tuple[Integers, Doubles]:
-    """Turn (TAPS, entries) sums of doubles into their non-zero terms."""
-    flat = values.T.ravel()
-    places = np.flatnonzero(flat != 0)
-    digits = digits.take(places // TAPS, axis=1)
-    digits[-1] *= TAPS
-    digits[-1] += places.astype(digits.dtype) & (TAPS - 1)
-    return digits, flat.take(places)[None]
 
 
 def _without_values(factor: Factor) -> Factor:
