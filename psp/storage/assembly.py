@@ -10,7 +10,7 @@ from psp.kernels.codes import stable_order
 from psp.kernels.gathering import gather
 from psp.storage import budget, kinds
 from psp.storage.coefficients import Coefficients
-from psp.storage.indexing import order_code
+from psp.storage.indexing import in_index_order
 from psp.storage.nodes import Nodes, concatenated, harmonics_of, leading_signs
 from psp.storage.store import ZERO, Store, pruned
 
@@ -112,11 +112,11 @@ def sorted_blocks(blocks: Nodes) -> tuple[Nodes, Integers, Integers]:
 
     Blocks with the same harmonic keep their order.
     """
-    order = stable_order(order_code(blocks.vectors))
-    blocks = blocks.take(order)
-    is_new = run_starts(blocks.vectors, blocks.size)
-    harmonics = blocks if is_new.all() else blocks.take(np.flatnonzero(is_new))
-    return harmonics, np.cumsum(is_new, dtype=np.int32) - 1, order
+    order, vectors = in_index_order(blocks.vectors)
+    blocks, is_new = blocks.holding(vectors), run_starts(vectors, blocks.size)
+    if is_new.all():
+        return blocks, np.arange(blocks.size, dtype=np.int32), order
+    return blocks.take(np.flatnonzero(is_new)), np.cumsum(is_new, dtype=np.int32) - 1, order
 
 
 def block_places(begins: Integers, lengths: Integers) -> Integers:

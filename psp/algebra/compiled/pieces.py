@@ -16,8 +16,9 @@ from psp.kernels.arrays import Array, Integers, integer_type, run_starts
 from psp.kernels.codes import encode, rank
 from psp.kernels.gathering import gather
 from psp.kernels.memory import release_freed_memory
+from psp.kernels.product.blocks import Terms, place_blocks
 from psp.kernels.threads import Job, in_stretches, side_by_side
-from psp.storage.assembly import block_places, sorted_blocks
+from psp.storage.assembly import sorted_blocks
 from psp.storage.coefficients import Coefficients
 from psp.storage.nodes import UNIT, Nodes
 
@@ -101,36 +102,43 @@ def poisson_parts(
     pieces[:] = [(piece.rows, piece.packed) for piece in pieces]
     if blocks.size > _MANY_BLOCKS:
         release_freed_memory()
-    jobs: list[Job] = [monomials.distinct, partial(_destinations, blocks, lengths)]
-    size = min(monomials.size, blocks.size)
-    del monomials, blocks
-    (monomials, places), (harmonics, block_columns, begins) = side_by_side(jobs, size)
-    del jobs
+    harmonics, columns, order = sorted_blocks(blocks)
+    del blocks
+    jobs: list[Job] = [
+        monomials.distinct,
+        partial(_starts, lengths, order),
+        partial(_inverse, order),
+    ]
+    (monomials, places), starts, numbers = side_by_side(jobs, len(order) // 4)
+    del jobs, lengths, order
     ends = _offsets([packed for _, packed in pieces])
     count = ends[-1]
-    rows, columns = np.empty(count, np.int32), np.empty(count, np.int32)
-    packed = _room_for(pieces[0][1], count)
+    result = Terms(
+        np.empty(count, np.int32), np.empty(count, np.int32), _room_for(pieces[0][1], count)
+    )
 
     def place(number: int) -> None:
+        own = numbers[first_blocks[number] : first_blocks[number + 1]]
+        row_of = places[first_monomials[number] :]
         own_rows, own_packed = pieces[number]
-        own = slice(first_blocks[number], first_blocks[number + 1])
-        targets = block_places(begins[own], lengths[own]).astype(np.intp)
-        rows[targets] = gather(places[first_monomials[number] :], own_rows)
-        columns[targets] = np.repeat(block_columns[own], lengths[own])
-        for target, source in zip(packed, own_packed):
-            target[targets] = source
+        place_blocks(own, starts, columns, row_of, own_rows, own_packed, result)
 
     _consume(pieces, place, ends)
-    values = lanes.coefficients(packed)
-    return monomials.compact(), rows, harmonics.compact(), columns, values
+    values = lanes.coefficients(result.packed)
+    return monomials.compact(), result.rows, harmonics.compact(), result.columns, values
 
 
-def _destinations(blocks: Nodes, lengths: Integers) -> tuple[Nodes, Integers, Integers]:
-    """The harmonics, and for each block its column and where its terms begin."""
-    harmonics, sorted_columns, order = sorted_blocks(blocks)
-    columns, begins, lengths = np.empty_like(lengths), np.empty_like(lengths), lengths.take(order)
-    columns[order], begins[order] = sorted_columns, np.cumsum(lengths, dtype=np.int32) - lengths
-    return harmonics, columns, begins
+def _starts(lengths: Integers, order: Integers) -> Integers:
+    """Where the blocks start and end, once they are in order."""
+    starts = np.zeros(len(order) + 1, np.int32)
+    gather(lengths, order).cumsum(out=starts[1:])
+    return starts
+
+
+def _inverse(order: Integers) -> Integers:
+    inverse = np.empty(len(order), np.int32)
+    inverse[order] = np.arange(len(order), dtype=np.int32)
+    return inverse
 
 
 def _offsets(arrays: list[Array]) -> list[int]:
