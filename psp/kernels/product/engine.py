@@ -21,7 +21,7 @@ Piece = TypeVar("Piece")
 # A task costs about 0.1 ms to set up, so it should last ten times that. Long tasks would hold
 # large buffers, and leave one thread working alone at the end.
 _SHORTEST_TASK, _LONGEST_TASK = 1e6, 2e7  # nanoseconds
-_USUAL_TASKS = 64
+_USUAL_TASKS = 16
 BRIEF_NANOSECONDS = 5e7  # a shorter product needs no watch for Ctrl-C, and no forecast of memory
 # The first two tasks are cut into these fractions of one. They run last, so that the threads end
 # together. That is the end at which a polynomial has small slices.
