@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -115,15 +116,18 @@ def _in_fixed_order(a: Store, b: Store) -> tuple[Store, Store]:
     """The shorter first, with ties broken by content so that a·b and b·a round alike."""
     if len(a) != len(b) or a is b or a.coefficients.family == b.coefficients.family == "exact":
         return (a, b) if len(a) <= len(b) else (b, a)
-    first, second = sorted((a, b), key=_fingerprint)
-    return first, second
+    differences = (x > y for x, y in zip(_fingerprint(a), _fingerprint(b)) if x != y)
+    return (b, a) if next(differences, False) else (a, b)
 
 
-def _fingerprint(store: Store) -> tuple[object, ...]:
-    values = store.coefficients.to_array()
-    arrays = store.monomials.vectors, store.harmonics.vectors, store.rows
-    content = b"" if values.dtype == object else values.tobytes()
-    return content, store.monomials.names, store.harmonics.names, *(a.tobytes() for a in arrays)
+def _fingerprint(store: Store) -> Iterator[Any]:
+    """What tells stores apart, beginning with a glance that nearly always does."""
+    for count in min(len(store), 16), len(store):
+        values = store.coefficients.take(np.arange(count)).to_array()
+        yield b"" if values.dtype == object else values.tobytes()
+    yield store.monomials.names, store.harmonics.names
+    for array in store.monomials.vectors, store.harmonics.vectors, store.rows:
+        yield array.tobytes()
 
 
 def _suits_kernels(pairs: Sequence[tuple[Store, Store]]) -> bool:

@@ -7,17 +7,20 @@ cosine, then the suffix sums of its exponents, which sort as the polynomial inde
 """
 
 import math
+from functools import partial
 
 import numpy as np
 
 from psp.algebra.truncation import Truncation
-from psp.kernels.arrays import Doubles, column_sums, integer_type, largest
+from psp.kernels.arrays import Doubles, Integers, column_sums, integer_type, largest
 from psp.kernels.product.factor import Factor, Limits, within_reach
+from psp.kernels.threads import side_by_side
 from psp.storage.nodes import Nodes, leading_signs
 from psp.storage.store import Store
 
 # Sizes of doubles become integer costs in steps of a factor 2^(1/4).
 _STEPS_PER_OCTAVE = 4
+_TERMS_PER_SORTED = 4
 
 
 def factors_of(
@@ -29,11 +32,13 @@ def factors_of(
 ) -> tuple[Factor, Factor, Limits]:
     """The two sides of Σ a·b, given every a and then every b, their aligned nodes and lanes."""
     digit_type, angles = _digit_type(monomials, harmonics), harmonics[0].names
-    left, right = (
-        _factor(stores[side], monomials[side], harmonics[side], lanes, digit_type, truncation)
-        for side, lanes in zip((slice(len(stores) // 2), slice(len(stores) // 2, None)), values)
-    )
-    costs = [bound.degrees_and_limit(monomials[0])[1] for bound in truncation.bounds]
+    jobs = [
+        partial(_factor, stores[s], monomials[s], harmonics[s], lanes, digit_type, truncation)
+        for s, lanes in zip((slice(len(stores) // 2), slice(len(stores) // 2, None)), values)
+    ]
+    left, right = side_by_side(jobs, min(map(len, values)) // _TERMS_PER_SORTED)
+    one = monomials[0].holding(monomials[0].vectors[:, :1])
+    costs = [bound.degrees_and_limit(one)[1] for bound in truncation.bounds]
     if truncation.amplitude is not None:
         left, right, cost = _with_size_costs(left, right, float(truncation.amplitude))
         costs.insert(0, cost)
@@ -46,7 +51,9 @@ def factors_of(
 
 def _digit_type(monomials: list[Nodes], harmonics: list[Nodes]) -> type[np.signedinteger]:
     """A type for the sum of a left and a right digit, with room to round it up to a whole run."""
-    norms = [column_sums(np.abs(nodes.vectors)) for nodes in monomials]
+    # The last node has the greatest norm, unless aligning has changed the denominators.
+    greatest = (n.vectors if n.denominators else n.vectors[:, -1:] for n in monomials)
+    norms = [column_sums(np.abs(vectors)) for vectors in greatest]
     return integer_type(2 * max(map(largest, [*norms, *(n.vectors for n in harmonics)])) + 7)
 
 
@@ -60,6 +67,7 @@ def _factor(
 ) -> Factor:
     """The terms of several stores, each store a part. The work is done per node, then gathered."""
     digits, costs = [], []
+    parts: list[Integers] = []
     for store, exponents, vectors in zip(stores, monomials, harmonics):
         suffix_sums = exponents.vectors.astype(digit_type)
         for row in range(len(suffix_sums) - 2, -1, -1):
@@ -74,8 +82,12 @@ def _factor(
             own_digits = np.vstack([leading, own_digits])
         digits.append(own_digits)
         costs.append(own_costs)
-    parts = np.repeat(np.arange(len(stores), dtype=np.int32), [len(store) for store in stores])
-    return Factor(np.hstack(digits), parts, np.hstack(costs), values[:, None])
+        parts.append(np.full(len(store), len(parts), np.int32))
+    return Factor(_joined(digits), _joined(parts), _joined(costs), values[:, None])
+
+
+def _joined(arrays: list[Integers]) -> Integers:
+    return arrays[0] if len(arrays) == 1 else np.hstack(arrays)
 
 
 def _with_size_costs(left: Factor, right: Factor, amplitude: float) -> tuple[Factor, Factor, int]:
@@ -100,11 +112,12 @@ def _by_effect(left: Factor, right: Factor, limits: list[int]) -> tuple[Factor, 
     if not (
         rows := [r for r, c in enumerate(limits) if left.costs[r].max() + right.costs[r].max() > c]
     ):
-        left, right = (f._replace(costs=np.zeros((1, f.size), np.int64)) for f in (left, right))
+        left, right = (f._replace(costs=np.zeros((1, f.size), np.int8)) for f in (left, right))
         return left, right, [0]
     a, b = (f.costs[:, :: f.size // 64 + 1] for f in (left, right))
     rows.sort(key=lambda row: np.count_nonzero(a[row][:, None] + b[row] <= limits[row]))
-    left, right = (f._replace(costs=f.costs[rows]) for f in (left, right))
+    narrow = integer_type(2 * max(largest(left.costs), largest(right.costs)))
+    left, right = (f._replace(costs=f.costs.astype(narrow)[rows]) for f in (left, right))
     return left, right, [limits[row] for row in rows]
 
 

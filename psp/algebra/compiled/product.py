@@ -12,7 +12,7 @@ from psp.algebra.truncation import Truncation
 from psp.kernels.arrays import Array, Doubles, Integers
 from psp.kernels.product import engine, plan
 from psp.kernels.product.capacity import Capacity
-from psp.kernels.product.factor import Limits, Pairs, in_strides
+from psp.kernels.product.factor import Limits, Pairs, columns_before, in_strides
 from psp.kernels.threads import side_by_side
 from psp.storage import kinds
 from psp.storage.assembly import assemble
@@ -133,10 +133,12 @@ def _wanted_terms(
     """The terms of a piece that belong in the result, with their coefficients as stored."""
     wanted = limits.admit(digits)
     if angles := limits.angles:
-        has_argument = digits[:angles].any(axis=0)
+        sine_of_zero, with_argument = (
+            columns_before(digits[: angles + 1], [0] * angles + [function]) for function in (1, 2)
+        )
+        wanted[sine_of_zero:with_argument] = False
         # Add the half at -k. A sine is stored at -k, with the opposite sign.
-        sums *= (1.0 + has_argument) * (1 - 2 * digits[angles])
-        wanted &= has_argument | (digits[angles] == 0)
+        sums[:, with_argument:] *= 2 - 4 * digits[angles, with_argument:]
     packed = lanes.pack(sums)
     if truncation.amplitude is None:
         wanted &= packed.any(axis=0)

@@ -5,6 +5,7 @@ import threading
 import numpy as np
 
 from psp.errors import PspError
+from psp.kernels.codes import encode, stable_order
 from psp.kernels.memory import available_memory
 from psp.kernels.product.factor import Factor, Limits, Pairs
 
@@ -70,6 +71,8 @@ def _distinct_products(
     i, j = pairs.numbered(np.sort(draw.integers(pairs.count, size=samples)))
     wanted = (left.costs[:, i] + right.costs[:, j] <= limits.costs[:, None]).all(axis=0)
     digits = left.digits.take(i, axis=1) + right.digits.take(j, axis=1)
+    order = stable_order(encode(digits[: limits.angles], samples))
+    digits, wanted = digits.take(order, axis=1), wanted.take(order)
     hashes = np.zeros(len(i), np.int64)
     for row, scatter in zip(digits, draw.integers(2**63, size=len(digits))):
         hashes += row * scatter

@@ -1,11 +1,12 @@
 """The operands of the compiled product, and the pairs of terms that it has to form."""
 
 import math
+from bisect import bisect_left
 from typing import NamedTuple
 
 import numpy as np
 
-from psp.kernels.arrays import Doubles, Integers, Mask
+from psp.kernels.arrays import Doubles, Integers, Mask, run_starts
 from psp.kernels.codes import encode, stable_order
 
 MOST_LANES = 8  # the widest vector registers hold eight doubles; more lanes go in several planes
@@ -22,7 +23,7 @@ class Factor(NamedTuple):
 
     digits: Integers  # (digits, terms), in a type that also holds their sums
     parts: Integers  # (terms,)
-    costs: Integers  # (limits, terms)
+    costs: Integers  # (limits, terms), in a type that holds their sums but perhaps no limit
     values: Doubles  # (terms, taps, lanes); one tap, except on the left of runs
 
     @property
@@ -63,21 +64,32 @@ class Limits(NamedTuple):
     order: int | None  # the greatest sum of their absolute values
 
     def admit(self, digits: Integers) -> Mask:
-        """Which columns of digits are wanted; or may be, if only the leading rows are given."""
+        """Which columns of digits are wanted; or may be, if only the leading rows are given.
+
+        The columns must be in ascending order.
+        """
         multipliers = digits[: self.angles]
         wanted = np.ones(digits.shape[1], bool)
-        for row in multipliers[::-1]:
-            wanted = (row > 0) | ((row == 0) & wanted)
         if self.order is not None:
             wanted &= np.abs(multipliers).sum(axis=0, dtype=np.int64) <= self.order
+        wanted[: columns_before(multipliers, [0] * len(multipliers))] = False
         return wanted
+
+
+def columns_before(digits: Integers, column: list[int]) -> int:
+    """How many columns of digits, which are in ascending order, come before a given one."""
+    count = digits.shape[1]
+    if not count or digits[:, 0].tolist() >= column:  # as in all tasks but the first
+        return 0
+    return bisect_left(range(count), column, key=lambda number: digits[:, number].tolist())
 
 
 def within_reach(factor: Factor, other: Factor, limits: Limits) -> Factor:
     """A factor without the terms that pass a limit even with the cheapest of the other."""
     budgets = limits.costs - other.costs.min(axis=1)
-    useful = (factor.costs <= budgets[:, None]).all(axis=0)
-    return factor if useful.all() else factor.take(np.flatnonzero(useful))
+    if (factor.costs.max(axis=1) <= budgets).all():
+        return factor
+    return factor.take(np.flatnonzero((factor.costs <= budgets[:, None]).all(axis=0)))
 
 
 def in_strides(left: Factor, right: Factor, first: int) -> Integers:
@@ -98,27 +110,44 @@ def cost_keys(left: Factor, right: Factor, limit: int) -> tuple[Integers, Intege
     """Keys that order the right terms by part and first cost, and the range for each left one."""
     lowest = int(right.costs[0].min())
     span = int(right.costs[0].max()) - lowest + 1
-    if span == 1 and lowest + int(left.costs[0].max()) <= limit:  # as without a truncation
-        return right.parts, left.parts, left.parts
     keys = right.parts * np.int64(span) + (right.costs[0] - lowest)
     least = left.parts * np.int64(span)
-    return keys, least, least + np.maximum(np.minimum(limit - lowest - left.costs[0], span - 1), -1)
+    room = np.int64(limit - lowest) - left.costs[0]
+    return keys, least, least + np.maximum(np.minimum(room, span - 1), -1)
 
 
 class Pairs:
-    """The pairs of terms that share a part and meet the first limit: counted, never listed."""
+    """The pairs of terms that share a part and meet the first limit: counted, never listed.
+
+    They are counted by *stretches*, of consecutive terms with the same part and first cost.
+    """
 
     def __init__(self, left: Factor, right: Factor, limits: Limits) -> None:
+        (left, starts), (right, right_starts) = _stretches(left), _stretches(right)
         keys, least, most = cost_keys(left, right, int(limits.costs[0]))
-        self._by_cost = stable_order([keys])
-        keys = keys.take(self._by_cost)
-        # Left term i meets the right terms _by_cost[_first[i] : _first[i] + _partners[i]].
-        self._first = np.searchsorted(keys, least)
-        self._partners = np.searchsorted(keys, most, side="right") - self._first
-        self._ends = np.cumsum(self._partners)
+        by_cost = stable_order([keys])
+        keys = keys.take(by_cost)
+        # Line the right terms up by cost. Each stretch has a place in that line, and a shift back.
+        self._places = np.zeros(len(keys) + 1, np.int64)
+        (right_starts[1:] - right_starts[:-1]).take(by_cost).cumsum(out=self._places[1:])
+        self._shifts = right_starts.take(by_cost) - self._places[:-1]
+        # Each term of left stretch s meets the _partners[s] terms from place _first[s].
+        self._first = self._places.take(keys.searchsorted(least))
+        self._partners = self._places.take(keys.searchsorted(most, "right")) - self._first
+        self._lasts = starts[1:] - 1
+        self._ends = (self._partners * (starts[1:] - starts[:-1])).cumsum()
         self.count = int(self._ends[-1])
 
     def numbered(self, numbers: Integers) -> tuple[Integers, Integers]:
         """The left and right terms of some pairs, given by their numbers in `range(count)`."""
-        left = np.searchsorted(self._ends, numbers, side="right")
-        return left, self._by_cost.take(self._first[left] + self._ends[left] - 1 - numbers)
+        own = self._ends.searchsorted(numbers, "right")
+        back, places = np.divmod(self._ends[own] - 1 - numbers, self._partners[own])
+        places += self._first[own]
+        shifts = self._shifts[self._places.searchsorted(places, "right") - 1]
+        return self._lasts[own] - back, places + shifts
+
+
+def _stretches(factor: Factor) -> tuple[Factor, Integers]:
+    """The first term of each stretch, and where they all start and end."""
+    firsts = run_starts([factor.parts, factor.costs[0]], factor.size).nonzero()[0]
+    return factor.take(firsts), np.append(firsts, factor.size)

@@ -19,7 +19,7 @@ class Halves(NamedTuple):
 
     def pairs_within(self, limit: int, other: "Halves") -> float:
         """About how many pairs of these and the others meet a limit on the cost."""
-        kept = np.count_nonzero(self.costs[:, None] <= limit - other.costs)
+        kept = np.count_nonzero(self.costs[:, None] + other.costs <= limit)
         share = max(int(kept), 0.5) / (len(self.costs) * len(other.costs))
         return self.number * other.number * share
 

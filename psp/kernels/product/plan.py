@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psp.kernels.arrays import Integers, Mask
+from psp.kernels.arrays import Integers, Mask, run_starts
 from psp.kernels.product.factor import Factor, Limits, Pairs
 from psp.kernels.product.halves import Halves, inner_halves, outer_halves, whole_terms
 from psp.kernels.product.runs import Runs
@@ -115,7 +115,7 @@ class Cuts:
         self._factors, self._pairs, self._step = (left, right), pairs, step
         self._limit, self._steps = int(limits.costs[0]), _steps(left, limits, pairs)
         self._radices: list[int] = (_spans(left) + _spans(right) + 1).tolist()
-        meeting = _formed(limits) / np.count_nonzero(np.bincount(left.parts))
+        meeting = _formed(limits) / np.count_nonzero(run_starts([left.parts], left.size))
         sorted_by_cost = _in_proportion(right.costs[0], right.digits[0])
         terms = whole_terms(left)
         self._outer = []
@@ -197,7 +197,8 @@ def _spans(factor: Factor) -> Integers:
 
 def _in_proportion(costs: Integers, digits: Integers) -> bool:
     """Whether the costs are the digits, times the stride that those were divided by."""
-    return np.array_equal(costs, digits * max(costs.max() // max(digits.max(), 1), np.int64(1)))
+    stride = max(int(costs.max()) // max(int(digits.max()), 1), 1)
+    return np.array_equal(costs, digits if stride == 1 else digits * np.int64(stride))
 
 
 def _cache_level(size: float) -> int:

@@ -12,8 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psp.kernels.arrays import Integers, Mask, aligned_zeros, run_starts
+from psp.kernels.arrays import Doubles, Integers, Mask, aligned_zeros, run_starts
 from psp.kernels.codes import Code, encode, pack, rank, stable_order
+from psp.kernels.gathering import gather
 from psp.kernels.product import loops
 from psp.kernels.product.factor import MOST_LANES, Factor, Limits, cost_keys
 from psp.kernels.product.plan import Plan, is_sparse
@@ -29,7 +30,7 @@ class Groups:
         is_start = run_starts([factor.parts, *factor.digits[:cut]], factor.size)
         if (run_starts(factor.costs, factor.size) > is_start).any():
             factor, is_start = _by_cost(factor, is_start)
-        self._factor, self.digits, self.costs = factor, factor.digits, factor.costs[0]
+        self.digits, self.costs = factor.digits, factor.costs[0]
         firsts = np.flatnonzero(is_start)
         self.starts = np.append(firsts, factor.size)
         self.sizes = self.starts[1:] - firsts
@@ -41,14 +42,32 @@ class Groups:
         outer = [0 * firsts, *self.heads.digits[:cut]]
         self.code = pack(outer, [parts, *radices], len(firsts), [0, *lows])
         self.inner_code = pack(self.digits[cut:], radices[cut:], factor.size, lows[cut:])
+        self._costs, self._values = self.costs.astype(np.int64), _by_plane(factor)
 
     def side(self, keys: Integers, step: int) -> loops.Side:
-        factor = self._factor
-        by_plane = factor.values.reshape(-1, factor.planes, factor.width).swapaxes(0, 1)
-        # A run of doubles looks back past its start, so the first one needs a margin of zeros.
-        values = aligned_zeros((MOST_LANES + by_plane.size,))[MOST_LANES:].reshape(by_plane.shape)
-        values[:] = by_plane
-        return loops.Side(self.starts, keys.astype(np.uint32), self.costs, values, step)
+        return loops.Side(self.starts, keys.astype(np.uint32), self._costs, self._values, step)
+
+    def inner_halves(self) -> "InnerHalves":
+        examples, numbers = rank(self.inner_code)
+        least = np.full(len(examples), self.costs.max())
+        np.minimum.at(least, numbers, self.costs)
+        return InnerHalves(examples, numbers, least)
+
+
+class InnerHalves(NamedTuple):
+    """The distinct inner halves of a factor's terms, in ascending order."""
+
+    examples: Integers  # a term with each
+    numbers: Integers  # (terms,): which one each term has
+    costs: Integers  # the least of a term with each
+
+
+def _by_plane(factor: Factor) -> Doubles:
+    by_plane = factor.values.reshape(-1, factor.planes, factor.width).swapaxes(0, 1)
+    # A run of doubles looks back past its start, so the first one needs a margin of zeros.
+    values = aligned_zeros((MOST_LANES + by_plane.size,))[MOST_LANES:].reshape(by_plane.shape)
+    values[:] = by_plane
+    return values
 
 
 def _by_cost(factor: Factor, is_start: Mask) -> tuple[Factor, Mask]:
@@ -84,25 +103,23 @@ def slots_by_addition(a: Groups, b: Groups, cut: int, radices: list[int]) -> Slo
 
 def slots_by_table(a: Groups, b: Groups, cut: int, limit: int) -> Slots:
     """A slot for each product of inner halves that some pair of terms may reach."""
-    (left, left_keys), (right, right_keys) = rank(a.inner_code), rank(b.inner_code)
-    reached = _least_costs(a, left_keys)[:, None] <= limit - _least_costs(b, right_keys)
+    size = min(len(a.costs), len(b.costs)) // 4
+    left, right = side_by_side([a.inner_halves, b.inner_halves], size)
+    entries = np.flatnonzero(left.costs[:, None] + right.costs <= limit).astype(np.int32)
+    columns = len(right.examples)
+    i = entries // columns
+    j = entries - i * columns
     sums = [
-        (x.take(left)[:, None] + y.take(right))[reached] for x, y in zip(a.inner_code, b.inner_code)
+        gather(x.take(left.examples), i) + gather(y.take(right.examples), j)
+        for x, y in zip(a.inner_code, b.inner_code)
     ]
     examples, slots = rank(sums)
     del sums
-    table = np.zeros(reached.shape, np.uint32)
-    table[reached] = slots
-    i, j = np.divmod(np.flatnonzero(reached).take(examples), len(right))
-    digits = a.digits[cut:].take(left[i], 1) + b.digits[cut:].take(right[j], 1)
-    return Slots(left_keys * len(right), right_keys, table.ravel(), digits)
-
-
-def _least_costs(groups: Groups, nodes: Integers) -> Integers:
-    costs = groups.costs
-    least = np.full(int(nodes.max()) + 1, costs.max())
-    np.minimum.at(least, nodes, costs)
-    return least
+    table = np.zeros(len(left.examples) * columns, np.uint32)
+    table[entries] = slots
+    digits = gather(a.digits[cut:].take(left.examples, 1), i.take(examples))
+    digits += gather(b.digits[cut:].take(right.examples, 1), j.take(examples))
+    return Slots(left.numbers * columns, right.numbers, table, digits)
 
 
 def _last_partners(left: Factor, right: Factor, limit: int) -> Integers:
@@ -129,7 +146,7 @@ class Tables:
             b.side(self.slots.right_keys, step),
         )
         self._budgets = np.ascontiguousarray(limits.costs - a.heads.costs.T)
-        self._costs = np.ascontiguousarray(b.heads.costs.T)
+        self._costs = np.ascontiguousarray(b.heads.costs.T, np.int64)
 
         # Nothing is wanted before the slice whose multipliers are all zero.
         origin = np.zeros((plan.cut, 1), np.int64)
