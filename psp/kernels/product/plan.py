@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psp.kernels.arrays import Integers, Mask, run_starts
+from psp.kernels.arrays import Integers, Mask
 from psp.kernels.product.factor import Factor, Limits, Pairs
 from psp.kernels.product.halves import Halves, inner_halves, outer_halves, whole_terms
 from psp.kernels.product.runs import Runs
@@ -115,11 +115,12 @@ class Cuts:
         self._factors, self._pairs, self._step = (left, right), pairs, step
         self._limit, self._steps = int(limits.costs[0]), _steps(left, limits, pairs)
         self._radices: list[int] = (_spans(left) + _spans(right) + 1).tolist()
-        meeting = _formed(limits) / np.count_nonzero(run_starts([left.parts], left.size))
+        halves = self._halves(outer_halves)
+        meeting = _formed(limits) / halves[0][0].number  # with no outer digit, a half is a part
         sorted_by_cost = _in_proportion(right.costs[0], right.digits[0])
         terms = whole_terms(left)
         self._outer = []
-        for a, b in self._halves(outer_halves):
+        for a, b in halves:
             kept = a.pairs_within(self._limit, b) * meeting
             tried = kept if sorted_by_cost else a.number * b.number * meeting
             rows = terms.pairs_within(self._limit, b) * meeting * left.planes

@@ -6,8 +6,10 @@ padded with zeros. Doubles, which have one lane, also fill a vector with `TAPS` 
 """
 
 import numpy as np
+from numpy import uint64
 
 from psp.kernels.arrays import Integers, Mask, run_starts
+from psp.kernels.compiler import kernel
 from psp.kernels.product.factor import Factor
 
 TAP_BITS = 2
@@ -18,51 +20,55 @@ class Runs:
     """Where the runs of two factors lie. `saving` is how many times fewer steps they take."""
 
     def __init__(self, left: Factor, right: Factor) -> None:
-        self._left, self._right = left, right
-        self._block = TAPS if left.lanes == 1 else 1  # values of the last digit in one vector
-        self._left_starts = _starts(left, left.digits[-1] // TAPS)
-        digit = right.digits[-1]
-        steps = np.diff(digit)
-        self._right_starts = _starts(right)
-        self._right_starts[1:] |= (steps < 1) | (steps > TAPS)
-        self._heads = np.flatnonzero(self._right_starts)
-        # Each right run's first vector, and its number of vectors once it is padded.
-        self._firsts = digit.take(self._heads).astype(np.int64) // self._block
-        lasts = (digit.take(np.append(self._heads[1:], right.size) - 1) + TAPS - 1) // self._block
-        self._lengths = lasts - self._firsts + 1
-        entries = np.count_nonzero(self._left_starts) * int(self._lengths.sum())
-        self.saving = left.size * right.size / entries
+        self._lane_bits = TAP_BITS if left.lanes == 1 else 0
+        self._left = _Entries(left, TAP_BITS, padding=0)
+        self._right = _Entries(right, self._lane_bits, padding=TAPS - 1)
+        self.saving = left.size * right.size / (self._left.count * self._right.count)
 
     def packed(self) -> tuple[Factor, Factor]:
         """Both factors as entries of runs.
 
         For doubles the last digit then counts vectors, which only the right values fill.
         """
-        return self._taps(self._left), self._padded(self._right)
-
-    def _taps(self, left: Factor) -> Factor:
-        taps = _without_values(left).take(np.flatnonzero(self._left_starts))
-        taps.digits[-1] = taps.digits[-1] // TAPS * (TAPS // self._block)
-        values = np.zeros((taps.size * TAPS, left.lanes))
-        places = TAPS * (np.cumsum(self._left_starts) - 1) + (left.digits[-1] & (TAPS - 1))
-        values[places] = left.values[:, 0]
-        return taps._replace(values=values.reshape(taps.size, TAPS, -1))
-
-    def _padded(self, right: Factor) -> Factor:
-        lengths = self._lengths
-        padded = _without_values(right).take(np.repeat(self._heads, lengths))
-        offsets = np.cumsum(lengths) - lengths - self._firsts  # from a last digit to its entry
-        padded.digits[-1] = np.arange(padded.size) - np.repeat(offsets, lengths)
-        values = np.zeros((padded.size * self._block, right.lanes))
-        places = self._block * offsets.take(np.cumsum(self._right_starts) - 1) + right.digits[-1]
-        values[places] = right.values[:, 0]
-        return padded._replace(values=values.reshape(padded.size, 1, -1))
+        left = self._left.packed(TAPS)
+        left.digits[-1] <<= TAP_BITS - self._lane_bits
+        return left, self._right.packed(taps=1)
 
 
-def _without_values(factor: Factor) -> Factor:
-    return factor._replace(values=factor.values[:, :0])
+class _Entries:
+    """A factor's terms in entries, each with room for 2^bits consecutive last digits."""
+
+    def __init__(self, factor: Factor, bits: int, padding: int) -> None:
+        self._factor, self._bits, size = factor, bits, factor.size
+        starts = run_starts([factor.parts, *factor.costs, *factor.digits[:-1]], size)
+        self._places = factor.digits[-1].astype(np.int64)
+        self._terms, self._digits = np.empty((2, size * (1 + padding)), np.int64)
+        self.count = _lay_out(starts, bits, padding, self._places, self._terms, self._digits)
+
+    def packed(self, taps: int) -> Factor:
+        factor, count = self._factor, self.count
+        entries = factor._replace(values=factor.values[:, :0]).take(self._terms[:count])
+        entries.digits[-1] = self._digits[:count]
+        values = np.zeros((count << self._bits, factor.lanes))
+        values[self._places] = factor.values[:, 0]
+        return entries._replace(values=values.reshape(count, taps, -1))
 
 
-def _starts(factor: Factor, *more: Integers) -> Mask:
-    """The terms that differ from the one before in anything but the last digit."""
-    return run_starts([factor.parts, *factor.costs, *factor.digits[:-1], *more], factor.size)
+@kernel
+def _lay_out(
+    starts: Mask, bits: int, padding: int, places: Integers, terms: Integers, digits: Integers
+) -> int:
+    """Make the entries that hold every term and the padding after it, and return their number.
+
+    `places` has the terms' last digits, and gets their places among the values of the entries.
+    Each entry gets one of its run's `terms`, and its last digit without the low bits.
+    """
+    count = following = 0
+    for term in range(len(places)):
+        first, last = places[term] >> bits, (places[term] + padding) >> bits
+        for digit in range(first if starts[term] else max(first, following), last + 1):
+            terms[uint64(count)], digits[uint64(count)] = term, digit
+            count += 1
+        following = last + 1
+        places[term] += (count - following) << bits
+    return count

@@ -96,8 +96,10 @@ class Slots(NamedTuple):
 
 def slots_by_addition(a: Groups, b: Groups, cut: int, radices: list[int]) -> Slots:
     """A slot for every combination of inner digits."""
-    grid = np.indices(radices[cut:], np.int32).reshape(-1, math.prod(radices[cut:]))
-    digits = (grid + a.lowest[cut:] + b.lowest[cut:]).astype(a.lowest.dtype)
+    digits = np.empty((len(radices) - cut, math.prod(radices[cut:])), a.lowest.dtype)
+    for row, lowest in enumerate((a.lowest + b.lowest)[cut:, 0].tolist(), cut):
+        values = np.arange(lowest, lowest + radices[row], dtype=digits.dtype)
+        digits[row - cut].reshape(math.prod(radices[cut:row]), len(values), -1)[:] = values[:, None]
     return Slots(a.inner_code[0], b.inner_code[0], None, digits)
 
 
