@@ -8,7 +8,8 @@ from psp.algebra.product import sum_of_products
 from psp.algebra.truncation import Truncation
 from psp.kernels.gathering import gather
 from psp.storage import kinds
-from psp.storage.assembly import assemble, block_places, sorted_blocks, total
+from psp.storage.assembly import assemble, total
+from psp.storage.blocks import block_places, sorted_blocks
 from psp.storage.nodes import nodes_of, sums_of
 from psp.storage.store import ZERO, Store, pruned
 

@@ -58,6 +58,11 @@ def thread_count() -> int:
     return os.cpu_count() or 1
 
 
+def even_rounds(tasks: int) -> int:
+    """About so many equal tasks, but none that would run while the other threads wait."""
+    return tasks - tasks % thread_count() if tasks > thread_count() else tasks
+
+
 def stop_flag() -> Mask:
     """A one-element array that a long compiled loop polls, to learn that it should give up."""
     return np.zeros(1, bool)

@@ -10,7 +10,6 @@ from psp.kernels.codes import stable_order
 from psp.kernels.gathering import gather
 from psp.storage import budget, kinds
 from psp.storage.coefficients import Coefficients
-from psp.storage.indexing import in_index_order
 from psp.storage.nodes import Nodes, concatenated, harmonics_of, leading_signs
 from psp.storage.store import ZERO, Store, pruned
 
@@ -105,22 +104,3 @@ def _renumbered(places: list[Integers], tables: list[Nodes]) -> Integers:
     for part, offset in zip(places, offsets):
         np.add(part, offset, out=joined[begin : (begin := begin + len(part))])
     return joined
-
-
-def sorted_blocks(blocks: Nodes) -> tuple[Nodes, Integers, Integers]:
-    """Sort blocks of terms by their harmonics: the nodes, and each place's column and block.
-
-    Blocks with the same harmonic keep their order.
-    """
-    order, vectors = in_index_order(blocks.vectors)
-    blocks, is_new = blocks.holding(vectors), run_starts(vectors, blocks.size)
-    if is_new.all():
-        return blocks, np.arange(blocks.size, dtype=np.int32), order
-    return blocks.take(np.flatnonzero(is_new)), np.cumsum(is_new, dtype=np.int32) - 1, order
-
-
-def block_places(begins: Integers, lengths: Integers) -> Integers:
-    """The places of the terms of some blocks, one block after another."""
-    places = np.repeat((begins - np.cumsum(lengths) + lengths).astype(np.int32), lengths)
-    places += np.arange(len(places), dtype=np.int32)
-    return places

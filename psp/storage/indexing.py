@@ -11,17 +11,13 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import lru_cache
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from psp.kernels.arrays import Array, Integers, integer_type
-from psp.kernels.codes import Code, pack, stable_order
-from psp.kernels.gathering import by_columns, gather
-from psp.kernels.threads import run_all
-
-_BAND, _MOST_BANDS = 2**16, 32
+from psp.kernels.codes import Code, pack
+from psp.kernels.gathering import by_columns
 
 
 class Indexing(ABC):
@@ -140,29 +136,3 @@ def order_code(vectors: Integers) -> Code:
         return pack([norms, *digits], [norm_radix, *radices], len(norms))
 
     return by_columns(code_of, vectors)
-
-
-def in_index_order(vectors: Integers) -> tuple[Integers, Integers]:
-    """The permutation that sorts columns by their indices, stably, and the sorted columns.
-
-    Many are sorted in *bands* of their norms, each in the cache and on any thread.
-    """
-    length = vectors.shape[1]
-    if (count := min(length // _BAND, _MOST_BANDS)) < 2:
-        order = stable_order(order_code(vectors))
-        return order, gather(vectors, order)
-    norm_type = integer_type(len(vectors) * np.iinfo(vectors.dtype).max)
-    [norms] = by_columns(lambda part: [np.abs(part).sum(axis=0, dtype=norm_type)], vectors)
-    sample = np.sort(norms[:: length // (64 * count)])
-    edges = sorted({0, *sample[:: len(sample) // count][1:count].tolist(), int(norms.max()) + 1})
-    order, ordered = np.empty(length, np.int64), np.empty_like(vectors)
-
-    def sort(band: tuple[int, int]) -> None:
-        before = norms < band[0]
-        own, begin = np.flatnonzero((norms < band[1]) > before), np.count_nonzero(before)
-        columns, places = gather(vectors, own), slice(begin, begin + len(own))
-        within = stable_order(order_code(columns))
-        order[places], ordered[:, places] = own.take(within), gather(columns, within)
-
-    run_all(sort, list(pairwise(edges)), is_brief=True)
-    return order, ordered

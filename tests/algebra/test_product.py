@@ -230,7 +230,7 @@ def test_several_bounds_at_once(in_groups):
     f, g = (random_series(seed, 300, "x y z", "a", high=6) for seed in (1, 2))
     expected = (f * g).truncate(degree=14).truncate(degree=7, variables="y")
     with (
-        mock.patch("psp.kernels.product.tables._LEAST_GROUP", in_groups),
+        mock.patch("psp.kernels.product.groups._LEAST_GROUP", in_groups),
         psp.truncation(degree=14),
         psp.truncation(degree=7, variables="y"),
     ):

@@ -13,6 +13,7 @@ import numpy as np
 
 from psp.algebra.truncation import Truncation
 from psp.kernels.arrays import Doubles, Integers, column_sums, integer_type, largest
+from psp.kernels.gathering import occurring
 from psp.kernels.product.factor import Factor, Limits, within_reach
 from psp.kernels.threads import side_by_side
 from psp.storage.nodes import Nodes, leading_signs
@@ -140,7 +141,8 @@ def _by_function(left: Factor, right: Factor, row: int) -> tuple[Factor, Factor]
     """
     left = left._replace(parts=2 * left.parts + left.digits[row])
     left.digits[row] = 0
-    copies = [np.flatnonzero(np.isin(2 * right.parts + sine, left.parts)) for sine in (0, 1)]
+    occurs = occurring(left.parts, 2 * int(right.parts.max()) + 2)
+    copies = [np.flatnonzero(occurs[sine::2].take(right.parts)) for sine in (0, 1)]
     right = right.take(np.concatenate(copies))
     turned = slice(len(copies[0]), None)
     right.parts[:] *= 2

@@ -16,9 +16,9 @@ from psp.kernels.arrays import Array, Integers, integer_type, run_starts
 from psp.kernels.codes import encode, rank
 from psp.kernels.gathering import gather
 from psp.kernels.memory import release_freed_memory
-from psp.kernels.product.blocks import Terms, place_blocks
+from psp.kernels.product.placing import Terms, place_blocks
 from psp.kernels.threads import Job, in_stretches, side_by_side
-from psp.storage.assembly import sorted_blocks
+from psp.storage.blocks import sorted_blocks
 from psp.storage.coefficients import Coefficients
 from psp.storage.nodes import UNIT, Nodes
 

@@ -116,7 +116,7 @@ def _tasks(tables: Tables, chosen: Plan) -> list[Task]:
     i, j = chosen.pairs.numbered(_scattered(count * _SAMPLES_PER_TASK, chosen.pairs.count))
     # Sorting by cost has moved terms only within their outer halves.
     a, b = (g.starts.searchsorted(t, side="right") - 1 for g, t in ((tables.a, i), (tables.b, j)))
-    codes = tables.a.code[0][a] + tables.b.code[0][b]
+    codes = tables.a.outer.code[0][a] + tables.b.outer.code[0][b]
     work = 1 + chosen.group_pair_cost / (tables.a.sizes[a] * tables.b.sizes[b])
     order = np.argsort(codes)
     done = np.cumsum((work * (codes >= tables.begin))[order])

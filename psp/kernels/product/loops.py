@@ -52,33 +52,6 @@ class Output(NamedTuple):
 
 
 @kernel
-def pair_groups(
-    begins: Integers,
-    ends: Integers,
-    budgets: Integers,
-    costs: Integers,
-    left: Integers,
-    right: Integers,
-) -> int:
-    """List in `left` and `right` the pairs of groups within the limits, and return their number.
-
-    Left group a is tried with the right groups from begins[a] to ends[a]. `budgets` is
-    (left groups, limits) and `costs` is (right groups, limits).
-    """
-    count = 0
-    for a in range(len(begins)):
-        for b in range(begins[a], ends[a]):
-            for limit in range(costs.shape[1]):
-                if costs[uint64(b), limit] > budgets[a, limit]:
-                    break
-            else:
-                left[uint64(count)] = a
-                right[uint64(count)] = b
-                count += 1
-    return count
-
-
-@kernel
 def multiply_slices(
     left: Side,
     right: Side,

@@ -74,22 +74,28 @@ class Plan(NamedTuple):
 
 def choose(left: Factor, right: Factor, limits: Limits, pairs: Pairs) -> Plan:
     """The plan with the least estimated time, of those that may repay the time to weigh them."""
-    plans: list[Plan] = []
     weighing = _NANOSECONDS_TO_WEIGH_A_DIGIT * (left.digits.size + right.digits.size)
+    plans: list[Plan] = []
 
     def may_win(nanoseconds: float) -> bool:
         return all(nanoseconds + weighing < plan.nanoseconds for plan in plans)
 
-    def weigh(cuts: Cuts) -> None:
-        plans.extend(cuts.by_addition())
-        if may_win(cuts.least_by_table()):
-            plans.extend(cuts.by_table())
-
+    families = {}
     if runs := in_runs(left, right, limits, pairs):
-        weigh(runs)
+        families[left.width] = runs
+        plans += runs.by_addition()
     step = _NANOSECONDS.steps + _NANOSECONDS.extra_lanes * (left.width - 1)
     if may_win(step * _steps(left, limits, pairs)):
-        weigh(Cuts(left, right, limits, pairs, step=0))
+        families[0] = Cuts(left, right, limits, pairs, step=0)
+        plans += families[0].by_addition()
+    # Tables take longest to weigh, and hardly ever help the family that loses without them.
+    leader = families[_fastest(plans).step]
+    if may_win(leader.least_by_table()):
+        plans += leader.by_table()
+    return _fastest(plans)
+
+
+def _fastest(plans: list[Plan]) -> Plan:
     return min(plans, key=lambda plan: plan.nanoseconds)
 
 

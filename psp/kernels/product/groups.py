@@ -1,0 +1,70 @@
+"""One factor, cut into groups of terms with the same outer half and laid out for the hot loop."""
+
+import numpy as np
+
+from psp.kernels.arrays import Doubles, Integers, Mask, aligned_zeros, run_starts
+from psp.kernels.codes import encode, pack, rank, stable_order
+from psp.kernels.gathering import by_columns
+from psp.kernels.product import loops
+from psp.kernels.product.factor import MOST_LANES, Factor
+from psp.kernels.product.pairing import HalfList
+
+_LEAST_GROUP = 4  # terms, on average
+
+
+class Groups:
+    """A factor cut into groups, each in ascending order of its first cost."""
+
+    def __init__(self, factor: Factor, cut: int, radices: list[int], parts: int) -> None:
+        is_start = run_starts([factor.parts, *factor.digits[:cut]], factor.size)
+        if (run_starts(factor.costs, factor.size) > is_start).any():
+            factor, is_start = _by_cost(factor, is_start)
+        firsts = np.flatnonzero(is_start)
+        self.starts = np.append(firsts, factor.size)
+        self.sizes = self.starts[1:] - firsts
+        self.lowest = factor.digits.min(axis=1, keepdims=True)
+        lows = self.lowest.ravel().tolist()
+        heads = factor._replace(digits=factor.digits[:cut]).take(firsts)
+        self.outer = HalfList(
+            heads._replace(costs=np.minimum.reduceat(factor.costs, firsts, axis=1)),
+            pack([0 * firsts, *heads.digits], [parts, *radices], len(firsts), [0, *lows]),
+        )
+        self._inner = factor._replace(digits=factor.digits[cut:], costs=factor.costs[:1])
+        self.inner_code = by_columns(
+            lambda some: pack(some, radices[cut:], some.shape[1], lows[cut:]), self._inner.digits
+        )
+        self._costs, self._values = factor.costs[0].astype(np.int64), _by_plane(factor)
+
+    def side(self, keys: Integers, step: int) -> loops.Side:
+        return loops.Side(self.starts, keys.astype(np.uint32), self._costs, self._values, step)
+
+    def inner_halves(self) -> tuple[HalfList, Integers]:
+        """The distinct inner halves, of all parts as one, and which of them each term has."""
+        examples, numbers = rank(self.inner_code)
+        halves = self._inner.take(examples)
+        halves.parts[:] = 0
+        np.minimum.at(halves.costs[0], numbers, self._inner.costs[0])
+        return HalfList(halves, [word.take(examples) for word in self.inner_code]), numbers
+
+
+def _by_cost(factor: Factor, is_start: Mask) -> tuple[Factor, Mask]:
+    """Sort the terms of each outer half, and mark where the groups then start.
+
+    The hot loop heeds only the first cost. The others rule out whole pairs of groups, so they
+    divide the groups too, unless that would leave them too small to be worth a loop.
+    """
+    size, names = factor.size, [np.cumsum(is_start)]
+    if len(factor.costs) > 1:
+        finer = encode([*names, *factor.costs[1:]], size)
+        if size >= _LEAST_GROUP * len(rank(finer)[0]):
+            names = finer
+    order = stable_order(encode([*names, factor.costs[0]], size))
+    return factor.take(order), run_starts((word.take(order) for word in names), size)
+
+
+def _by_plane(factor: Factor) -> Doubles:
+    by_plane = factor.values.reshape(-1, factor.planes, factor.width).swapaxes(0, 1)
+    # A run of doubles looks back past its start, so the first one needs a margin of zeros.
+    values = aligned_zeros((MOST_LANES + by_plane.size,))[MOST_LANES:].reshape(by_plane.shape)
+    values[:] = by_plane
+    return values

@@ -1,0 +1,106 @@
+"""Multiplying two lists of halves pair by pair, and sorting the pairs by their products."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy import uint64
+
+from psp.kernels.arrays import Integers
+from psp.kernels.codes import Code, stable_order
+from psp.kernels.compiler import kernel
+from psp.kernels.product.factor import Factor, cost_keys
+
+
+class HalfList(NamedTuple):
+    """Distinct outer or inner halves of a factor's terms, in ascending order."""
+
+    halves: Factor  # the part, the digits and the least costs of each
+    code: Code  # of the digits; its first word leaves room to put the part above it
+
+
+class Products(NamedTuple):
+    """Pairs of halves, in ascending order of their products."""
+
+    left: Integers  # (pairs,)
+    right: Integers  # (pairs,)
+    starts: Integers  # (products + 1,): where the pairs of each distinct product start and end
+    digits: Integers  # (digits, products)
+
+
+class Pairing:
+    """The pairs of halves that share a part and meet the limits on the costs."""
+
+    def __init__(self, left: HalfList, right: HalfList, limits: Integers) -> None:
+        a, b = left.halves, right.halves
+        self.end = int(left.code[0].max() + right.code[0].max()) + 1
+        self._digits = np.ascontiguousarray(a.digits), np.ascontiguousarray(b.digits)
+        self._left = _Side(np.array(left.code), limits[:, None] - a.costs)
+        self._right = _Side(np.array(right.code), b.costs.astype(np.int64))
+        self._left_parts = a.parts.astype(np.int64) * self.end
+        self._right_keys = b.parts.astype(np.int64) * self.end + right.code[0]
+        # For each left half, where the right halves of its part become too costly for good.
+        keys, _, most = cost_keys(a, b, int(limits[0]))
+        self._last_partners = np.minimum.accumulate(keys[::-1])[::-1].searchsorted(most, "right")
+
+    def between(self, begin: int, end: int) -> Products:
+        """Those whose product has the first word of its code in this part of `range(self.end)`."""
+        wanted = np.maximum([[begin], [end]] - self._left.code[0], 0) + self._left_parts
+        begins, ends = np.minimum(self._right_keys.searchsorted(wanted), self._last_partners)
+        listed = np.empty((2 + len(self._left.code), int((ends - begins).sum())), np.int64)
+        count = _list_pairs(begins, ends, self._left, self._right, listed)
+        order = stable_order(list(listed[2:, :count]))
+        pairs, firsts = np.empty((2, 2, count), np.int64)
+        starts = np.empty(count + 1, np.int64)
+        products = _collate(listed, order, pairs, firsts, starts)
+        left, right = (d.take(f[:products], axis=1) for d, f in zip(self._digits, firsts))
+        return Products(pairs[0], pairs[1], starts[: products + 1], left + right)
+
+
+class _Side(NamedTuple):
+    code: Integers  # (words, halves)
+    costs: Integers  # (limits, halves); on the left, what the limits leave for a partner
+
+
+@kernel
+def _list_pairs(
+    begins: Integers, ends: Integers, left: _Side, right: _Side, listed: Integers
+) -> int:
+    """List the pairs within the limits, and return their number.
+
+    Left half a is tried with the right halves from begins[a] to ends[a]. A column of `listed` gets
+    the two halves, and then the code of their product.
+    """
+    count = 0
+    for a in range(len(begins)):
+        for b in range(begins[a], ends[a]):
+            for limit in range(len(right.costs)):
+                if right.costs[limit, uint64(b)] > left.costs[limit, a]:
+                    break
+            else:
+                listed[0, uint64(count)], listed[1, uint64(count)] = a, b
+                for word in range(len(left.code)):
+                    code = left.code[word, a] + right.code[word, uint64(b)]
+                    listed[2 + word, uint64(count)] = code
+                count += 1
+    return count
+
+
+@kernel
+def _collate(
+    listed: Integers, order: Integers, pairs: Integers, firsts: Integers, starts: Integers
+) -> int:
+    """Put the listed `pairs` in order, and return the number of their distinct products.
+
+    Each of those gets its first pair, and the place where that lies.
+    """
+    count = 0
+    for place in range(len(order)):
+        own, before = uint64(order[place]), uint64(order[max(place - 1, 0)])
+        for side in range(2):
+            pairs[side, place] = firsts[side, uint64(count)] = listed[side, own]
+        starts[uint64(count)], is_new = place, place == 0
+        for word in range(2, len(listed)):
+            is_new |= listed[word, own] != listed[word, before]
+        count += is_new
+    starts[count] = len(order)
+    return count

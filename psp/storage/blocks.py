@@ -1,0 +1,65 @@
+"""Sorting and moving *blocks* of terms, each of which has one harmonic."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from psp.kernels.arrays import Integers, Mask, integer_type, run_starts
+from psp.kernels.codes import stable_order
+from psp.kernels.gathering import by_columns
+from psp.kernels.threads import even_rounds, run_all
+from psp.storage.indexing import order_code
+from psp.storage.nodes import Nodes
+
+_BLOCKS_PER_BAND = 2**16
+_MOST_BANDS = 32  # each has to search all the norms for its own
+_SAMPLED_NORMS = 2**12
+
+
+def sorted_blocks(blocks: Nodes) -> tuple[Nodes, Integers, Integers]:
+    """Sort blocks of terms by their harmonics: the nodes, and each place's column and block.
+
+    Blocks with the same harmonic keep their order.
+    """
+    bands = even_rounds(min(blocks.size // _BLOCKS_PER_BAND, _MOST_BANDS))
+    order, vectors, is_new = (
+        _in_bands(blocks.vectors, bands) if bands > 1 else _sorted(blocks.vectors)
+    )
+    harmonics = blocks.holding(vectors)
+    if is_new.all():
+        return harmonics, np.arange(blocks.size, dtype=np.int32), order
+    return harmonics.take(np.flatnonzero(is_new)), np.cumsum(is_new, dtype=np.int32) - 1, order
+
+
+def _sorted(vectors: Integers) -> tuple[Integers, Integers, Mask]:
+    """The order of some columns, those columns in order, and which differ from the one before."""
+    order = stable_order(order_code(vectors))
+    vectors = vectors.take(order, axis=1)
+    return order, vectors, run_starts(vectors, len(order))
+
+
+def _in_bands(vectors: Integers, bands: int) -> tuple[Integers, Integers, Mask]:
+    """Likewise, by bands of the norm, which leads the index: each in the cache, on any thread."""
+    norm_type = integer_type(len(vectors) * np.iinfo(vectors.dtype).max)
+    [norms] = by_columns(lambda some: [np.abs(some).sum(axis=0, dtype=norm_type)], vectors)
+    sample = np.sort(norms[:: len(norms) // _SAMPLED_NORMS + 1])
+    edges = {0, *sample[:: len(sample) // bands + 1][1:].tolist(), int(norms.max()) + 1}
+    order, is_new = np.empty(len(norms), np.int64), np.empty(len(norms), bool)
+    ordered = np.empty(vectors.shape, vectors.dtype)
+
+    def sort(band: tuple[int, int]) -> None:
+        before = norms < band[0]
+        own, begin = np.flatnonzero((norms < band[1]) & ~before), np.count_nonzero(before)
+        places = slice(begin, begin + len(own))
+        within, ordered[:, places], is_new[places] = _sorted(vectors.take(own, axis=1))
+        order[places] = own.take(within)
+
+    run_all(sort, list(pairwise(sorted(edges))), is_brief=True)
+    return order, ordered, is_new
+
+
+def block_places(begins: Integers, lengths: Integers) -> Integers:
+    """The places of the terms of some blocks, one block after another."""
+    places = np.repeat((begins - np.cumsum(lengths) + lengths).astype(np.int32), lengths)
+    places += np.arange(len(places), dtype=np.int32)
+    return places
