@@ -19,7 +19,7 @@ Result = TypeVar("Result")
 Job = Callable[[], Any]
 
 # NumPy holds the interpreter lock between calls, so threads gain nothing on shorter arrays.
-_SORTS_WORTH_THREADS, _COPIES_WORTH_THREADS = 15_000, 400_000
+_SORTS_WORTH_THREADS, _SCANS_WORTH_THREADS, _COPIES_WORTH_THREADS = 15_000, 60_000, 400_000
 _MOST_COPYING_THREADS = 8  # which are enough to keep the memory busy
 
 _requested: ContextVar[int | None] = ContextVar("threads", default=None)
@@ -112,9 +112,9 @@ def run_all(
     return [results[number] for number in range(len(tasks))]
 
 
-def side_by_side(jobs: Sequence[Job], size: int) -> list[Any]:
-    """Do a few sorts of about `size` elements each; on threads, if that pays."""
-    if size < _SORTS_WORTH_THREADS:
+def side_by_side(jobs: Sequence[Job], size: int, sorts: bool = True) -> list[Any]:
+    """Do a few jobs that sort, or only scan, about `size` elements each; on threads if it pays."""
+    if size < (_SORTS_WORTH_THREADS if sorts else _SCANS_WORTH_THREADS):
         return [job() for job in jobs]
     return run_all(lambda job: job(), jobs, is_brief=True)
 

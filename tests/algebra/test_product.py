@@ -64,6 +64,15 @@ def test_doubles_commute_bit_for_bit(f, g):
     assert on_both_paths(lambda: f * g - g * f) == [0, 0]
 
 
+def test_doubles_commute_when_they_begin_alike():
+    (values, *rest), draw = random_series(1, 300, kind=float).to_arrays(), np.random.default_rng(0)
+    f, g = (
+        psp.Series.from_arrays(np.append(values[:99], draw.random(len(values) - 99)), *rest)
+        for _ in range(2)
+    )
+    assert on_both_paths(lambda: f * g - g * f) == [0, 0]
+
+
 @given(series(30), series(30), truncations(), truncations())
 def test_truncated_product_is_the_truncation_of_the_product(f, g, outer, inner):
     with psp.truncation(**outer), psp.truncation(**inner):
@@ -103,6 +112,7 @@ def test_every_plan_gives_the_same_product(angles, low, rule, bits):
             path_forced(compiled=True),
             mock.patch.object(plan, "choose", choose),
             mock.patch.multiple(plan, _LEAST_RUN_SAVING=-1, _LEAST_PARTNERS=0),
+            mock.patch("psp.kernels.product.tables._ENTRIES_PER_BAND", 200),
         ):
             for number in range(22):  # noqa: B007
                 assert f * g == expected
@@ -245,3 +255,33 @@ def test_exponents_with_a_common_factor(powers, rule):
         with psp.truncation(**rule):
             small, compiled = on_both_paths(lambda g=g: f * g)
         assert small == compiled
+
+
+@pytest.mark.parametrize("limit", [-(10**12), -127, -1, 0, 63, 125, 127])
+@pytest.mark.parametrize("weight", [21, 22])
+def test_degrees_at_the_edge_of_a_narrow_type(weight, limit):
+    f, g = (random_series(seed, 60, "x y", "a", low=-3, high=3) for seed in (1, 2))
+    rule = {"degree": limit, "variables": {"x": weight}}
+    with psp.truncation(**rule), psp.truncation(degree=4, variables="y"):
+        results = on_both_paths(lambda: f * g)
+    assert results == [(f * g).truncate(**rule).truncate(degree=4, variables="y")] * 2
+
+
+@pytest.mark.parametrize("bits", [4, 60])
+def test_runs_with_gaps_of_every_length(bits):
+    draw = np.random.default_rng(bits)
+    gaps = np.append(np.ones(250, int), np.arange(1, 14).repeat(3))
+    exponents = [np.cumsum(draw.permutation(gaps)) - 99 for _ in range(2)]
+    numbers = draw.integers(1, 2**bits, size=(2, len(gaps))).tolist()
+    f, g = (psp.Series.from_arrays(c, "x", e) for c, e in zip(numbers, exponents))
+    with mock.patch.object(plan, "choose", lambda *a: plan.in_runs(*a).by_addition()[0]):
+        small, compiled = on_both_paths(lambda: f * g)
+    assert small == compiled
+
+
+def test_a_bracket_of_more_products_than_a_byte_can_number():
+    pairs = [(f"q{n}", f"p{n}") for n in range(40)]
+    f = psp.parse(" + ".join(f"cos({q})*({p} + x)^2 + sin({q})" for q, p in pairs))
+    g = f * psp.parse("1 + y") + sum(psp.symbols(p for _, p in pairs))
+    small, compiled = on_both_paths(lambda: psp.bracket(f, g, pairs))
+    assert small == compiled != 0

@@ -21,7 +21,6 @@ from psp.storage.store import Store
 
 # Sizes of doubles become integer costs in steps of a factor 2^(1/4).
 _STEPS_PER_OCTAVE = 4
-_TERMS_PER_SORTED = 4
 
 
 def factors_of(
@@ -37,9 +36,9 @@ def factors_of(
         partial(_factor, stores[s], monomials[s], harmonics[s], lanes, digit_type, truncation)
         for s, lanes in zip((slice(len(stores) // 2), slice(len(stores) // 2, None)), values)
     ]
-    left, right = side_by_side(jobs, min(map(len, values)) // _TERMS_PER_SORTED)
-    one = monomials[0].holding(monomials[0].vectors[:, :1])
-    costs = [bound.degrees_and_limit(one)[1] for bound in truncation.bounds]
+    left, right = side_by_side(jobs, min(map(len, values)), sorts=False)
+    sample = monomials[0].holding(monomials[0].vectors[:, :1])  # all measure in the same unit
+    costs = [bound.degrees_and_limit(sample)[1] for bound in truncation.bounds]
     if truncation.amplitude is not None:
         left, right, cost = _with_size_costs(left, right, float(truncation.amplitude))
         costs.insert(0, cost)
@@ -83,7 +82,7 @@ def _factor(
             own_digits = np.vstack([leading, own_digits])
         digits.append(own_digits)
         costs.append(own_costs)
-        parts.append(np.full(len(store), len(parts), np.int32))
+        parts.append(np.full(len(store), len(parts), integer_type(2 * len(stores))))
     return Factor(_joined(digits), _joined(parts), _joined(costs), values[:, None])
 
 
@@ -139,7 +138,7 @@ def _by_function(left: Factor, right: Factor, row: int) -> tuple[Factor, Factor]
     The left cosines meet the right factor as it is. The left sines meet a copy in which cosines
     have become sines, and sines negative cosines. The left digit is then zero throughout.
     """
-    left = left._replace(parts=2 * left.parts + left.digits[row])
+    left = left._replace(parts=2 * left.parts + (left.digits[row] > 0))
     left.digits[row] = 0
     occurs = occurring(left.parts, 2 * int(right.parts.max()) + 2)
     copies = [np.flatnonzero(occurs[sine::2].take(right.parts)) for sine in (0, 1)]

@@ -109,7 +109,7 @@ def poisson_parts(
         partial(_starts, lengths, order),
         partial(_inverse, order),
     ]
-    (monomials, places), starts, numbers = side_by_side(jobs, len(order) // 4)
+    (monomials, places), starts, numbers = side_by_side(jobs, len(order), sorts=False)
     del jobs, lengths, order
     ends = _offsets([packed for _, packed in pieces])
     count = ends[-1]

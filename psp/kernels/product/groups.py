@@ -4,7 +4,6 @@ import numpy as np
 
 from psp.kernels.arrays import Doubles, Integers, Mask, aligned_zeros, run_starts
 from psp.kernels.codes import encode, pack, rank, stable_order
-from psp.kernels.gathering import by_columns
 from psp.kernels.product import loops
 from psp.kernels.product.factor import MOST_LANES, Factor
 from psp.kernels.product.pairing import HalfList
@@ -30,9 +29,7 @@ class Groups:
             pack([0 * firsts, *heads.digits], [parts, *radices], len(firsts), [0, *lows]),
         )
         self._inner = factor._replace(digits=factor.digits[cut:], costs=factor.costs[:1])
-        self.inner_code = by_columns(
-            lambda some: pack(some, radices[cut:], some.shape[1], lows[cut:]), self._inner.digits
-        )
+        self.inner_code = pack(self._inner.digits, radices[cut:], factor.size, lows[cut:])
         self._costs, self._values = factor.costs[0].astype(np.int64), _by_plane(factor)
 
     def side(self, keys: Integers, step: int) -> loops.Side:
@@ -64,6 +61,8 @@ def _by_cost(factor: Factor, is_start: Mask) -> tuple[Factor, Mask]:
 
 def _by_plane(factor: Factor) -> Doubles:
     by_plane = factor.values.reshape(-1, factor.planes, factor.width).swapaxes(0, 1)
+    if by_plane.size == factor.size:  # single doubles need neither alignment nor a margin
+        return np.require(by_plane, requirements=["C_CONTIGUOUS", "WRITEABLE"])
     # A run of doubles looks back past its start, so the first one needs a margin of zeros.
     values = aligned_zeros((MOST_LANES + by_plane.size,))[MOST_LANES:].reshape(by_plane.shape)
     values[:] = by_plane

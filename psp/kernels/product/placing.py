@@ -30,16 +30,14 @@ def place_blocks(
 
     The block with the number n fills the result from starts[n] to starts[n + 1], in columns[n].
     """
-    first = 0
+    first = uint64(0)
     for number in numbers:
-        begin, end, column = (
-            starts[uint64(number)],
-            starts[uint64(number + 1)],
-            columns[uint64(number)],
-        )
-        for term in range(end - begin):
-            result.rows[uint64(begin + term)] = row_of[uint64(monomials[uint64(first + term)])]
-            result.columns[uint64(begin + term)] = column
-            for word in range(len(packed)):
-                result.packed[word, uint64(begin + term)] = packed[word, uint64(first + term)]
-        first += end - begin
+        begin, column = uint64(starts[number]), columns[number]
+        length = uint64(starts[number + 1]) - begin
+        for term in range(length):
+            result.rows[begin + term] = row_of[uint64(monomials[first + term])]
+            result.columns[begin + term] = column
+        for word in range(len(packed)):
+            for term in range(length):
+                result.packed[word, begin + term] = packed[word, first + term]
+        first += length

@@ -49,8 +49,8 @@ def slots_by_table(a: Groups, b: Groups, limits: Limits, entries: float) -> Slot
 
     About so many entries of the table are in use. They are filled in bands of slots, on threads.
     """
-    size = min(a.starts[-1], b.starts[-1]) // 4
-    (left, left_keys), (right, right_keys) = side_by_side([a.inner_halves, b.inner_halves], size)
+    jobs, size = [a.inner_halves, b.inner_halves], min(a.starts[-1], b.starts[-1])
+    (left, left_keys), (right, right_keys) = side_by_side(jobs, size, sorts=False)
     pairing, columns = Pairing(left, right, limits.costs[:1]), right.halves.size
 
     def number(band: tuple[int, int]) -> tuple[Integers, Integers, Integers]:
