@@ -126,8 +126,9 @@ def _fingerprint(store: Store) -> Iterator[Any]:
         values = store.coefficients.take(np.arange(count)).to_array()
         yield b"" if values.dtype == object else values.tobytes()
     yield store.monomials.names, store.harmonics.names
-    for array in store.monomials.vectors, store.harmonics.vectors, store.rows:
+    for array in store.monomials.vectors, store.harmonics.vectors, store.rows, store.columns:
         yield array.tobytes()
+    yield store.monomials.denominators
 
 
 def _suits_kernels(pairs: Sequence[tuple[Store, Store]]) -> bool:
