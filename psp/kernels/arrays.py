@@ -35,6 +35,11 @@ def run_starts(rows: Iterable[Array], length: int) -> Mask:
     return starts
 
 
+def quantiles(sample: Integers, parts: int) -> list[int]:
+    """Distinct values, in ascending order, that cut a sample into about so many equal parts."""
+    return sorted(set(np.sort(sample)[:: len(sample) // parts + 1][1:].tolist()))
+
+
 def aligned_zeros(shape: tuple[int, ...]) -> Doubles:
     """Zeros that start on a cache line, so that no vector straddles two."""
     size = math.prod(shape)

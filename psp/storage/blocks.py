@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from psp.kernels.arrays import Integers, Mask, integer_type, run_starts
+from psp.kernels.arrays import Integers, Mask, integer_type, quantiles, run_starts
 from psp.kernels.codes import stable_order
 from psp.kernels.gathering import by_columns
 from psp.kernels.threads import even_rounds, run_all
@@ -42,8 +42,8 @@ def _in_bands(vectors: Integers, bands: int) -> tuple[Integers, Integers, Mask]:
     """Likewise, by bands of the norm, which leads the index: each in the cache, on any thread."""
     norm_type = integer_type(len(vectors) * np.iinfo(vectors.dtype).max)
     [norms] = by_columns(lambda some: [np.abs(some).sum(axis=0, dtype=norm_type)], vectors)
-    sample = np.sort(norms[:: len(norms) // _SAMPLED_NORMS + 1])
-    edges = {0, *sample[:: len(sample) // bands + 1][1:].tolist(), int(norms.max()) + 1}
+    sample = norms[:: len(norms) // _SAMPLED_NORMS + 1]
+    edges = [0, *quantiles(sample, bands), int(norms.max()) + 1]
     order, is_new = np.empty(len(norms), np.int64), np.empty(len(norms), bool)
     ordered = np.empty(vectors.shape, vectors.dtype)
 
@@ -54,7 +54,7 @@ def _in_bands(vectors: Integers, bands: int) -> tuple[Integers, Integers, Mask]:
         within, ordered[:, places], is_new[places] = _sorted(vectors.take(own, axis=1))
         order[places] = own.take(within)
 
-    run_all(sort, list(pairwise(sorted(edges))), is_brief=True)
+    run_all(sort, list(pairwise(edges)), is_brief=True)
     return order, ordered, is_new
 
 

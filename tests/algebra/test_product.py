@@ -73,6 +73,17 @@ def test_doubles_commute_when_they_begin_alike():
     assert on_both_paths(lambda: f * g - g * f) == [0, 0]
 
 
+@pytest.mark.parametrize("differing", ["harmonics", "denominators"])
+def test_doubles_commute_when_their_coefficients_are_the_same(differing):
+    k, values = np.arange(300), np.random.default_rng(0).random(300)
+    if differing == "harmonics":
+        f, g = (psp.Series.from_arrays(values, "x", k, "a", (k >= n) * 1) for n in (100, 200))
+    else:
+        terms = list(enumerate(values.tolist()))
+        f, g = (psp.parse(" + ".join(f"{c}*x^({e}/{n})" for e, c in terms)) for n in (2, 3))
+    assert on_both_paths(lambda: f * g - g * f) == [0, 0]
+
+
 @given(series(30), series(30), truncations(), truncations())
 def test_truncated_product_is_the_truncation_of_the_product(f, g, outer, inner):
     with psp.truncation(**outer), psp.truncation(**inner):
@@ -127,6 +138,7 @@ def test_every_plan_gives_the_same_product(angles, low, rule, bits):
         "(1 + r + s + t + u + v + w + x + y + z)^6/10^6",
         "(1 + x^11 + x^103*y + y^97 + z^5*x + t + t^100 + z)^6/8^6",
         "(1 + x + y*cos(a) + z*sin(a - b) + t*cos(c) + u + v*cos(b + d))^6/7^6",
+        "(1 + x + y)^40*(1 + y^10000000)/3^40",
     ],
 )
 def test_no_plan_left_unweighed_is_much_better(text, rule):

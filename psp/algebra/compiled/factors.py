@@ -66,9 +66,8 @@ def _factor(
     truncation: Truncation,
 ) -> Factor:
     """The terms of several stores, each store a part. The work is done per node, then gathered."""
-    digits, costs = [], []
-    parts: list[Integers] = []
-    for store, exponents, vectors in zip(stores, monomials, harmonics):
+    digits, parts, costs = [], [], []
+    for part, (store, exponents, vectors) in enumerate(zip(stores, monomials, harmonics)):
         suffix_sums = exponents.vectors.astype(digit_type)
         for row in range(len(suffix_sums) - 2, -1, -1):
             suffix_sums[row] += suffix_sums[row + 1]
@@ -82,7 +81,7 @@ def _factor(
             own_digits = np.vstack([leading, own_digits])
         digits.append(own_digits)
         costs.append(own_costs)
-        parts.append(np.full(len(store), len(parts), integer_type(2 * len(stores))))
+        parts.append(np.full(len(store), part, integer_type(2 * len(stores))))
     return Factor(_joined(digits), _joined(parts), _joined(costs), values[:, None])
 
 

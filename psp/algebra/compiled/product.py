@@ -133,12 +133,11 @@ def _wanted_terms(
     """The terms of a piece that belong in the result, with their coefficients as stored."""
     wanted = limits.admit(digits)
     if angles := limits.angles:
-        sine_of_zero, with_argument = (
-            columns_before(digits[: angles + 1], [0] * angles + [function]) for function in (1, 2)
-        )
-        wanted[sine_of_zero:with_argument] = False
+        # The terms in sin(0) have the digit 1 after their multipliers. All later ones have k > 0.
+        begin, end = (columns_before(digits[: angles + 1], [0] * angles + [n]) for n in (1, 2))
+        wanted[begin:end] = False
         # Add the half at -k. A sine is stored at -k, with the opposite sign.
-        sums[:, with_argument:] *= 2 - 4 * digits[angles, with_argument:]
+        sums[:, end:] *= 2 - 4 * digits[angles, end:]
     packed = lanes.pack(sums)
     if truncation.amplitude is None:
         wanted &= packed.any(axis=0)

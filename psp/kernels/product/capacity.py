@@ -71,7 +71,7 @@ def _distinct_products(
     i, j = pairs.numbered(np.sort(draw.integers(pairs.count, size=samples)))
     wanted = (left.costs[:, i] + right.costs[:, j] <= limits.costs[:, None]).all(axis=0)
     digits = left.digits.take(i, axis=1) + right.digits.take(j, axis=1)
-    order = stable_order(encode(digits[: limits.angles], samples))
+    order = stable_order(encode(digits[: limits.angles], samples))  # as `admit` needs them
     digits, wanted = digits.take(order, axis=1), wanted.take(order)
     hashes = np.zeros(len(i), np.int64)
     for row, scatter in zip(digits, draw.integers(2**63, size=len(digits))):

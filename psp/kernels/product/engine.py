@@ -9,7 +9,7 @@ import numpy as np
 
 from psp.kernels.arrays import Doubles, Integers, Mask, aligned_zeros
 from psp.kernels.memory import untouched
-from psp.kernels.product import loops, runs
+from psp.kernels.product import loops
 from psp.kernels.product.factor import Limits
 from psp.kernels.product.plan import Plan
 from psp.kernels.product.tables import Tables
@@ -40,8 +40,7 @@ class Multiplication:
 
     def __init__(self, chosen: Plan, limits: Limits) -> None:
         self._tables = tables = Tables(chosen, limits)
-        self._digits = len(chosen.radices)
-        self._lane_bits = runs.TAP_BITS if chosen.step == 1 else 0
+        self._digits, self._lane_bits = len(chosen.radices), chosen.lane_bits
         self._is_brief = chosen.nanoseconds < BRIEF_NANOSECONDS
         is_one_task = chosen.nanoseconds < _SHORTEST_TASK
         self.tasks = [(tables.begin, tables.end)] if is_one_task else _tasks(tables, chosen)
@@ -50,8 +49,8 @@ class Multiplication:
         """A piece of the result for each task.
 
         Each passes through `finish(digits, values)` on the thread that made it, with shapes
-        (digits, terms) and (lanes, terms). It may still hold terms that `limits.admit` would
-        refuse, or that pass a limit on a cost after the first.
+        (digits, terms) and (lanes, terms), in ascending order of digits. It may still hold terms
+        that `limits.admit` would refuse, or that pass a limit on a cost after the first.
         `finish` must not return a view of the values, whose buffer serves the next task too.
         """
         planes, _, width = self._tables.right.values.shape
@@ -69,8 +68,8 @@ class Multiplication:
 
     def _terms(self, task: Task, bench: "_Bench", stop: Mask) -> tuple[Integers, Doubles]:
         tables = self._tables
-        slices, outer, capacity = tables.slices(*task)
-        output = bench.output(outer.shape[1], capacity)
+        slices, outer, most_sums = tables.slices(*task)
+        output = bench.output(outer.shape[1], most_sums)
         loops.multiply_slices(
             tables.left,
             tables.right,
@@ -99,9 +98,9 @@ class _Bench:
         self._slots = np.empty(0, np.uint32)
         self._values, self._lane_bits = np.empty((planes * width >> lane_bits, 0)), lane_bits
 
-    def output(self, slices: int, slots: int) -> loops.Output:
-        """Room for the terms of so many slots. That is a loose bound; most stays untouched."""
-        if (capacity := slots << self._lane_bits) > len(self._slots):
+    def output(self, slices: int, sums: int) -> loops.Output:
+        """Room for so many non-zero sums. That is a loose bound, so most of it stays untouched."""
+        if (capacity := sums << self._lane_bits) > len(self._slots):
             lanes = len(self._values)
             capacity += min(7 * capacity, _MOST_SPARE_BYTES // (8 * lanes))  # fresh pages are slow
             self._slots = untouched((capacity,), np.uint32)

@@ -119,19 +119,19 @@ def cost_keys(left: Factor, right: Factor, limit: int) -> tuple[Integers, Intege
 class Pairs:
     """The pairs of terms that share a part and meet the first limit: counted, never listed.
 
-    They are counted by *stretches*, of consecutive terms with the same part and first cost.
+    They are counted by *batches*, of consecutive terms with the same part and first cost.
     """
 
     def __init__(self, left: Factor, right: Factor, limits: Limits) -> None:
-        (left, starts), (right, right_starts) = _stretches(left), _stretches(right)
+        (left, starts), (right, right_starts) = _batches(left), _batches(right)
         keys, least, most = cost_keys(left, right, int(limits.costs[0]))
         by_cost = stable_order([keys])
         keys = keys.take(by_cost)
-        # Line the right terms up by cost. Each stretch has a place in that line, and a shift back.
+        # Line the right terms up by cost. Each batch has a place in that line, and a shift back.
         self._places = np.zeros(len(keys) + 1, np.int64)
         (right_starts[1:] - right_starts[:-1]).take(by_cost).cumsum(out=self._places[1:])
         self._shifts = right_starts.take(by_cost) - self._places[:-1]
-        # Each term of left stretch s meets the _partners[s] terms from place _first[s].
+        # Each term of left batch s meets the _partners[s] terms from place _first[s].
         self._first = self._places.take(keys.searchsorted(least))
         self._partners = self._places.take(keys.searchsorted(most, "right")) - self._first
         self._lasts = starts[1:] - 1
@@ -147,7 +147,7 @@ class Pairs:
         return self._lasts[own] - back, places + shifts
 
 
-def _stretches(factor: Factor) -> tuple[Factor, Integers]:
-    """The first term of each stretch, and where they all start and end."""
+def _batches(factor: Factor) -> tuple[Factor, Integers]:
+    """The first term of each batch, with no digits, and where they all start and end."""
     firsts = run_starts([factor.parts, factor.costs[0]], factor.size).nonzero()[0]
-    return factor.take(firsts), np.append(firsts, factor.size)
+    return factor._replace(digits=factor.digits[:0]).take(firsts), np.append(firsts, factor.size)

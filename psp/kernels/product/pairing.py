@@ -12,10 +12,10 @@ from psp.kernels.product.factor import Factor, cost_keys
 
 
 class HalfList(NamedTuple):
-    """Distinct outer or inner halves of a factor's terms, in ascending order."""
+    """Outer or inner halves of a factor's terms, in ascending order of part and digits."""
 
     halves: Factor  # the part, the digits and the least costs of each
-    code: Code  # of the digits; its first word leaves room to put the part above it
+    code: Code  # of the digits; its first word leaves room to put any part above it
 
 
 class Products(NamedTuple):
@@ -34,8 +34,8 @@ class Pairing:
         a, b = left.halves, right.halves
         self.end = int(left.code[0].max() + right.code[0].max()) + 1
         self._digits = np.ascontiguousarray(a.digits), np.ascontiguousarray(b.digits)
-        self._left = _Side(np.array(left.code), limits[:, None] - a.costs)
-        self._right = _Side(np.array(right.code), b.costs.astype(np.int64))
+        self._left = _Keys(np.array(left.code), limits[:, None] - a.costs)
+        self._right = _Keys(np.array(right.code), b.costs.astype(np.int64))
         self._left_parts = a.parts.astype(np.int64) * self.end
         self._right_keys = b.parts.astype(np.int64) * self.end + right.code[0]
         # For each left half, where the right halves of its part become too costly for good.
@@ -43,7 +43,7 @@ class Pairing:
         self._last_partners = np.minimum.accumulate(keys[::-1])[::-1].searchsorted(most, "right")
 
     def between(self, begin: int, end: int) -> Products:
-        """Those whose product has the first word of its code in this part of `range(self.end)`."""
+        """Those whose product's first code word is in a range, with begin ≤ end ≤ `self.end`."""
         wanted = np.maximum([[begin], [end]] - self._left.code[0], 0) + self._left_parts
         begins, ends = np.minimum(self._right_keys.searchsorted(wanted), self._last_partners)
         listed = np.empty((2 + len(self._left.code), int((ends - begins).sum())), np.int64)
@@ -56,14 +56,14 @@ class Pairing:
         return Products(pairs[0], pairs[1], starts[: products + 1], left + right)
 
 
-class _Side(NamedTuple):
+class _Keys(NamedTuple):
     code: Integers  # (words, halves)
     costs: Integers  # (limits, halves); on the left, what the limits leave for a partner
 
 
 @kernel
 def _list_pairs(
-    begins: Integers, ends: Integers, left: _Side, right: _Side, listed: Integers
+    begins: Integers, ends: Integers, left: _Keys, right: _Keys, listed: Integers
 ) -> int:
     """List the pairs within the limits, and return their number.
 
@@ -89,9 +89,9 @@ def _list_pairs(
 def _collate(
     listed: Integers, order: Integers, pairs: Integers, firsts: Integers, starts: Integers
 ) -> int:
-    """Put the listed `pairs` in order, and return the number of their distinct products.
+    """Copy the listed pairs to `pairs`, in order, and return how many distinct products they have.
 
-    Each of those gets its first pair, and the place where that lies.
+    For each product, `firsts` gets its first pair and `starts` the place of that pair.
     """
     count = 0
     for place in range(len(order)):

@@ -14,7 +14,7 @@ import numpy as np
 from psp.kernels.arrays import Integers, Mask
 from psp.kernels.product.factor import Factor, Limits, Pairs
 from psp.kernels.product.halves import Halves, inner_halves, outer_halves, whole_terms
-from psp.kernels.product.runs import Runs
+from psp.kernels.product.runs import Runs, lane_bits
 from psp.kernels.threads import side_by_side
 
 
@@ -36,7 +36,7 @@ class Work(NamedTuple):
 
 
 # Nanoseconds for each, rounded from a fit to the times of the plausible plans for 27 products of
-# many shapes. Only their ratios matter. The last three are not done on threads, so count double.
+# many shapes. Only their ratios matter. The last three gain less from threads, so count double.
 _NANOSECONDS = Work(0.26, 0.025, 0.2, 0.04, 0.03, 1.0, 0.3, 5.0, 15.0, 7.0, 20.0, 30.0)
 _NANOSECONDS_TO_WEIGH_A_DIGIT = 2
 _MARKS_PER_SLOT_SCANNED = 1.5
@@ -67,6 +67,10 @@ class Plan(NamedTuple):
         return sum(map(math.prod, zip(self.work, _NANOSECONDS))) * (1 + 2 / max(self.slices, 1))
 
     @property
+    def lane_bits(self) -> int:
+        return lane_bits(self.left) if self.step else 0
+
+    @property
     def group_pair_cost(self) -> float:
         """How many pairs of terms take as long as setting up one pair of groups."""
         return _NANOSECONDS.group_pairs / _NANOSECONDS.steps / self.left.planes
@@ -80,18 +84,18 @@ def choose(left: Factor, right: Factor, limits: Limits, pairs: Pairs) -> Plan:
     def may_win(nanoseconds: float) -> bool:
         return all(nanoseconds + weighing < plan.nanoseconds for plan in plans)
 
-    families = {}
+    def weigh(cuts: Cuts) -> None:
+        plans.extend(cuts.by_addition())
+        # Tables take longest to weigh. They hardly ever rescue single terms that lose to runs.
+        added = [plan for plan in plans if not plan.tabulated]
+        if (cuts is runs or not _fastest(added).step) and may_win(cuts.least_by_table()):
+            plans.extend(cuts.by_table())
+
     if runs := in_runs(left, right, limits, pairs):
-        families[left.width] = runs
-        plans += runs.by_addition()
+        weigh(runs)
     step = _NANOSECONDS.steps + _NANOSECONDS.extra_lanes * (left.width - 1)
     if may_win(step * _steps(left, limits, pairs)):
-        families[0] = Cuts(left, right, limits, pairs, step=0)
-        plans += families[0].by_addition()
-    # Tables take longest to weigh, and hardly ever help the family that loses without them.
-    leader = families[_fastest(plans).step]
-    if may_win(leader.least_by_table()):
-        plans += leader.by_table()
+        weigh(Cuts(left, right, limits, pairs, step=0))
     return _fastest(plans)
 
 

@@ -16,13 +16,17 @@ TAP_BITS = 2
 TAPS = 2**TAP_BITS  # the hot loop spells out as many
 
 
+def lane_bits(factor: Factor) -> int:
+    """How many low bits of the last digit choose a lane of a vector, once it is in runs."""
+    return TAP_BITS if factor.lanes == 1 else 0
+
+
 class Runs:
     """Where the runs of two factors lie. `saving` is how many times fewer steps they take."""
 
     def __init__(self, left: Factor, right: Factor) -> None:
-        self._lane_bits = TAP_BITS if left.lanes == 1 else 0
         self._left = _Entries(left, TAP_BITS, padding=0)
-        self._right = _Entries(right, self._lane_bits, padding=TAPS - 1)
+        self._right = _Entries(right, lane_bits(right), padding=TAPS - 1)
         self.saving = left.size * right.size / (self._left.count * self._right.count)
 
     def packed(self) -> tuple[Factor, Factor]:
@@ -31,7 +35,7 @@ class Runs:
         For doubles the last digit then counts vectors, which only the right values fill.
         """
         left = self._left.packed(TAPS)
-        left.digits[-1] <<= TAP_BITS - self._lane_bits
+        left.digits[-1] <<= TAP_BITS - lane_bits(left)
         return left, self._right.packed(taps=1)
 
 
@@ -70,5 +74,5 @@ def _lay_out(
             terms[uint64(count)], digits[uint64(count)] = term, digit
             count += 1
         following = last + 1
-        places[term] += (count - following) << bits
+        places[term] += (count - following) << bits  # entry number count - 1 has the digit `last`
     return count

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psp.kernels.arrays import Integers
+from psp.kernels.arrays import Integers, quantiles
 from psp.kernels.codes import pack
 from psp.kernels.product import loops
 from psp.kernels.product.factor import Limits
@@ -76,8 +76,7 @@ def _edges(left: HalfList, right: HalfList, limit: int, bands: int) -> list[int]
         return []
     i, j = (slice(None, None, side.halves.size // _SAMPLED_HALVES + 1) for side in (left, right))
     reached = left.halves.costs[0, i, None] + right.halves.costs[0, j] <= limit
-    sums = np.sort((left.code[0][i, None] + right.code[0][j])[reached])
-    return sorted(set(sums[:: len(sums) // bands + 1][1:].tolist()))
+    return quantiles((left.code[0][i, None] + right.code[0][j])[reached], bands)
 
 
 class Tables:
@@ -86,7 +85,7 @@ class Tables:
     def __init__(self, plan: Plan, limits: Limits) -> None:
         left, right, radices, step = plan.left, plan.right, plan.radices, plan.step
         self.limits = limits
-        parts = int(max(left.parts[-1], right.parts[-1])) + 1
+        parts = int(max(left.parts[-1], right.parts[-1])) + 1  # the terms are in order
         jobs = [partial(Groups, factor, plan.cut, radices, parts) for factor in (left, right)]
         self.a, self.b = a, b = side_by_side(jobs, min(left.size, right.size))
         if plan.tabulated:
@@ -107,7 +106,7 @@ class Tables:
         self.end = self._pairing.end
 
     def slices(self, begin: int, end: int) -> tuple[loops.Slices, Integers, int]:
-        """The wanted slices of a task, their outer digits, and a bound on their terms."""
+        """The wanted slices of a task, their outer digits, and a bound on their sums."""
         left, right, starts, outer = self._pairing.between(begin, end)
         term_pairs = np.add.reduceat(
             self.a.sizes.take(left) * self.b.sizes.take(right), starts[:-1]
