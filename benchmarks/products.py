@@ -142,19 +142,19 @@ def bracket() -> None:
 
 
 def lopsided() -> None:
-    """Products in which setting up, or sorting the result's harmonics, is much of the work."""
+    """The second thread on other shapes. In most, setting up or sorting is much of the work."""
     long, short = (psp.parse(f"(1.0 + t + x + y + z)^{n}") for n in (60, 3))
     cases = {
         "635,376 by 35 terms": partial(_product, long, short),
         "audi": partial(_product, *workloads.audi(), degree=10),
+        "moon": partial(_product, *[workloads.moon()] * 2),
         "poisson6": partial(_product, *in_doubles(workloads.poisson(6))),
         "vsop87 X·Y": partial(_product, *_earth()),
     }
     for name, product in cases.items():
         seconds, alone = best_times(product(), product(threads=1))
-        report(
-            f"{name}, second thread", f"{duration(seconds)}; one {duration(alone)}", alone / seconds
-        )
+        details = f"{duration(seconds)}; one thread {duration(alone)}"
+        report(f"{name}, second thread", details, alone / seconds, at_least=1.7)
 
 
 def _memory(name: str, make: Callable[[], Factors], terms: int | None = None) -> None:
