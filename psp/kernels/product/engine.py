@@ -9,7 +9,7 @@ import numpy as np
 
 from psp.kernels.arrays import Doubles, Integers, Mask, aligned_zeros
 from psp.kernels.memory import untouched
-from psp.kernels.product import loops
+from psp.kernels.product import loops, runs
 from psp.kernels.product.factor import Limits
 from psp.kernels.product.plan import Plan
 from psp.kernels.product.tables import Tables
@@ -51,7 +51,6 @@ class Multiplication:
         Each passes through `finish(digits, values)` on the thread that made it, with shapes
         (digits, terms) and (lanes, terms), in ascending order of digits. It may still hold terms
         that `limits.admit` would refuse, or that pass a limit on a cost after the first.
-        `finish` must not return a view of the values, whose buffer serves the next task too.
         """
         planes, _, width = self._tables.right.values.shape
         slots = self._tables.slots.digits.shape[1]
@@ -59,7 +58,7 @@ class Multiplication:
 
         def work(task: Task) -> Piece:
             if not hasattr(own, "bench"):
-                own.bench = _Bench(planes, slots, width, self._lane_bits)
+                own.bench = _Bench(planes, slots, width)
             terms = self._terms(task, own.bench, stop)
             with np.errstate(all="ignore"):  # the caller looks for overflow in the result
                 return finish(*terms)
@@ -81,31 +80,35 @@ class Multiplication:
             (0,) * tables.right.values.shape[2],
             stop,
         )
-        count = int(output.ends.max(initial=0))
+        ends, slots, values = output
+        if self._lane_bits:
+            slots, lanes, values = runs.split(output)
+        count = int(ends.max(initial=0))
         digits = np.empty((self._digits, count), outer.dtype)
-        loops.spell(outer, tables.slots.digits, output, digits)
-        return digits, output.values[:, :count]
+        loops.spell(outer, tables.slots.digits, ends, slots, digits)
+        if self._lane_bits:
+            digits[-1] = (digits[-1] << self._lane_bits) + lanes[:count]
+        return digits, values[:count].T.copy()
 
 
 class _Bench:
     """The arrays that one thread uses for one task after another."""
 
-    def __init__(self, planes: int, slots: int, width: int, lane_bits: int) -> None:
+    def __init__(self, planes: int, slots: int, width: int) -> None:
         pages = -(-slots // 64)
         books = np.zeros(-(-pages // 8), np.uint64)
         sums, marks = aligned_zeros((planes, 64 * pages, width)), np.zeros(pages, np.uint64)
         self.accumulator = loops.Accumulator(sums, marks, books.view(np.uint8), books)
-        self._slots = np.empty(0, np.uint32)
-        self._values, self._lane_bits = np.empty((planes * width >> lane_bits, 0)), lane_bits
+        self._slots, self._values = np.empty(0, np.uint32), np.empty((0, planes * width))
 
-    def output(self, slices: int, sums: int) -> loops.Output:
+    def output(self, slices: int, capacity: int) -> loops.Output:
         """Room for so many non-zero sums. That is a loose bound, so most of it stays untouched."""
-        if (capacity := sums << self._lane_bits) > len(self._slots):
-            lanes = len(self._values)
+        if capacity > len(self._slots):
+            lanes = self._values.shape[1]
             capacity += min(7 * capacity, _MOST_SPARE_BYTES // (8 * lanes))  # fresh pages are slow
             self._slots = untouched((capacity,), np.uint32)
-            self._values = untouched((lanes, capacity), np.float64)
-        return loops.Output(np.empty(slices, np.int64), self._slots, self._values, self._lane_bits)
+            self._values = untouched((capacity, lanes), np.float64)
+        return loops.Output(np.empty(slices, np.int64), self._slots, self._values)
 
 
 def _tasks(tables: Tables, chosen: Plan) -> list[Task]:

@@ -47,8 +47,7 @@ class Output(NamedTuple):
 
     ends: Integers  # (slices,): where each slice's terms end
     slots: Integers  # (capacity,)
-    values: Doubles  # (lanes, capacity)
-    lane_bits: int  # in runs of doubles each lane is a term, named by so many low bits of its slot
+    values: Doubles  # (capacity, lanes)
 
 
 @kernel
@@ -101,7 +100,9 @@ def _accumulate(
             if end == begin or stop[0]:
                 break
             key = left.keys[uint64(i)]
-            if step > 1:  # a run of residues: the three terms before stay in registers
+            if (
+                step > 1 and len(width) > 1
+            ):  # a run of residues: the three terms before stay in registers
                 a0, a1, a2, a3 = _taps(left_values, i, width)
                 b1 = b2 = b3 = spread(0.0, width)
                 for j in range(begin, end):
@@ -109,7 +110,9 @@ def _accumulate(
                     total = fused(a0, b0, fused(a1, b1, fused(a2, b2, a3 * b3)))
                     store(sums, slot, load(sums, slot, width) + total)
                     b1, b2, b3 = b0, b1, b2
-            elif step:  # a run of doubles: each lane is the sum for another value of the digit
+            elif (
+                step and len(width) == 4
+            ):  # a run of doubles: each lane is the sum for another value of the digit
                 a0, a1, a2, a3 = _spread_taps(left_values, i, width)
                 for j in range(begin, end):
                     slot, at = _slot(key, keys[uint64(j)], table), j * len(width)
@@ -154,6 +157,7 @@ def _slot(left_key: int, right_key: int, table: Integers | None) -> Any:
 def _collect(accumulator: Accumulator, output: Output, count: Any, width: Any) -> Any:
     """Append the marked, non-zero sums to the output, clear them, and return the new count."""
     sums, marks, books = accumulator.sums, accumulator.marks, accumulator.books
+    planes, slots = len(sums), sums.shape[1]
     for book in range(len(books)):
         pages, books[book] = books[book], 0
         while pages:
@@ -164,41 +168,31 @@ def _collect(accumulator: Accumulator, output: Output, count: Any, width: Any) -
                 slot = uint64(64) * page + lowest_bit(bits)
                 bits &= bits - uint64(1)
                 nonzero = False
-                for plane in range(len(sums)):
-                    nonzero |= is_nonzero(load(sums, uint64(plane * sums.shape[1]) + slot, width))
-                if nonzero and output.lane_bits:
-                    for lane in range(len(width)):  # the next term overwrites a zero
-                        value, sums[0, slot, lane] = sums[0, slot, lane], 0.0
-                        output.values[0, uint64(count)] = value
-                        output.slots[uint64(count)] = slot * uint64(len(width)) + uint64(lane)
-                        count += value != 0
-                elif nonzero:
-                    for plane in range(len(sums)):
-                        for lane in range(len(width)):
-                            row = uint64(plane * len(width) + lane)
-                            output.values[row, uint64(count)] = sums[plane, slot, lane]
-                            sums[plane, slot, lane] = 0.0
+                for plane in range(planes):
+                    nonzero |= is_nonzero(load(sums, uint64(plane * slots) + slot, width))
+                if nonzero:
+                    for plane in range(planes):
+                        place = uint64(plane * slots) + slot
+                        store(output.values, count * planes + plane, load(sums, place, width))
+                        store(sums, place, spread(0.0, width))
                     output.slots[uint64(count)] = slot
                     count += 1
     return count
 
 
 @kernel
-def spell(outer: Integers, inner: Integers, output: Output, digits: Integers) -> None:
+def spell(
+    outer: Integers, inner: Integers, ends: Integers, slots: Integers, digits: Integers
+) -> None:
     """Write each term's digits: its slice's column of `outer`, then its slot's of `inner`."""
     cut = len(outer)
     for row in range(cut):
         begin = 0
-        for number in range(len(output.ends)):
-            digit, end = outer[row, number], output.ends[number]
+        for number in range(len(ends)):
+            digit, end = outer[row, number], ends[number]
             for term in range(begin, end):
                 digits[row, uint64(term)] = digit
             begin = end
-    slots, bits = output.slots, output.lane_bits
     for row in range(len(inner)):
         for term in range(digits.shape[1]):
-            digits[cut + row, term] = inner[row, uint64(slots[term] >> bits)]
-    if bits:
-        last = digits[-1]
-        for term in range(len(last)):
-            last[term] = (last[term] << bits) + (slots[term] & ((1 << bits) - 1))
+            digits[cut + row, term] = inner[row, slots[term]]

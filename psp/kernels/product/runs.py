@@ -8,9 +8,10 @@ padded with zeros. Doubles, which have one lane, also fill a vector with `TAPS` 
 import numpy as np
 from numpy import uint64
 
-from psp.kernels.arrays import Integers, Mask, run_starts
+from psp.kernels.arrays import Doubles, Integers, Mask, run_starts
 from psp.kernels.compiler import kernel
 from psp.kernels.product.factor import Factor
+from psp.kernels.product.loops import Output
 
 TAP_BITS = 2
 TAPS = 2**TAP_BITS  # the hot loop spells out as many
@@ -76,3 +77,28 @@ def _lay_out(
         following = last + 1
         places[term] += (count - following) << bits  # entry number count - 1 has the digit `last`
     return count
+
+
+def split(output: Output) -> tuple[Integers, Integers, Doubles]:
+    """Make each non-zero lane of runs of doubles a term: their slots, lanes and (terms, 1) values.
+
+    The output's `ends` then count those terms, and its values are spent.
+    """
+    room = TAPS * int(output.ends.max(initial=0))
+    slots, lanes, values = np.empty(room, np.uint32), np.empty(room, np.int8), output.values.ravel()
+    _split(output.ends, output.slots, values, slots, lanes)
+    return slots, lanes, values[:, None]
+
+
+@kernel
+def _split(
+    ends: Integers, sums: Integers, values: Doubles, slots: Integers, lanes: Integers
+) -> None:
+    begin = count = uint64(0)
+    for number in range(len(ends)):
+        end = uint64(TAPS * ends[number])
+        for place in range(begin, end):  # the next term overwrites a zero
+            value = values[count] = values[place]
+            slots[count], lanes[count] = sums[place // uint64(TAPS)], place % uint64(TAPS)
+            count += uint64(value != 0)
+        begin, ends[number] = end, count
