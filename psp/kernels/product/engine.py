@@ -18,14 +18,15 @@ from psp.kernels.threads import run_all, stop_flag
 Task = tuple[int, int]  # a range of the codes of slices
 Piece = TypeVar("Piece")
 
-# A task costs about 0.1 ms to set up, so it should last ten times that. Long tasks would hold
-# large buffers, and leave one thread working alone at the end.
-_SHORTEST_TASK, _LONGEST_TASK = 1e6, 2e7  # nanoseconds
-_USUAL_TASKS = 16
 BRIEF_NANOSECONDS = 5e7  # a shorter product needs no watch for Ctrl-C, and no forecast of memory
-# The first two tasks are cut into these fractions of one. They run last, so that the threads end
+_NANOSECONDS_WORTH_THREADS = 1e6
+# A task costs about 0.2 ms to set up, so a full one should last ten times that. Long tasks would
+# hold large buffers, and be too few for many threads.
+_SHORTEST_TASK, _LONGEST_TASK = 2e6, 2e7  # nanoseconds
+_USUAL_TASKS = 16
+# The first tasks double from this until they are full. They run last, so that the threads end
 # together. That is the end at which a polynomial has small slices.
-_SHORT_TASKS = 0.2, 0.4, 0.6, 0.8
+_FIRST_TASK = 1e5
 _MOST_TASKS = 2**16
 _SAMPLES_PER_TASK = 64
 _GOLDEN_RATIO = 1.618033988749895
@@ -42,7 +43,7 @@ class Multiplication:
         self._tables = tables = Tables(chosen, limits)
         self._digits, self._lane_bits = len(chosen.radices), chosen.lane_bits
         self._is_brief = chosen.nanoseconds < BRIEF_NANOSECONDS
-        is_one_task = chosen.nanoseconds < _SHORTEST_TASK
+        is_one_task = chosen.nanoseconds < _NANOSECONDS_WORTH_THREADS
         self.tasks = [(tables.begin, tables.end)] if is_one_task else _tasks(tables, chosen)
 
     def run(self, tasks: list[Task], finish: Callable[[Integers, Doubles], Piece]) -> list[Piece]:
@@ -112,20 +113,29 @@ class _Bench:
 
 
 def _tasks(tables: Tables, chosen: Plan) -> list[Task]:
-    """Cut the codes of the slices into ranges of about equal work, judged from some pairs."""
-    each = min(max(chosen.nanoseconds / _USUAL_TASKS, _SHORTEST_TASK), _LONGEST_TASK)
-    count = min(int(chosen.nanoseconds / each) + 1, _MOST_TASKS)
-    i, j = chosen.pairs.numbered(_scattered(count * _SAMPLES_PER_TASK, chosen.pairs.count))
+    """Cut the codes of the slices into ranges with set shares of the work, judged from some pairs."""
+    ends = _task_ends(chosen.nanoseconds)
+    i, j = chosen.pairs.numbered(_scattered(len(ends) * _SAMPLES_PER_TASK, chosen.pairs.count))
     # Sorting by cost has moved terms only within their outer halves.
     a, b = (g.starts.searchsorted(t, side="right") - 1 for g, t in ((tables.a, i), (tables.b, j)))
     codes = tables.a.outer.code[0][a] + tables.b.outer.code[0][b]
     work = 1 + chosen.group_pair_cost / (tables.a.sizes[a] * tables.b.sizes[b])
     order = np.argsort(codes)
     done = np.cumsum((work * (codes >= tables.begin))[order])
-    ends = np.cumsum([*_SHORT_TASKS, *[1] * (count - 2)]) if count > 4 else np.arange(count) + 1
-    cuts = codes[order][np.searchsorted(done, done[-1] * ends[:-1] / count)]
+    cuts = codes[order][np.searchsorted(done, done[-1] * ends[:-1])]
     inside = {code for code in cuts.tolist() if code > tables.begin}
     return list(pairwise([tables.begin, *sorted(inside), tables.end]))
+
+
+def _task_ends(nanoseconds: float) -> Doubles:
+    """The share of the work that is done at the end of each task."""
+    full = min(max(nanoseconds / _USUAL_TASKS, _SHORTEST_TASK), _LONGEST_TASK)
+    full = max(full, nanoseconds / _MOST_TASKS)
+    ends, length = [0.0], _FIRST_TASK
+    while ends[-1] < nanoseconds:
+        ends.append(ends[-1] + length)
+        length = min(2 * length, full)
+    return np.array(ends[1:]) / ends[-1]
 
 
 def _scattered(size: int, end: int) -> Integers:

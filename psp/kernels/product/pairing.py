@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
-from psp.kernels.arrays import Integers
+from psp.kernels.arrays import Integers, run_starts
 from psp.kernels.codes import Code, stable_order
 from psp.kernels.compiler import kernel
 from psp.kernels.product.factor import Factor, cost_keys
@@ -48,12 +48,10 @@ class Pairing:
         begins, ends = np.minimum(self._right_keys.searchsorted(wanted), self._last_partners)
         listed = np.empty((2 + len(self._left.code), int((ends - begins).sum())), np.int64)
         count = _list_pairs(begins, ends, self._left, self._right, listed)
-        order = stable_order(list(listed[2:, :count]))
-        pairs, firsts = np.empty((2, 2, count), np.int64)
-        starts = np.empty(count + 1, np.int64)
-        products = _collate(listed, order, pairs, firsts, starts)
-        left, right = (d.take(f[:products], axis=1) for d, f in zip(self._digits, firsts))
-        return Products(pairs[0], pairs[1], starts[: products + 1], left + right)
+        listed = listed.take(stable_order(list(listed[2:, :count])), axis=1)
+        firsts = np.flatnonzero(run_starts(listed[2:], count))
+        left, right = (d.take(h.take(firsts), axis=1) for d, h in zip(self._digits, listed))
+        return Products(listed[0], listed[1], np.append(firsts, count), left + right)
 
 
 class _Keys(NamedTuple):
@@ -82,25 +80,4 @@ def _list_pairs(
                     code = left.code[word, a] + right.code[word, uint64(b)]
                     listed[2 + word, uint64(count)] = code
                 count += 1
-    return count
-
-
-@kernel
-def _collate(
-    listed: Integers, order: Integers, pairs: Integers, firsts: Integers, starts: Integers
-) -> int:
-    """Copy the listed pairs to `pairs`, in order, and return how many distinct products they have.
-
-    For each product, `firsts` gets its first pair and `starts` the place of that pair.
-    """
-    count = 0
-    for place in range(len(order)):
-        own, before = uint64(order[place]), uint64(order[max(place - 1, 0)])
-        for side in range(2):
-            pairs[side, place] = firsts[side, uint64(count)] = listed[side, own]
-        starts[uint64(count)], is_new = place, place == 0
-        for word in range(2, len(listed)):
-            is_new |= listed[word, own] != listed[word, before]
-        count += is_new
-    starts[count] = len(order)
     return count
