@@ -113,9 +113,8 @@ def poisson_parts(
     del jobs, lengths, order
     ends = _offsets([packed for _, packed in pieces])
     count = ends[-1]
-    result = Terms(
-        np.empty(count, np.int32), np.empty(count, np.int32), _room_for(pieces[0][1], count)
-    )
+    packed = _room_for(pieces[0][1], count)
+    result = Terms(np.empty(count, np.int32), np.empty(count, np.int32), packed)
 
     def place(number: int) -> None:
         own = numbers[first_blocks[number] : first_blocks[number + 1]]
@@ -124,7 +123,7 @@ def poisson_parts(
         place_blocks(own, starts, columns, row_of, own_rows, own_packed, result)
 
     _consume(pieces, place, ends)
-    values = lanes.coefficients(result.packed)
+    values = lanes.coefficients(packed)
     return monomials.compact(), result.rows, harmonics.compact(), result.columns, values
 
 

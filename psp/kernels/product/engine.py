@@ -41,7 +41,6 @@ class Multiplication:
 
     def __init__(self, chosen: Plan, limits: Limits) -> None:
         self._tables = tables = Tables(chosen, limits)
-        self._digits, self._lane_bits = len(chosen.radices), chosen.lane_bits
         self._is_brief = chosen.nanoseconds < BRIEF_NANOSECONDS
         is_one_task = chosen.nanoseconds < _NANOSECONDS_WORTH_THREADS
         self.tasks = [(tables.begin, tables.end)] if is_one_task else _tasks(tables, chosen)
@@ -81,15 +80,18 @@ class Multiplication:
             (0,) * tables.right.values.shape[2],
             stop,
         )
-        ends, slots, values = output
-        if self._lane_bits:
-            slots, lanes, values = runs.split(output)
-        count = int(ends.max(initial=0))
-        digits = np.empty((self._digits, count), outer.dtype)
-        loops.spell(outer, tables.slots.digits, ends, slots, digits)
-        if self._lane_bits:
-            digits[-1] = (digits[-1] << self._lane_bits) + lanes[:count]
-        return digits, values[:count].T.copy()
+        if tables.right.step != 1:
+            return self._read(output, outer)
+        output, lanes = runs.split(output)
+        digits, values = self._read(output, outer)
+        digits[-1] = runs.TAPS * digits[-1] + lanes
+        return digits, values
+
+    def _read(self, output: loops.Output, outer: Integers) -> tuple[Integers, Doubles]:
+        inner, count = self._tables.slots.digits, int(output.ends.max(initial=0))
+        digits = np.empty((len(outer) + len(inner), count), outer.dtype)
+        loops.spell(outer, inner, output, digits)
+        return digits, output.values[:count].T.copy()
 
 
 class _Bench:
@@ -113,7 +115,7 @@ class _Bench:
 
 
 def _tasks(tables: Tables, chosen: Plan) -> list[Task]:
-    """Cut the codes of the slices into ranges with set shares of the work, judged from some pairs."""
+    """Cut the codes of the slices into ranges with set shares of the work, judged by a sample."""
     ends = _task_ends(chosen.nanoseconds)
     i, j = chosen.pairs.numbered(_scattered(len(ends) * _SAMPLES_PER_TASK, chosen.pairs.count))
     # Sorting by cost has moved terms only within their outer halves.

@@ -100,9 +100,8 @@ def _accumulate(
             if end == begin or stop[0]:
                 break
             key = left.keys[uint64(i)]
-            if (
-                step > 1 and len(width) > 1
-            ):  # a run of residues: the three terms before stay in registers
+            # The tests of the width only spare the compiler the loops that it cannot need.
+            if step > 1 and len(width) > 1:  # a run of residues: three terms stay in registers
                 a0, a1, a2, a3 = _taps(left_values, i, width)
                 b1 = b2 = b3 = spread(0.0, width)
                 for j in range(begin, end):
@@ -110,9 +109,7 @@ def _accumulate(
                     total = fused(a0, b0, fused(a1, b1, fused(a2, b2, a3 * b3)))
                     store(sums, slot, load(sums, slot, width) + total)
                     b1, b2, b3 = b0, b1, b2
-            elif (
-                step and len(width) == 4
-            ):  # a run of doubles: each lane is the sum for another value of the digit
+            elif step and len(width) == 4:  # a run of doubles: a lane for each value of the digit
                 a0, a1, a2, a3 = _spread_taps(left_values, i, width)
                 for j in range(begin, end):
                     slot, at = _slot(key, keys[uint64(j)], table), j * len(width)
@@ -181,18 +178,16 @@ def _collect(accumulator: Accumulator, output: Output, count: Any, width: Any) -
 
 
 @kernel
-def spell(
-    outer: Integers, inner: Integers, ends: Integers, slots: Integers, digits: Integers
-) -> None:
+def spell(outer: Integers, inner: Integers, output: Output, digits: Integers) -> None:
     """Write each term's digits: its slice's column of `outer`, then its slot's of `inner`."""
     cut = len(outer)
     for row in range(cut):
         begin = 0
-        for number in range(len(ends)):
-            digit, end = outer[row, number], ends[number]
+        for number in range(len(output.ends)):
+            digit, end = outer[row, number], output.ends[number]
             for term in range(begin, end):
                 digits[row, uint64(term)] = digit
             begin = end
     for row in range(len(inner)):
         for term in range(digits.shape[1]):
-            digits[cut + row, term] = inner[row, slots[term]]
+            digits[cut + row, term] = inner[row, output.slots[term]]

@@ -14,7 +14,7 @@ import numpy as np
 from psp.kernels.arrays import Integers, Mask
 from psp.kernels.product.factor import Factor, Limits, Pairs
 from psp.kernels.product.halves import Halves, inner_halves, outer_halves, whole_terms
-from psp.kernels.product.runs import Runs, lane_bits
+from psp.kernels.product.runs import Runs
 from psp.kernels.threads import side_by_side
 
 
@@ -65,10 +65,6 @@ class Plan(NamedTuple):
     def nanoseconds(self) -> float:
         """The estimated time on one thread, raised where few slices would leave threads idle."""
         return sum(map(math.prod, zip(self.work, _NANOSECONDS))) * (1 + 2 / max(self.slices, 1))
-
-    @property
-    def lane_bits(self) -> int:
-        return lane_bits(self.left) if self.step else 0
 
     @property
     def group_pair_cost(self) -> float:

@@ -13,21 +13,17 @@ from psp.kernels.compiler import kernel
 from psp.kernels.product.factor import Factor
 from psp.kernels.product.loops import Output
 
-TAP_BITS = 2
-TAPS = 2**TAP_BITS  # the hot loop spells out as many
-
-
-def lane_bits(factor: Factor) -> int:
-    """How many low bits of the last digit choose a lane of a vector, once it is in runs."""
-    return TAP_BITS if factor.lanes == 1 else 0
+_TAP_BITS = 2
+TAPS = 2**_TAP_BITS  # the hot loop spells out as many
 
 
 class Runs:
     """Where the runs of two factors lie. `saving` is how many times fewer steps they take."""
 
     def __init__(self, left: Factor, right: Factor) -> None:
-        self._left = _Entries(left, TAP_BITS, padding=0)
-        self._right = _Entries(right, lane_bits(right), padding=TAPS - 1)
+        self._lane_bits = _TAP_BITS if left.lanes == 1 else 0  # of the last digit, in one vector
+        self._left = _Entries(left, _TAP_BITS, padding=0)
+        self._right = _Entries(right, self._lane_bits, padding=TAPS - 1)
         self.saving = left.size * right.size / (self._left.count * self._right.count)
 
     def packed(self) -> tuple[Factor, Factor]:
@@ -36,7 +32,7 @@ class Runs:
         For doubles the last digit then counts vectors, which only the right values fill.
         """
         left = self._left.packed(TAPS)
-        left.digits[-1] <<= TAP_BITS - lane_bits(left)
+        left.digits[-1] <<= _TAP_BITS - self._lane_bits
         return left, self._right.packed(taps=1)
 
 
@@ -79,26 +75,25 @@ def _lay_out(
     return count
 
 
-def split(output: Output) -> tuple[Integers, Integers, Doubles]:
-    """Make each non-zero lane of runs of doubles a term: their slots, lanes and (terms, 1) values.
+def split(output: Output) -> tuple[Output, Integers]:
+    """Make each non-zero lane of runs of doubles a sum of its own, and say which lane each was.
 
-    The output's `ends` then count those terms, and its values are spent.
+    This uses up the given output.
     """
     room = TAPS * int(output.ends.max(initial=0))
     slots, lanes, values = np.empty(room, np.uint32), np.empty(room, np.int8), output.values.ravel()
-    _split(output.ends, output.slots, values, slots, lanes)
-    return slots, lanes, values[:, None]
+    count = _split(output.ends, output.slots, values, slots, lanes)
+    return Output(output.ends, slots, values.reshape(-1, 1)), lanes[:count]
 
 
 @kernel
-def _split(
-    ends: Integers, sums: Integers, values: Doubles, slots: Integers, lanes: Integers
-) -> None:
+def _split(ends: Integers, old: Integers, values: Doubles, slots: Integers, lanes: Integers) -> int:
     begin = count = uint64(0)
     for number in range(len(ends)):
         end = uint64(TAPS * ends[number])
-        for place in range(begin, end):  # the next term overwrites a zero
+        for place in range(begin, end):  # the next sum overwrites a zero
             value = values[count] = values[place]
-            slots[count], lanes[count] = sums[place // uint64(TAPS)], place % uint64(TAPS)
+            slots[count], lanes[count] = old[place // uint64(TAPS)], place % uint64(TAPS)
             count += uint64(value != 0)
         begin, ends[number] = end, count
+    return int(count)
