@@ -76,9 +76,10 @@ class CompiledSum:
         if (pairs := self._pairs()) is None:
             return {}
         chosen = plan.choose(*self._factors, pairs)
-        multiplication = engine.Multiplication(chosen, self._limits)
+        count = max(int(chosen.nanoseconds / nanoseconds), fewest)
+        multiplication = engine.Multiplication(chosen, self._limits, count)
         tasks = multiplication.tasks
-        count = min(max(int(chosen.nanoseconds / nanoseconds), fewest), len(tasks))
+        count = min(count, len(tasks))
 
         def share(own: list[engine.Task]) -> Store:
             return self._joined(self._pieces(multiplication, own, self._capacity()))

@@ -1,5 +1,6 @@
 """Running a compiled product: its tasks and its threads."""
 
+import math
 import threading
 from collections.abc import Callable
 from itertools import pairwise
@@ -36,14 +37,16 @@ _MOST_SPARE_BYTES = 2**27
 class Multiplication:
     """The sum of the products of two factors' parts, cut into independent `tasks`.
 
-    The tasks depend on the factors alone, and come in ascending order of digits.
+    The tasks come in ascending order of digits, and do not depend on the number of threads. For
+    several `shares` of a cluster they are equally long, and about as many for each.
     """
 
-    def __init__(self, chosen: Plan, limits: Limits) -> None:
+    def __init__(self, chosen: Plan, limits: Limits, shares: int = 1) -> None:
         self._tables = tables = Tables(chosen, limits)
         self._is_brief = chosen.nanoseconds < BRIEF_NANOSECONDS
-        is_one_task = chosen.nanoseconds < _NANOSECONDS_WORTH_THREADS
-        self.tasks = [(tables.begin, tables.end)] if is_one_task else _tasks(tables, chosen)
+        self.tasks = [(tables.begin, tables.end)]
+        if chosen.nanoseconds >= _NANOSECONDS_WORTH_THREADS:
+            self.tasks = _tasks(tables, chosen, _task_ends(chosen.nanoseconds, shares))
 
     def run(self, tasks: list[Task], finish: Callable[[Integers, Doubles], Piece]) -> list[Piece]:
         """A piece of the result for each task.
@@ -114,9 +117,8 @@ class _Bench:
         return loops.Output(np.empty(slices, np.int64), self._slots, self._values)
 
 
-def _tasks(tables: Tables, chosen: Plan) -> list[Task]:
-    """Cut the codes of the slices into ranges with set shares of the work, judged by a sample."""
-    ends = _task_ends(chosen.nanoseconds)
+def _tasks(tables: Tables, chosen: Plan, ends: Doubles) -> list[Task]:
+    """Cut the codes of the slices where these parts of the work are done, judged by a sample."""
     i, j = chosen.pairs.numbered(_scattered(len(ends) * _SAMPLES_PER_TASK, chosen.pairs.count))
     # Sorting by cost has moved terms only within their outer halves.
     a, b = (g.starts.searchsorted(t, side="right") - 1 for g, t in ((tables.a, i), (tables.b, j)))
@@ -129,8 +131,12 @@ def _tasks(tables: Tables, chosen: Plan) -> list[Task]:
     return list(pairwise([tables.begin, *sorted(inside), tables.end]))
 
 
-def _task_ends(nanoseconds: float) -> Doubles:
-    """The share of the work that is done at the end of each task."""
+def _task_ends(nanoseconds: float, shares: int) -> Doubles:
+    """The part of the work that is done at the end of each task."""
+    if shares > 1:
+        count = shares * math.ceil(nanoseconds / shares / _LONGEST_TASK)
+        count = min(count, math.ceil(nanoseconds / _NANOSECONDS_WORTH_THREADS), _MOST_TASKS)
+        return np.arange(1, count + 1) / count
     full = min(max(nanoseconds / _USUAL_TASKS, _SHORTEST_TASK), _LONGEST_TASK)
     full = max(full, nanoseconds / _MOST_TASKS)
     ends, length = [0.0], _FIRST_TASK
