@@ -8,7 +8,7 @@ import numpy as np
 from psp.kernels.arrays import Array, Integers, Mask
 from psp.kernels.threads import in_stretches
 
-_STRETCH = 2**15  # so many 64-bit places stay in the cache
+_STRETCH = 2**16  # so many 64-bit places stay in the cache
 
 
 def gather(array: Array, places: Integers) -> Array:

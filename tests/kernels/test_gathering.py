@@ -7,7 +7,7 @@ from tests.support import random_series
 
 
 @pytest.mark.parametrize("threads", [1, 3])
-@pytest.mark.parametrize("length", [0, 40_000, 700_001])
+@pytest.mark.parametrize("length", [0, 70_000, 700_001])
 def test_gathering_is_taking(length, threads):
     draw = np.random.default_rng(length)
     table, places = draw.normal(size=(10**6, 2)).T, draw.integers(10**6, size=length, dtype="i4")

@@ -104,12 +104,9 @@ def poisson_parts(
         release_freed_memory()
     harmonics, columns, order = sorted_blocks(blocks)
     del blocks
-    jobs: list[Job] = [
-        monomials.distinct,
-        partial(_starts, lengths, order),
-        partial(_inverse, order),
-    ]
-    (monomials, places), starts, numbers = side_by_side(jobs, len(order), sorts=False)
+    jobs: list[Job] = [monomials.distinct, partial(_starts, lengths, order)]
+    jobs += [partial(_inverse, order), harmonics.compact]
+    (monomials, places), starts, numbers, harmonics = side_by_side(jobs, len(order), sorts=False)
     del jobs, lengths, order
     ends = _offsets([packed for _, packed in pieces])
     count = ends[-1]
@@ -124,7 +121,7 @@ def poisson_parts(
 
     _consume(pieces, place, ends)
     values = lanes.coefficients(packed)
-    return monomials.compact(), result.rows, harmonics.compact(), result.columns, values
+    return monomials.compact(), result.rows, harmonics, result.columns, values
 
 
 def _starts(lengths: Integers, order: Integers) -> Integers:
