@@ -35,6 +35,13 @@ def run_starts(rows: Iterable[Array], length: int) -> Mask:
     return starts
 
 
+def starts_of(lengths: Integers) -> Integers:
+    """Where consecutive pieces of these lengths start, and where the last one ends."""
+    starts = np.zeros(len(lengths) + 1, lengths.dtype)
+    lengths.cumsum(out=starts[1:])
+    return starts
+
+
 def quantiles(sample: Integers, parts: int) -> list[int]:
     """Distinct values, in ascending order, that cut a sample into about so many equal parts."""
     return sorted(set(np.sort(sample)[:: len(sample) // parts + 1][1:].tolist()))

@@ -8,7 +8,7 @@ from psp.kernels.product.pairing import HalfList, Pairing
 
 
 def factor(seed):
-    """In order, with stretches of equal cost, and without some of the parts."""
+    """In order, with batches of equal cost, and without some of the parts."""
     draw = np.random.default_rng(seed)
     parts, *digits = np.unique(draw.integers(6, size=(3, 90), dtype=np.int8), axis=1)
     parts[parts == seed] -= 1

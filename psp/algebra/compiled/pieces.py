@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from psp.algebra.compiled.lanes import Lanes
-from psp.kernels.arrays import Array, Integers, integer_type, run_starts
+from psp.kernels.arrays import Array, Integers, integer_type, run_starts, starts_of
 from psp.kernels.codes import encode, rank
 from psp.kernels.gathering import gather
 from psp.kernels.memory import release_freed_memory
@@ -126,9 +126,7 @@ def poisson_parts(
 
 def _starts(lengths: Integers, order: Integers) -> Integers:
     """Where the blocks start and end, once they are in order."""
-    starts = np.zeros(len(order) + 1, np.int32)
-    gather(lengths, order).cumsum(out=starts[1:])
-    return starts
+    return starts_of(gather(lengths, order))
 
 
 def _inverse(order: Integers) -> Integers:

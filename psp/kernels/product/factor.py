@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psp.kernels.arrays import Doubles, Integers, Mask, run_starts
+from psp.kernels.arrays import Doubles, Integers, Mask, run_starts, starts_of
 from psp.kernels.codes import encode, stable_order
 
 MOST_LANES = 8  # the widest vector registers hold eight doubles; more lanes go in several planes
@@ -128,8 +128,7 @@ class Pairs:
         by_cost = stable_order([keys])
         keys = keys.take(by_cost)
         # Line the right terms up by cost. Each batch has a place in that line, and a shift back.
-        self._places = np.zeros(len(keys) + 1, np.int64)
-        (right_starts[1:] - right_starts[:-1]).take(by_cost).cumsum(out=self._places[1:])
+        self._places = starts_of((right_starts[1:] - right_starts[:-1]).take(by_cost))
         self._shifts = right_starts.take(by_cost) - self._places[:-1]
         # Each term of left batch s meets the _partners[s] terms from place _first[s].
         self._first = self._places.take(keys.searchsorted(least))

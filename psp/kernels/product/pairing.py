@@ -33,7 +33,7 @@ class Pairing:
     def __init__(self, left: HalfList, right: HalfList, limits: Integers) -> None:
         a, b = left.halves, right.halves
         self.end = int(left.code[0].max() + right.code[0].max()) + 1
-        self._digits = np.ascontiguousarray(a.digits), np.ascontiguousarray(b.digits)
+        self._digits = a.digits, b.digits
         self._left = _Keys(np.array(left.code), limits[:, None] - a.costs)
         self._right = _Keys(np.array(right.code), b.costs.astype(np.int64))
         self._left_parts = a.parts.astype(np.int64) * self.end
