@@ -152,7 +152,9 @@ def lopsided() -> None:
         "vsop87 X·Y": partial(_product, *_earth()),
     }
     for name, product in cases.items():
-        seconds, alone = best_times(product(), product(threads=1))
+        both, one = product(), product(threads=1)
+        assert both() == one(), "the result depends on the threads"
+        seconds, alone = best_times(both, one)
         details = f"{duration(seconds)}; one thread {duration(alone)}"
         report(f"{name}, second thread", details, alone / seconds, at_least=1.7)
 
