@@ -19,6 +19,8 @@ WORD_RANGE = 2**62
 _SHORT = 1000
 # NumPy's stable sort merges presorted runs in linear time; it wins up to about this many runs.
 _FEW_RUNS = 8
+# It sorts 16-bit keys by counting, which is fast on any processor. Sorting words is slow on Zen 4.
+_COUNTED = 2**16
 
 
 def pack(
@@ -63,6 +65,8 @@ def stable_order(code: Code) -> Integers:
             return np.argsort(code[0], kind="stable")
         as_bytes = np.stack(code, axis=1).astype(">i8").view(f"S{8 * len(code)}")
         return np.argsort(as_bytes.ravel(), kind="stable")
+    if len(code) == 1 and int(code[0].max()) - (low := int(code[0].min())) < _COUNTED:
+        return np.argsort((code[0] - low).astype(np.uint16), kind="stable")
     return _radix_order(code)
 
 
