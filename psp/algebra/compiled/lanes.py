@@ -18,7 +18,7 @@ class DoubleLanes:
         self.values = left.values[:, None], right.values[:, None]
 
     def pack(self, sums: Doubles) -> Array:
-        return sums
+        return sums.T.copy()
 
     def checked(self, packed: Array) -> Array:
         """Piece by piece, while it is in the cache."""

@@ -138,7 +138,7 @@ def _wanted_terms(
         begin, end = (columns_before(digits[: angles + 1], [0] * angles + [n]) for n in (1, 2))
         wanted[begin:end] = False
         # Add the half at -k. A sine is stored at -k, with the opposite sign.
-        sums[:, end:] *= 2 - 4 * digits[angles, end:]
+        sums[end:] *= 2.0 - 4 * digits[angles, end:, None]
     packed = lanes.pack(sums)
     if truncation.amplitude is None:
         wanted &= packed.any(axis=0)

@@ -52,8 +52,9 @@ class Multiplication:
         """A piece of the result for each task.
 
         Each passes through `finish(digits, values)` on the thread that made it, with shapes
-        (digits, terms) and (lanes, terms), in ascending order of digits. It may still hold terms
-        that `limits.admit` would refuse, or that pass a limit on a cost after the first.
+        (digits, terms) and (terms, lanes), in ascending order of digits. It may still hold terms
+        that `limits.admit` would refuse, or that pass a limit on a cost after the first. The
+        thread's next task overwrites the values.
         """
         planes, _, width = self._tables.right.values.shape
         slots = self._tables.slots.digits.shape[1]
@@ -94,7 +95,7 @@ class Multiplication:
         inner, count = self._tables.slots.digits, int(output.ends.max(initial=0))
         digits = np.empty((len(outer) + len(inner), count), outer.dtype)
         loops.spell(outer, inner, output, digits)
-        return digits, output.values[:count].T.copy()
+        return digits, output.values[:count]
 
 
 class _Bench:

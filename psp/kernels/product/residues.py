@@ -48,13 +48,13 @@ class Residues:
         return np.ascontiguousarray(residues.T)
 
     def rebuild(self, sums: Doubles) -> Array:
-        """The limbs of the integers that have these (lanes, integers) sums of residues."""
+        """The limbs of the integers that have these (integers, lanes) sums of residues."""
         if not len(self._primes):
-            words = sums[0].astype(np.int64)
+            words = sums[:, 0].astype(np.int64)
             return np.array([words >> 32 * limb for limb in range(self._limbs)]).astype(np.uint32)
-        limbs = np.empty((self._limbs, sums.shape[1]), np.uint32)
+        limbs = np.empty((self._limbs, len(sums)), np.uint32)
         weights = np.empty((len(self._primes) + 1, _BLOCK), np.int32)
-        scratch = np.empty(_BLOCK), np.empty(_BLOCK, np.int64)
+        scratch = np.empty(_BLOCK), np.empty(_BLOCK), np.empty(_BLOCK, np.int64)
         _rebuild(sums, self._primes, self._inverses, self._multiples, weights, *scratch, limbs)
         return limbs
 
@@ -115,13 +115,14 @@ def _rebuild(
     inverses: Doubles,
     multiples: Integers,
     weights: Integers,
+    column: Doubles,
     turns: Doubles,
     carries: Integers,
     limbs: Array,
 ) -> None:
     """Fill limbs with Σ w·M/p - M·round(Σ w/p), where w is a residue over M/p, modulo p.
 
-    `weights`, (primes + 1, block), `turns` and `carries`, (block,), are work arrays.
+    `weights`, (primes + 1, block), and `column`, `turns` and `carries`, (block,), are work arrays.
     """
     for start in range(0, limbs.shape[1], _BLOCK):
         size = min(_BLOCK, limbs.shape[1] - start)
@@ -129,8 +130,10 @@ def _rebuild(
             turns[i], carries[i] = 0.0, 0
         for lane in range(len(primes)):
             prime, reciprocal, inverse = primes[lane], 1 / primes[lane], inverses[lane]
+            for i in range(size):  # a loop of its own, so that the next one is vectorised
+                column[i] = sums[uint64(start + i), lane]
             for i in range(size):
-                x = sums[lane, uint64(start + i)]
+                x = column[i]
                 x = (x - prime * np.rint(x * reciprocal)) * inverse
                 x -= prime * np.rint(x * reciprocal)
                 weights[lane, i] = x
