@@ -1,9 +1,7 @@
-"""Poisson products as polynomial products, which is what the kernels know.
+"""The terms of stores as the factors that the kernels multiply, with the costs that truncate them.
 
-With z = exp(iφ), a cosine is (zᵏ + z⁻ᵏ)/2, and a sine is (zᵏ - z⁻ᵏ)/2i. So each factor is given
-with every harmonic *mirrored*, and multipliers simply add. The product is symmetric too, so only
-its half with k ≥ 0 is formed. A term's digits are its multipliers, then 1 for a sine or 0 for a
-cosine, then the suffix sums of its exponents, which sort as the polynomial index does.
+A term's digits are the suffix sums of its exponents, which sort as the polynomial index does. With
+angles, its multipliers come first, and then 1 for a sine or 0 for a cosine.
 """
 
 import math
@@ -11,12 +9,12 @@ from functools import partial
 
 import numpy as np
 
+from psp.algebra.compiled.exponentials import blocks_of, in_exponentials
 from psp.algebra.truncation import Truncation
 from psp.kernels.arrays import Doubles, Integers, column_sums, integer_type, largest
-from psp.kernels.gathering import occurring
 from psp.kernels.product.factor import Factor, Limits, within_reach
 from psp.kernels.threads import side_by_side
-from psp.storage.nodes import Nodes, leading_signs
+from psp.storage.nodes import Nodes
 from psp.storage.store import Store
 
 # Sizes of doubles become integer costs in steps of a factor 2^(1/4).
@@ -32,9 +30,10 @@ def factors_of(
 ) -> tuple[Factor, Factor, Limits]:
     """The two sides of Σ a·b, given every a and then every b, their aligned nodes and lanes."""
     digit_type, angles = _digit_type(monomials, harmonics), harmonics[0].names
+    sides = slice(len(stores) // 2), slice(len(stores) // 2, None)
     jobs = [
-        partial(_factor, stores[s], monomials[s], harmonics[s], lanes, digit_type, truncation)
-        for s, lanes in zip((slice(len(stores) // 2), slice(len(stores) // 2, None)), values)
+        partial(_factor, stores[side], monomials[side], lanes, digit_type, truncation)
+        for side, lanes in zip(sides, values)
     ]
     left, right = side_by_side(jobs, min(map(len, values)), sorts=False)
     sample = monomials[0].holding(monomials[0].vectors[:, :1])  # all measure in the same unit
@@ -44,7 +43,8 @@ def factors_of(
         costs.insert(0, cost)
     left, right, costs = _by_effect(left, right, costs)
     if angles:
-        left, right = _by_function(_mirrored(left, angles), _mirrored(right, angles), len(angles))
+        blocks = [blocks_of(f, stores[s], harmonics[s]) for f, s in zip((left, right), sides)]
+        left, right = in_exponentials([left, right], blocks)
     limits = Limits(np.array(costs), len(angles), truncation.harmonic)
     return within_reach(left, right, limits), within_reach(right, left, limits), limits
 
@@ -60,25 +60,20 @@ def _digit_type(monomials: list[Nodes], harmonics: list[Nodes]) -> type[np.signe
 def _factor(
     stores: list[Store],
     monomials: list[Nodes],
-    harmonics: list[Nodes],
     values: Doubles,
     digit_type: type[np.signedinteger],
     truncation: Truncation,
 ) -> Factor:
-    """The terms of several stores, each store a part. The work is done per node, then gathered."""
+    """The terms of several stores, each store a part, without their harmonics."""
     digits, parts, costs = [], [], []
-    for part, (store, exponents, vectors) in enumerate(zip(stores, monomials, harmonics)):
+    for part, (store, exponents) in enumerate(zip(stores, monomials)):
         suffix_sums = exponents.vectors.astype(digit_type)
         for row in range(len(suffix_sums) - 2, -1, -1):
             suffix_sums[row] += suffix_sums[row + 1]
         degrees = [bound.degrees_and_limit(exponents)[0] for bound in truncation.bounds]
         own_digits, own_costs = suffix_sums, np.array(degrees, np.int64).reshape(-1, exponents.size)
-        if vectors.size > 1:  # else each term has a monomial of its own, in the same order
+        if store.harmonics.size > 1:  # else the terms are the monomials, in the same order
             own_digits, own_costs = (a.take(store.rows, axis=1) for a in (own_digits, own_costs))
-        if vectors.names:
-            with_function = np.vstack([vectors.vectors, leading_signs(vectors.vectors) < 0])
-            leading = with_function.astype(digit_type).take(store.columns, axis=1)
-            own_digits = np.vstack([leading, own_digits])
         digits.append(own_digits)
         costs.append(own_costs)
         parts.append(np.full(len(store), part, integer_type(2 * len(stores))))
@@ -118,33 +113,3 @@ def _by_effect(left: Factor, right: Factor, limits: list[int]) -> tuple[Factor, 
     narrow = integer_type(2 * max(largest(left.costs), largest(right.costs)))
     left, right = (f._replace(costs=f.costs.astype(narrow)[rows]) for f in (left, right))
     return left, right, [limits[row] for row in rows]
-
-
-def _mirrored(factor: Factor, angles: tuple[str, ...]) -> Factor:
-    """Each term with an argument as two halves, at k and at -k."""
-    has_argument = factor.digits[: len(angles)].any(axis=0)
-    both = factor.take(np.append(np.arange(factor.size), np.flatnonzero(has_argument)))
-    images = slice(factor.size, None)
-    both.digits[: len(angles), images] *= -1
-    weights = np.where(has_argument, 0.5, 1.0)
-    weights = np.append(weights, 0.5 - both.digits[len(angles), images])
-    return both._replace(values=both.values * weights[:, None, None])
-
-
-def _by_function(left: Factor, right: Factor, row: int) -> tuple[Factor, Factor]:
-    """Split each part in two, so that the digit for sine or cosine can simply be added.
-
-    The left cosines meet the right factor as it is. The left sines meet a copy in which cosines
-    have become sines, and sines negative cosines. The left digit is then zero throughout.
-    """
-    left = left._replace(parts=2 * left.parts + (left.digits[row] > 0))
-    left.digits[row] = 0
-    occurs = occurring(left.parts, 2 * int(right.parts.max()) + 2)
-    copies = [np.flatnonzero(occurs[sine::2].take(right.parts)) for sine in (0, 1)]
-    right = right.take(np.concatenate(copies))
-    turned = slice(len(copies[0]), None)
-    right.parts[:] *= 2
-    right.parts[turned] += 1
-    right.values[turned] *= (1 - 2 * right.digits[row, turned])[:, None, None]
-    right.digits[row, turned] ^= 1
-    return left, right

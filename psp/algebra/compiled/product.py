@@ -52,7 +52,7 @@ class CompiledSum:
         left, right, limits = factors_of(
             stores, monomials, harmonics, self._lanes.values, truncation
         )
-        if self._angles or not self._is_ordered:  # else the index has sorted the digits already
+        if not self._is_ordered:  # else the index has sorted the exponents already
             left, right = side_by_side([left.in_order, right.in_order], min(left.size, right.size))
         self._factors, self._limits = (left, right, limits), limits
         self._strides = in_strides(left, right, first=len(self._angles) + bool(self._angles))
