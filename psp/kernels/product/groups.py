@@ -1,9 +1,12 @@
 """One factor, cut into groups of terms with the same outer half and laid out for the hot loop."""
 
+from functools import partial
+
 import numpy as np
 
 from psp.kernels.arrays import Doubles, Integers, Mask, aligned_zeros, run_starts
 from psp.kernels.codes import encode, pack, rank, stable_order
+from psp.kernels.gathering import by_columns
 from psp.kernels.product import loops
 from psp.kernels.product.factor import MOST_LANES, Factor
 from psp.kernels.product.pairing import HalfList
@@ -29,19 +32,29 @@ class Groups:
             pack([0 * firsts, *heads.digits], [parts, *radices], len(firsts), [0, *lows]),
         )
         self._inner = factor._replace(digits=factor.digits[cut:], costs=factor.costs[:1])
-        self.inner_code = pack(self._inner.digits, radices[cut:], factor.size, lows[cut:])
+        self._pack_inner = partial(pack, radices=radices[cut:], lows=lows[cut:])
         self._costs, self._values = factor.costs[0].astype(np.int64), _by_plane(factor)
 
     def side(self, keys: Integers, step: int) -> loops.Side:
-        return loops.Side(self.starts, keys.astype(np.uint32), self._costs, self._values, step)
+        keys = keys.astype(np.uint32, copy=False)
+        return loops.Side(self.starts, keys, self._costs, self._values, step)
+
+    def inner_codes(self) -> Integers:
+        """The code of each term's inner half, if that of a product fits in 32 bits."""
+
+        def narrow(digits: Integers) -> list[Integers]:
+            return [self._pack_inner(digits, length=digits.shape[1])[0].astype(np.uint32)]
+
+        return by_columns(narrow, self._inner.digits)[0]
 
     def inner_halves(self) -> tuple[HalfList, Integers]:
         """The distinct inner halves, of all parts as one, and which of them each term has."""
-        examples, numbers = rank(self.inner_code)
+        code = self._pack_inner(self._inner.digits, length=self._inner.size)
+        examples, numbers = rank(code)
         halves = self._inner.take(examples)
         halves.parts[:] = 0
         np.minimum.at(halves.costs[0], numbers, self._inner.costs[0])
-        return HalfList(halves, [word.take(examples) for word in self.inner_code]), numbers
+        return HalfList(halves, [word.take(examples) for word in code]), numbers
 
 
 def _by_cost(factor: Factor, is_start: Mask) -> tuple[Factor, Mask]:
@@ -62,8 +75,9 @@ def _by_cost(factor: Factor, is_start: Mask) -> tuple[Factor, Mask]:
 def _by_plane(factor: Factor) -> Doubles:
     by_plane = factor.values.reshape(-1, factor.planes, factor.width).swapaxes(0, 1)
     if by_plane.size == factor.size:  # single doubles need neither alignment nor a margin
-        return np.require(by_plane, requirements=["C_CONTIGUOUS", "WRITEABLE"])
-    # A run of doubles looks back past its start, so the first one needs a margin of zeros.
-    values = aligned_zeros((MOST_LANES + by_plane.size,))[MOST_LANES:].reshape(by_plane.shape)
-    values[:] = by_plane
+        values = np.ascontiguousarray(by_plane)
+    else:  # a run of doubles looks back past its start, so the first needs a margin of zeros
+        values = aligned_zeros((MOST_LANES + by_plane.size,))[MOST_LANES:].reshape(by_plane.shape)
+        values[:] = by_plane
+    values.flags.writeable = False  # as a series' own are, so that one kernel takes both
     return values

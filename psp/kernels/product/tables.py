@@ -41,7 +41,7 @@ def slots_by_addition(a: Groups, b: Groups, cut: int, radices: list[int]) -> Slo
     for row, lowest in enumerate((a.lowest + b.lowest)[cut:, 0].tolist(), cut):
         values = np.arange(lowest, lowest + radices[row], dtype=digits.dtype)
         digits[row - cut].reshape(math.prod(radices[cut:row]), len(values), -1)[:] = values[:, None]
-    return Slots(a.inner_code[0], b.inner_code[0], None, digits)
+    return Slots(a.inner_codes(), b.inner_codes(), None, digits)
 
 
 def slots_by_table(a: Groups, b: Groups, limits: Limits, entries: float) -> Slots:
