@@ -19,8 +19,6 @@ WORD_RANGE = 2**62
 _SHORT = 1000
 # NumPy's stable sort merges presorted runs in linear time; it wins up to about this many runs.
 _FEW_RUNS = 8
-# It sorts 16-bit keys by counting, which is fast on any processor. Sorting words is slow on Zen 4.
-_COUNTED = 2**16
 
 
 def pack(
@@ -65,15 +63,14 @@ def stable_order(code: Code) -> Integers:
             return np.argsort(code[0], kind="stable")
         as_bytes = np.stack(code, axis=1).astype(">i8").view(f"S{8 * len(code)}")
         return np.argsort(as_bytes.ravel(), kind="stable")
-    if len(code) == 1 and int(code[0].max()) - (low := int(code[0].min())) < _COUNTED:
-        return np.argsort((code[0] - low).astype(np.uint16), kind="stable")
     return _radix_order(code)
 
 
 def _radix_order(code: Code) -> Integers:
     """Sort by as many bits at a time as fit in a word above a position, lowest bits first.
 
-    Sorting words is vectorised in NumPy, and several times faster than `argsort`.
+    Sorting words is vectorised in NumPy, and several times faster than `argsort`. Keys of up to 16
+    bits it sorts by counting: as fast, or three times faster on Zen 4, which is slow with words.
     """
     length = len(code[0])
     position_bits = length.bit_length()
@@ -81,15 +78,19 @@ def _radix_order(code: Code) -> Integers:
     order = None
     for word in reversed(code):
         low = int(word.min())
-        for shift in range(0, (int(word.max()) - low).bit_length(), key_bits):
+        bits = (int(word.max()) - low).bit_length()
+        for shift in range(0, bits, key_bits):
             keys = word.astype(np.int64) if order is None else gather(word, order)
             keys -= low
             keys >>= shift
-            keys &= (1 << key_bits) - 1
-            keys <<= position_bits
-            keys |= np.arange(length, dtype=np.uint32)
-            keys.sort()
-            keys &= (1 << position_bits) - 1
+            if bits - shift <= 16:
+                keys = keys.astype(np.uint16).argsort(kind="stable")
+            else:
+                keys &= (1 << key_bits) - 1
+                keys <<= position_bits
+                keys |= np.arange(length, dtype=np.uint32)
+                keys.sort()
+                keys &= (1 << position_bits) - 1
             order = keys if order is None else gather(order, keys)
     assert order is not None, "a constant code is one presorted run"
     return order

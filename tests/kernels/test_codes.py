@@ -20,6 +20,15 @@ def test_order_and_rank_agree_with_numpy(length, rows, size, presorted):
     assert np.array_equal(ranks, places.ravel())
 
 
+@pytest.mark.parametrize("bits", [15, 16, 17, 50, 51, 62])
+@pytest.mark.parametrize("length", [2000, 70_000])
+def test_words_of_any_width_are_sorted(bits, length):
+    """The last pass has all the bits, or those above the 46 or 52 that fit beside a position."""
+    word = np.random.default_rng(bits).integers(2**bits, size=length) - 7
+    word[::3] = word[0]
+    assert np.array_equal(stable_order([word]), np.argsort(word, kind="stable"))
+
+
 def test_digits_count_from_their_lows_even_if_the_word_wraps_on_the_way():
     lows = [2**40, -(2**50), 7, -3]
     digits = np.array([[0, 2, 1], [5, 0, 2**30 - 1], [0, 0, 0], [1, 2**29, 0]])
