@@ -108,15 +108,15 @@ def fused(typing: Any, a: Any, b: Any, c: Any) -> Any:
 
 
 @intrinsic
-def is_nonzero(typing: Any, vector: Any) -> Any:
-    """Whether any lane differs from zero."""
+def nonzero_lanes(typing: Any, vector: Any) -> Any:
+    """A word with a bit set for each lane that differs from zero."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         differs = builder.fcmp_unordered("!=", arguments[0], arguments[0].type(None))
         bits = builder.bitcast(differs, ir.IntType(vector.width))
-        return builder.icmp_unsigned("!=", bits, bits.type(0))
+        return builder.zext(bits, ir.IntType(64))
 
-    return types.boolean(vector), generate
+    return types.uint64(vector), generate
 
 
 @intrinsic

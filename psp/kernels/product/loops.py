@@ -10,7 +10,9 @@ from numpy import uint64
 
 from psp.kernels.arrays import Array, Doubles, Integers, Mask
 from psp.kernels.compiler import kernel, subroutine
-from psp.kernels.vectors import fused, is_nonzero, load, load_from, lowest_bit, spread, store
+from psp.kernels.vectors import fused, load, load_from, lowest_bit, nonzero_lanes, spread, store
+
+_EIGHT = (0,) * 8  # a width
 
 
 class Side(NamedTuple):
@@ -68,8 +70,7 @@ def multiply_slices(
         for plane in range(len(accumulator.sums)):
             _accumulate(left, right, table, limit, slices, number, plane, accumulator, width, stop)
         if not slices.sparse[number]:
-            for page in range(len(accumulator.marks)):
-                accumulator.marks[page], accumulator.pages[page] = ~uint64(0), 1
+            _scan(accumulator, width)
         count = _collect(accumulator, output, count, width)
         output.ends[number] = count
 
@@ -151,6 +152,24 @@ def _slot(left_key: int, right_key: int, table: Integers | None) -> Any:
 
 
 @subroutine
+def _scan(accumulator: Accumulator, width: Any) -> None:
+    """Mark the slots whose sums are not zero, without a branch for each."""
+    sums, marks = accumulator.sums, accumulator.marks
+    for plane in range(len(sums)):
+        for page in range(len(marks)):
+            bits, first = marks[page], 64 * (plane * len(marks) + page)
+            if len(width) == 1:
+                for bit in range(0, 64, 8):
+                    bits |= nonzero_lanes(load_from(sums, first + bit, _EIGHT)) << uint64(bit)
+            else:
+                for bit in range(64):
+                    bits |= uint64(nonzero_lanes(load(sums, first + bit, width)) != 0) << uint64(
+                        bit
+                    )
+            marks[page], accumulator.pages[page] = bits, bits != 0
+
+
+@subroutine
 def _collect(accumulator: Accumulator, output: Output, count: Any, width: Any) -> Any:
     """Append the marked, non-zero sums to the output, clear them, and return the new count."""
     sums, marks, books = accumulator.sums, accumulator.marks, accumulator.books
@@ -166,7 +185,7 @@ def _collect(accumulator: Accumulator, output: Output, count: Any, width: Any) -
                 bits &= bits - uint64(1)
                 nonzero = False
                 for plane in range(planes):
-                    nonzero |= is_nonzero(load(sums, uint64(plane * slots) + slot, width))
+                    nonzero |= nonzero_lanes(load(sums, uint64(plane * slots) + slot, width)) != 0
                 if nonzero:
                     for plane in range(planes):
                         place = uint64(plane * slots) + slot

@@ -27,7 +27,7 @@ class Work(NamedTuple):
     steps_past_cache: float  # in an accumulator too large for the first-level cache
     look_ups: float  # in the table of slots
     rows: float  # starts of the hot loop
-    slots_found: float  # scanned, or in the same unit marked
+    marks: float  # of the slots touched; or a scan of all, in the same unit
     group_pairs_tried: float
     group_pairs: float
     entries_tried: float  # of the table of slots
@@ -37,9 +37,9 @@ class Work(NamedTuple):
 
 # Nanoseconds for each, rounded from a fit to the times of the plausible plans for 27 products of
 # many shapes. Only their ratios matter. The last three gain less from threads, so count double.
-_NANOSECONDS = Work(0.26, 0.025, 0.2, 0.04, 0.03, 1.0, 0.3, 5.0, 15.0, 7.0, 20.0, 30.0)
+_NANOSECONDS = Work(0.26, 0.025, 0.2, 0.04, 0.03, 1.0, 0.2, 5.0, 15.0, 7.0, 20.0, 30.0)
 _NANOSECONDS_TO_WEIGH_A_DIGIT = 2
-_MARKS_PER_SLOT_SCANNED = 1.5
+_MARKS_PER_SUM_SCANNED, _SLOTS_PASSED_PER_MARK = 0.15, 340
 
 _FIRST_CACHE, _SECOND_CACHE = 32 * 2**10, 2**20  # bytes; on the small side for today's processors
 _MOST_TABLE_ENTRIES = 2**22
@@ -99,9 +99,9 @@ def _fastest(plans: list[Plan]) -> Plan:
     return min(plans, key=lambda plan: plan.nanoseconds)
 
 
-def is_sparse(term_pairs: Integers, slots: int) -> Mask:
-    """For each slice, whether marking its slots costs less than scanning them all."""
-    return term_pairs < slots * _MARKS_PER_SLOT_SCANNED
+def is_sparse(term_pairs: Integers, sums: int) -> Mask:
+    """For each slice, whether marking its slots costs less than scanning all their sums."""
+    return term_pairs < sums * _MARKS_PER_SUM_SCANNED
 
 
 def in_runs(left: Factor, right: Factor, limits: Limits, pairs: Pairs) -> "Cuts | None":
@@ -162,7 +162,7 @@ class Cuts:
             slots = min(math.prod(radices[cut:]), entries if tabulated else math.inf)
             if 8 * right.lanes * slots > _MOST_ACCUMULATOR_BYTES or table > _MOST_TABLE_ENTRIES:
                 continue
-            marking = steps / planes / _MARKS_PER_SLOT_SCANNED + slices * slots / 512
+            marking = steps / planes + slices * slots / _SLOTS_PASSED_PER_MARK
             work = Work(
                 steps=steps,
                 extra_lanes=steps * (width - 1),
@@ -170,7 +170,7 @@ class Cuts:
                 steps_past_cache=steps * _cache_level(8 * width * slots),
                 look_ups=steps * tabulated * (1 + _cache_level(4 * table)),
                 rows=outer.rows,
-                slots_found=min(slices * slots * planes, marking),
+                marks=min(slices * slots * right.lanes * _MARKS_PER_SUM_SCANNED, marking),
                 group_pairs_tried=outer.group_pairs_tried,
                 group_pairs=outer.group_pairs,
                 entries_tried=table,

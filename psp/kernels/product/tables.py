@@ -84,7 +84,7 @@ class Tables:
 
     def __init__(self, plan: Plan, limits: Limits) -> None:
         left, right, radices, step = plan.left, plan.right, plan.radices, plan.step
-        self.limits = limits
+        self.limits, self._lanes = limits, right.lanes
         parts = int(max(left.parts[-1], right.parts[-1])) + 1  # the terms are in order
         jobs = [partial(Groups, factor, plan.cut, radices, parts) for factor in (left, right)]
         self.a, self.b = a, b = side_by_side(jobs, min(left.size, right.size))
@@ -113,7 +113,6 @@ class Tables:
         )
         wanted = np.flatnonzero(self.limits.admit(outer))
         term_pairs, slots = term_pairs[wanted], self.slots.digits.shape[1]
-        slices = loops.Slices(
-            starts[wanted], starts[wanted + 1], is_sparse(term_pairs, slots), left, right
-        )
+        sparse = is_sparse(term_pairs, slots * self._lanes)
+        slices = loops.Slices(starts[wanted], starts[wanted + 1], sparse, left, right)
         return slices, outer.take(wanted, axis=1), int(np.minimum(term_pairs, slots).sum())
