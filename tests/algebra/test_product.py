@@ -101,6 +101,16 @@ def test_bracket_is_its_sum_of_products(f, g, rule):
     assert results == [expected.truncate(**rule)] * 2
 
 
+@pytest.mark.parametrize("marks_per_sum", [0, 1e9])
+@pytest.mark.parametrize("bits", [4, 30, 90, 200])
+@pytest.mark.parametrize("powers", [4, 30])
+def test_slices_may_be_scanned_or_marked(powers, bits, marks_per_sum, monkeypatch):
+    monkeypatch.setattr(plan, "_MARKS_PER_SUM_SCANNED", marks_per_sum)
+    f, g = (random_series(seed, 150, "x y", "a", 0, powers, bits) for seed in (1, 2))
+    by_numpy, by_kernels = on_both_paths(lambda: (f + g) * (f - g))
+    assert by_kernels == by_numpy == f * f - g * g
+
+
 @pytest.mark.parametrize("bits", [4, 30, 90])
 @pytest.mark.parametrize("rule", [{}, {"degree": 4, "variables": "x", "harmonic": 3}])
 @pytest.mark.parametrize(("angles", "low"), [("", 0), ("", -1), ("a b", -1)])
