@@ -24,8 +24,9 @@ class Halves(NamedTuple):
         return self.number * other.number * share
 
 
-def whole_terms(factor: Factor) -> Halves:
-    return Halves(factor.size, factor.costs[0][:: factor.size // _SAMPLED_COSTS + 1])
+def each_apart(costs: Integers) -> Halves:
+    """For terms with these costs, of which no two share a half."""
+    return Halves(len(costs), costs[:: len(costs) // _SAMPLED_COSTS + 1])
 
 
 def outer_halves(factor: Factor) -> list[Halves]:
@@ -37,6 +38,17 @@ def inner_halves(factor: Factor) -> list[Halves]:
     order = stable_order(encode(backwards, factor.size))
     rows = [np.zeros(factor.size, np.int8), *(row.take(order) for row in backwards)]
     return _beginnings(rows, factor.costs[0].take(order))[::-1]
+
+
+def some_inner_halves(factor: Factor) -> list[Halves]:
+    """Without a sort: those that go with one outer half, from the middle, where there are many."""
+    rows, costs, halves = [factor.parts, *factor.digits], factor.costs[0], []
+    begin, end = 0, factor.size
+    for row in rows:
+        own, middle = row[begin:end], row[(begin + end) // 2]
+        begin, end = begin + own.searchsorted(middle), begin + own.searchsorted(middle, "right")
+        halves.append(each_apart(costs[begin:end]))
+    return halves
 
 
 def _beginnings(rows: list[Integers], costs: Integers) -> list[Halves]:

@@ -13,7 +13,13 @@ import numpy as np
 
 from psp.kernels.arrays import Integers, Mask
 from psp.kernels.product.factor import Factor, Limits, Pairs
-from psp.kernels.product.halves import Halves, inner_halves, outer_halves, whole_terms
+from psp.kernels.product.halves import (
+    Halves,
+    each_apart,
+    inner_halves,
+    outer_halves,
+    some_inner_halves,
+)
 from psp.kernels.product.runs import Runs
 from psp.kernels.threads import side_by_side
 
@@ -35,9 +41,9 @@ class Work(NamedTuple):
     slots: float
 
 
-# Nanoseconds for each, rounded from a fit to the times of the plausible plans for 27 products of
-# many shapes. Only their ratios matter. The last three gain less from threads, so count double.
-_NANOSECONDS = Work(0.26, 0.025, 0.2, 0.04, 0.03, 1.0, 0.2, 5.0, 15.0, 7.0, 20.0, 30.0)
+# Nanoseconds for each, rounded from fits to the times of the plausible plans for 27 products on
+# Zen 4 and 5. Only their ratios matter. The last three gain less from threads, so count double.
+_NANOSECONDS = Work(0.26, 0.025, 0.32, 0.04, 0.03, 1.0, 0.2, 5.0, 15.0, 7.0, 20.0, 30.0)
 _NANOSECONDS_TO_WEIGH_A_DIGIT = 2
 _MARKS_PER_SUM_SCANNED, _SLOTS_PASSED_PER_MARK = 0.15, 340
 
@@ -45,6 +51,7 @@ _FIRST_CACHE, _SECOND_CACHE = 32 * 2**10, 2**20  # bytes; on the small side for 
 _MOST_TABLE_ENTRIES = 2**22
 _MOST_ACCUMULATOR_BYTES = 2**27
 _LEAST_RUN_SAVING = 1.4  # in steps; below it, runs are not worth weighing
+_LEAST_TABLE_SAVING = 1.3  # at the floor of their time, which tables seldom come near
 _LEAST_PARTNERS = 100  # of a term; with fewer, looking for runs costs more than they can save
 
 
@@ -80,18 +87,19 @@ def choose(left: Factor, right: Factor, limits: Limits, pairs: Pairs) -> Plan:
     def may_win(nanoseconds: float) -> bool:
         return all(nanoseconds + weighing < plan.nanoseconds for plan in plans)
 
-    def weigh(cuts: Cuts) -> None:
-        plans.extend(cuts.by_addition())
-        # Tables take longest to weigh. They hardly ever rescue single terms that lose to runs.
-        added = [plan for plan in plans if not plan.tabulated]
-        if (cuts is runs or not _fastest(added).step) and may_win(cuts.least_by_table()):
-            plans.extend(cuts.by_table())
-
+    families = []
     if runs := in_runs(left, right, limits, pairs):
-        weigh(runs)
+        plans += runs.by_addition()
+        families.append(runs)
     step = _NANOSECONDS.steps + _NANOSECONDS.extra_lanes * (left.width - 1)
     if may_win(step * _steps(left, limits, pairs)):
-        weigh(Cuts(left, right, limits, pairs, step=0))
+        singles = Cuts(left, right, limits, pairs, step=0)
+        plans += singles.by_addition()
+        if not _fastest(plans).step:  # tables hardly ever rescue single terms that lose to runs
+            families.append(singles)
+    for cuts in families:  # tables take longest to weigh
+        if may_win(_LEAST_TABLE_SAVING * cuts.least_by_table()):
+            plans += cuts.by_table()
     return _fastest(plans)
 
 
@@ -124,7 +132,7 @@ class Cuts:
         halves = self._halves(outer_halves)
         meeting = _formed(limits) / halves[0][0].number  # with no outer digit, a half is a part
         sorted_by_cost = _in_proportion(right.costs[0], right.digits[0])
-        terms = whole_terms(left)
+        terms = each_apart(left.costs[0])
         self._outer = []
         for a, b in halves:
             kept = a.pairs_within(self._limit, b) * meeting
@@ -136,21 +144,22 @@ class Cuts:
         return self._plans([(0, 0)] * len(self._outer), tabulated=False)
 
     def by_table(self) -> list[Plan]:
-        halves = self._halves(inner_halves)
-        tables = [(i.number * j.number, i.pairs_within(self._limit, j)) for i, j in halves]
-        return self._plans(tables, tabulated=True)
+        return self._plans(self._tables(inner_halves), tabulated=True)
 
     def least_by_table(self) -> float:
-        """A floor for their times: no two pairs of terms share both groups and an entry."""
-        term_pairs = self._steps / self._factors[0].planes
-        fewest = [term_pairs / outer.group_pairs for outer in self._outer]
-        plans = self._plans(zip(fewest, fewest), tabulated=True)
+        """A floor for their times: a table holds at least the products of one pair of groups."""
+        plans = self._plans(self._tables(some_inner_halves), tabulated=True)
         return min((plan.nanoseconds for plan in plans), default=math.inf)
+
+    def _tables(self, count: Callable[[Factor], list[Halves]]) -> list[tuple[float, float]]:
+        halves = self._halves(count)
+        return [(i.number * j.number, i.pairs_within(self._limit, j)) for i, j in halves]
 
     def _halves(self, count: Callable[[Factor], list[Halves]]) -> list[tuple[Halves, Halves]]:
         """The left and right halves at each cut. The digit along runs stays inner."""
         size = min(factor.size for factor in self._factors)
-        sides = side_by_side([partial(count, factor) for factor in self._factors], size)
+        jobs = [partial(count, factor) for factor in self._factors]
+        sides = side_by_side(jobs, size, sorts=count is inner_halves)
         return list(zip(*sides))[: len(self._radices) + (self._step == 0)]
 
     def _plans(self, tables: Iterable[tuple[float, float]], tabulated: bool) -> list[Plan]:
