@@ -150,6 +150,7 @@ def lopsided() -> None:
         "moon": partial(_product, *[workloads.moon()] * 2),
         "poisson6": partial(_product, *in_doubles(workloads.poisson(6))),
         "vsop87 X·Y": partial(_product, *_earth()),
+        "vsop87 cut at 1e-12": partial(_product, *_earth(), amplitude=1e-12),
     }
     for name, product in cases.items():
         both, one = product(), product(threads=1)
