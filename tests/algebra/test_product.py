@@ -113,7 +113,7 @@ def test_slices_may_be_scanned_or_marked(powers, bits, marks_per_sum, monkeypatc
 
 @pytest.mark.parametrize("bits", [4, 30, 90])
 @pytest.mark.parametrize("rule", [{}, {"degree": 4, "variables": "x", "harmonic": 3}])
-@pytest.mark.parametrize(("angles", "low"), [("", 0), ("", -1), ("a b", -1)])
+@pytest.mark.parametrize(("angles", "low"), [("", 0), ("", -1), ("a b", 0), ("a b", -1)])
 def test_every_plan_gives_the_same_product(angles, low, rule, bits):
     f, g = (random_series(seed, 80, "x y", angles, low, 5, bits) for seed in (1, 2))
     tried = set()

@@ -40,7 +40,7 @@ class Groups:
         return loops.Side(self.starts, keys, self._costs, self._values, step)
 
     def inner_codes(self) -> Integers:
-        """The code of each term's inner half, if that of a product fits in 32 bits."""
+        """The code of each term's inner half, for a plan that adds them. Theirs fit in 32 bits."""
 
         def narrow(digits: Integers) -> list[Integers]:
             return [self._pack_inner(digits, length=digits.shape[1])[0].astype(np.uint32)]

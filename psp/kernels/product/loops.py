@@ -163,9 +163,8 @@ def _scan(accumulator: Accumulator, width: Any) -> None:
                     bits |= nonzero_lanes(load_from(sums, first + bit, _EIGHT)) << uint64(bit)
             else:
                 for bit in range(64):
-                    bits |= uint64(nonzero_lanes(load(sums, first + bit, width)) != 0) << uint64(
-                        bit
-                    )
+                    lanes = nonzero_lanes(load(sums, first + bit, width))
+                    bits |= uint64(lanes != 0) << uint64(bit)
             marks[page], accumulator.pages[page] = bits, bits != 0
 
 

@@ -5,7 +5,7 @@ because it fixes the order in which doubles are added.
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -45,7 +45,8 @@ class Work(NamedTuple):
 # Zen 4 and 5. Only their ratios matter. The last three gain less from threads, so count double.
 _NANOSECONDS = Work(0.26, 0.025, 0.32, 0.04, 0.03, 1.0, 0.2, 5.0, 15.0, 7.0, 20.0, 30.0)
 _NANOSECONDS_TO_WEIGH_A_DIGIT = 2
-_MARKS_PER_SUM_SCANNED, _SLOTS_PASSED_PER_MARK = 0.15, 340
+_MARKS_PER_SUM_SCANNED = 0.15
+_SLOTS_PASSED_PER_MARK = 340  # in reading out a marked slice, where they are all empty
 
 _FIRST_CACHE, _SECOND_CACHE = 32 * 2**10, 2**20  # bytes; on the small side for today's processors
 _MOST_TABLE_ENTRIES = 2**22
@@ -87,7 +88,7 @@ def choose(left: Factor, right: Factor, limits: Limits, pairs: Pairs) -> Plan:
     def may_win(nanoseconds: float) -> bool:
         return all(nanoseconds + weighing < plan.nanoseconds for plan in plans)
 
-    families = []
+    families = []  # those that may gain from a table
     if runs := in_runs(left, right, limits, pairs):
         plans += runs.by_addition()
         families.append(runs)
@@ -143,17 +144,15 @@ class Cuts:
     def by_addition(self) -> list[Plan]:
         return self._plans([(0, 0)] * len(self._outer), tabulated=False)
 
-    def by_table(self) -> list[Plan]:
-        return self._plans(self._tables(inner_halves), tabulated=True)
+    def by_table(self, count: Callable[[Factor], list[Halves]] = inner_halves) -> list[Plan]:
+        halves = self._halves(count)
+        tables = [(i.number * j.number, i.pairs_within(self._limit, j)) for i, j in halves]
+        return self._plans(tables, tabulated=True)
 
     def least_by_table(self) -> float:
         """A floor for their times: a table holds at least the products of one pair of groups."""
-        plans = self._plans(self._tables(some_inner_halves), tabulated=True)
+        plans = self.by_table(some_inner_halves)
         return min((plan.nanoseconds for plan in plans), default=math.inf)
-
-    def _tables(self, count: Callable[[Factor], list[Halves]]) -> list[tuple[float, float]]:
-        halves = self._halves(count)
-        return [(i.number * j.number, i.pairs_within(self._limit, j)) for i, j in halves]
 
     def _halves(self, count: Callable[[Factor], list[Halves]]) -> list[tuple[Halves, Halves]]:
         """The left and right halves at each cut. The digit along runs stays inner."""
@@ -162,7 +161,7 @@ class Cuts:
         sides = side_by_side(jobs, size, sorts=count is inner_halves)
         return list(zip(*sides))[: len(self._radices) + (self._step == 0)]
 
-    def _plans(self, tables: Iterable[tuple[float, float]], tabulated: bool) -> list[Plan]:
+    def _plans(self, tables: list[tuple[float, float]], tabulated: bool) -> list[Plan]:
         """For each cut, given its table's size and the entries in use."""
         (left, right), pairs, radices, step = self._factors, self._pairs, self._radices, self._step
         steps, width, planes, plans = self._steps, right.width, right.planes, []
