@@ -5,7 +5,7 @@ because it fixes the order in which doubles are added.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import NamedTuple
 
@@ -161,7 +161,7 @@ class Cuts:
         sides = side_by_side(jobs, size, sorts=count is inner_halves)
         return list(zip(*sides))[: len(self._radices) + (self._step == 0)]
 
-    def _plans(self, tables: list[tuple[float, float]], tabulated: bool) -> list[Plan]:
+    def _plans(self, tables: Iterable[tuple[float, float]], tabulated: bool) -> list[Plan]:
         """For each cut, given its table's size and the entries in use."""
         (left, right), pairs, radices, step = self._factors, self._pairs, self._radices, self._step
         steps, width, planes, plans = self._steps, right.width, right.planes, []
