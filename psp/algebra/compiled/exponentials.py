@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psp.kernels.arrays import Doubles, Integers, starts_of
+from psp.kernels.arrays import Array, Integers, starts_of
 from psp.kernels.codes import encode, stable_order
 from psp.kernels.gathering import occurring
 from psp.kernels.product.factor import Factor
@@ -30,7 +30,7 @@ class Blocks(NamedTuple):
     parts: Integers
     begins: Integers  # among the factor's terms
     lengths: Integers
-    weights: Doubles  # by which the terms' values are multiplied
+    weights: Array  # float32: 1 or ±1/2, by which the terms' values are multiplied
 
     def take(self, blocks: Integers) -> "Blocks":
         return Blocks(*(array.take(blocks, axis=-1) for array in self))
@@ -40,9 +40,9 @@ def blocks_of(factor: Factor, stores: list[Store], harmonics: list[Nodes]) -> Bl
     """Those of a factor that has the terms of these stores, given their aligned harmonics."""
     vectors = np.hstack([nodes.vectors for nodes in harmonics])
     digits = np.vstack([vectors, leading_signs(vectors) < 0]).astype(factor.digits.dtype)
-    lengths = np.hstack([np.diff(store.harmonic_starts()) for store in stores])
-    begins = starts_of(lengths)[:-1]
-    return Blocks(digits, factor.parts.take(begins), begins, lengths, np.ones(len(lengths)))
+    lengths = np.hstack([np.diff(store.harmonic_starts()) for store in stores], dtype=np.int32)
+    begins, weights = starts_of(lengths)[:-1], np.ones(len(lengths), np.float32)
+    return Blocks(digits, factor.parts.take(begins), begins, lengths, weights)
 
 
 def in_exponentials(factors: list[Factor], blocks: list[Blocks]) -> list[Factor]:
@@ -83,12 +83,9 @@ def _by_function(left: Blocks, right: Blocks) -> tuple[Blocks, Blocks]:
 
 def _terms(factor: Factor, blocks: Blocks) -> Factor:
     """The terms of the blocks, once those are sorted."""
-    order = stable_order(encode([blocks.parts, *blocks.digits], len(blocks.parts)))
-    digits, parts, begins, lengths, weights = blocks.take(order)
-    terms = factor.take(block_places(begins, lengths))
-    return Factor(
-        np.vstack([digits.repeat(lengths, axis=1), terms.digits]),
-        parts.repeat(lengths),
-        terms.costs,
-        terms.values * weights.repeat(lengths)[:, None, None],
-    )
+    blocks = blocks.take(stable_order(encode([blocks.parts, *blocks.digits], len(blocks.parts))))
+    lengths = blocks.lengths
+    terms = factor.take(block_places(blocks.begins, lengths))
+    terms.values[:] *= blocks.weights.repeat(lengths)[:, None, None]
+    digits = np.vstack([blocks.digits.repeat(lengths, axis=1), terms.digits])
+    return terms._replace(digits=digits, parts=blocks.parts.repeat(lengths))

@@ -5,7 +5,9 @@ import threading
 import numpy as np
 
 from psp.errors import PspError
+from psp.kernels.arrays import Integers
 from psp.kernels.codes import encode, stable_order
+from psp.kernels.gathering import by_columns
 from psp.kernels.memory import available_memory
 from psp.kernels.product.factor import Factor, Limits, Pairs
 
@@ -68,14 +70,18 @@ def _distinct_products(
     It is lowered by another three standard deviations, so that chance refuses nothing.
     """
     draw = np.random.default_rng(0)
-    i, j = pairs.numbered(np.sort(draw.integers(pairs.count, size=samples)))
-    wanted = (left.costs[:, i] + right.costs[:, j] <= limits.costs[:, None]).all(axis=0)
-    digits = left.digits.take(i, axis=1) + right.digits.take(j, axis=1)
-    order = stable_order(encode(digits[: limits.angles], samples))  # as `admit` needs them
-    digits, wanted = digits.take(order, axis=1), wanted.take(order)
-    hashes = np.zeros(len(i), np.int64)
-    for row, scatter in zip(digits, draw.integers(2**63, size=len(digits))):
-        hashes += row * scatter
-    _, counts = np.unique(hashes[wanted & limits.admit(digits)], return_counts=True)
+    scatter = draw.integers(2**63, size=len(left.digits))
+
+    def hashed(numbers: Integers) -> list[Integers]:
+        i, j = pairs.numbered(numbers[0])
+        wanted = (left.costs[:, i] + right.costs[:, j] <= limits.costs[:, None]).all(axis=0)
+        digits = left.digits.take(i, axis=1) + right.digits.take(j, axis=1)
+        order = stable_order(encode(digits[: limits.angles], len(i)))  # as `admit` needs them
+        digits, wanted = digits.take(order, axis=1), wanted.take(order)
+        return [scatter @ digits, wanted & limits.admit(digits)]
+
+    # By stretches, or the sample could take more memory than a product that fits.
+    hashes, wanted = by_columns(hashed, np.sort(draw.integers(pairs.count, size=(1, samples))))
+    _, counts = np.unique(hashes[wanted], return_counts=True)
     once, twice = np.count_nonzero(counts == 1), np.count_nonzero(counts == 2)
     return len(counts) + int(float(once) ** 2 / (2 * (twice**0.5 + 1.5) ** 2))
