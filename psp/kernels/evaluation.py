@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psp.kernels.arrays import Doubles, Integers, Mask, aligned_zeros
+from psp.kernels.arrays import Doubles, Integers, Mask, aligned_zeros, starts_of
 from psp.kernels.compiler import kernel, subroutine
 from psp.kernels.recurrence import Powers, Recurrence, powers_of, recurrence
 from psp.kernels.threads import run_all, stop_flag
@@ -54,7 +54,7 @@ def evaluate(
     steps = recurrence(arguments)
     used = exponents.T != 0
     monomials = _Monomials(
-        np.append(0, np.cumsum(used.sum(axis=1))), powers_of(np.nonzero(used)[1], exponents.T[used])
+        starts_of(used.sum(axis=1)), powers_of(np.nonzero(used)[1], exponents.T[used])
     )
     points = variables.shape[1]
     values = np.empty(-(-points // _BLOCK) * _BLOCK)
