@@ -70,7 +70,7 @@ def _radix_order(code: Code) -> Integers:
     """Sort by as many bits at a time as fit in a word above a position, lowest bits first.
 
     Sorting words is vectorised in NumPy, and several times faster than `argsort`. Keys of up to 16
-    bits it sorts by counting: as fast, or three times faster on Zen 4, which is slow with words.
+    bits it sorts by counting: about as fast, and far faster on Zen 4, which is slow with words.
     """
     length = len(code[0])
     position_bits = length.bit_length()
