@@ -46,6 +46,15 @@ def pack(
     return code or [np.zeros(length, np.int64)]
 
 
+def unpack(word: Integers, radices: list[int], lows: Integers) -> Integers:
+    """The rows of digits that were packed into one word, in the type of their lows."""
+    digits = np.empty((len(radices), len(word)), lows.dtype)
+    for row in reversed(range(len(radices))):
+        higher = word // radices[row]  # several times faster than `divmod`
+        digits[row], word = word - higher * radices[row] + lows[row], higher
+    return digits
+
+
 def encode(rows: Iterable[Integers], length: int) -> Code:
     """Pack rows of any integers, for sorting only."""
     rows = list(rows) if length else []

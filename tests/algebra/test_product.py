@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from functools import partial
 from unittest import mock
 
 import flint
@@ -10,7 +11,7 @@ import pytest
 from hypothesis import given
 
 import psp
-from psp.kernels.product import plan
+from psp.kernels.product import engine, plan
 from tests.support import POINT, path_forced, python, random_series, series, truncations
 
 NAMES = ("I", "a", "b", "t", "t_", "x", "y", "z")
@@ -125,7 +126,7 @@ def test_every_plan_gives_the_same_product(angles, low, rule, bits):
         plans = [each for cuts in both for each in cuts.by_addition() + cuts.by_table()]
         chosen = plans[number % len(plans)]
         tried.add((chosen.step > 0, chosen.tabulated, chosen.cut > 0))
-        return chosen._replace(work=chosen.work._replace(rows=1e7))  # to have several tasks
+        return chosen._replace(nanoseconds=1e7)  # to have several tasks
 
     with psp.truncation(**rule):
         expected = f * g
@@ -138,6 +139,74 @@ def test_every_plan_gives_the_same_product(angles, low, rule, bits):
             for number in range(22):  # noqa: B007
                 assert f * g == expected
     assert len(tried) == 8
+
+
+def in_windows(job, window, runs):
+    def choose(*arguments):
+        cuts = plan.in_runs(*arguments) if runs else plan.Cuts(*arguments, step=0)
+        return cuts.by_window()[0]._replace(nanoseconds=1e7)
+
+    with (
+        path_forced(compiled=True),
+        mock.patch.object(plan, "choose", choose),
+        mock.patch.multiple(plan, _LEAST_RUN_SAVING=-1, _LEAST_PARTNERS=0, _WINDOWS=[window]),
+    ):
+        result = job()
+    result._check()
+    return result
+
+
+@pytest.mark.parametrize("bits", [4, 30, 90, 200])
+@pytest.mark.parametrize("runs", [False, True])
+@pytest.mark.parametrize(
+    ("variables", "angles", "high", "rule"),
+    [
+        ("x", "", 90, {}),
+        ("x y", "", 9, {"degree": 12}),
+        ("", "a", 90, {"harmonic": 70}),
+        ("x", "a b", 4, {}),
+    ],
+)
+def test_windows_give_the_same_product(variables, angles, high, rule, runs, bits):
+    f, g = (random_series(seed, 70, variables, angles, -2, high, bits) for seed in (1, 2))
+    with psp.truncation(**rule):
+        expected = f * g
+        assert in_windows(lambda: f * g, 7, runs) == in_windows(lambda: f * g, 64, runs) == expected
+
+
+def test_windows_keep_the_parts_of_a_bracket_apart():
+    f, g = (random_series(seed, 50, "x y", "a", high=5) for seed in (1, 2))
+    job = partial(psp.bracket, f, g, [("a", "x")])
+    assert in_windows(job, 16, runs=False) == in_windows(job, 16, runs=True) == job()
+
+
+@pytest.mark.parametrize(
+    ("variables", "angles", "rule", "is_windowed"),
+    [
+        ("x", "", {}, True),
+        ("x", "", {"degree": 5000}, True),
+        ("", "a", {}, True),
+        ("", "a", {"amplitude": 1e-3}, False),
+    ],
+)
+def test_a_long_series_in_one_name_is_shared_out(variables, angles, rule, is_windowed):
+    """Unless its terms must be taken by size. Sums do not depend on how they are shared."""
+    k = np.arange(5000)
+    values = np.random.default_rng(0).random(5000) ** 40
+    f = psp.Series.from_arrays(values, variables, *([k] if variables else [None, angles, k]))
+    with psp.truncation(**rule), mock.patch.object(engine, "run_all", wraps=engine.run_all) as run:
+        result = f * f
+        assert (len(run.call_args.args[1]) >= 4) == is_windowed
+        with psp.threads(1):
+            assert f * f == result
+    both_sides = np.append(values[:0:-1], [2 * values[0], *values[1:]])
+    expected = np.convolve(values, values)
+    if angles:
+        expected = np.convolve(both_sides, both_sides)[9998:] / np.append(4, [2] * 9998)
+    found = result.to_arrays()
+    places = (found.multipliers if angles else found.exponents).ravel()
+    assert len(places) > 5000
+    assert found.numerators == pytest.approx(expected[places], 1e-12, rule.get("amplitude", 0) / 2)
 
 
 @pytest.mark.parametrize("rule", [{}, {"degree": 8}, {"amplitude": 1e-4}])
@@ -161,7 +230,8 @@ def test_no_plan_left_unweighed_is_much_better(text, rule):
         f * f
     arguments = choose.call_args.args
     both = filter(None, [plan.in_runs(*arguments), plan.Cuts(*arguments, step=0)])
-    best = min(each.nanoseconds for cuts in both for each in cuts.by_addition() + cuts.by_table())
+    plans = [each for c in both for each in c.by_addition() + c.by_table() + c.by_window()]
+    best = min(each.nanoseconds for each in plans)
     assert plan.choose(*arguments).nanoseconds < 1.1 * best + 2e5
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from psp.kernels.codes import encode, pack, rank, stable_order
+from psp.kernels.codes import encode, pack, rank, stable_order, unpack
 
 
 @pytest.mark.parametrize("length", [5, 5000])
@@ -34,3 +34,10 @@ def test_digits_count_from_their_lows_even_if_the_word_wraps_on_the_way():
     digits = np.array([[0, 2, 1], [5, 0, 2**30 - 1], [0, 0, 0], [1, 2**29, 0]])
     (word,) = pack(digits + np.array(lows)[:, None], [3, 2**30, 1, 2**30], 3, lows)
     assert word.tolist() == [a * 2**60 + b * 2**30 + d for a, b, _, d in digits.T.tolist()]
+
+
+def test_a_word_is_unpacked_to_its_digits():
+    digits = np.array([[-100, 100, 3], [5, 5, 5], [0, 127, 64]], np.int8)
+    lows, radices = digits.min(axis=1), [201, 1, 128]
+    (word,) = pack(digits, radices, 3, lows.tolist())
+    assert np.array_equal(unpack(word, radices, lows), digits)

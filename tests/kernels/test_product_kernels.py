@@ -95,7 +95,8 @@ def test_many_pairs_with_few_distinct_products_are_not_refused():
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-def test_an_interrupt_stops_the_threads_even_within_a_slice(threads):
+def test_an_interrupt_stops_the_threads_even_within_a_slice(threads, monkeypatch):
+    monkeypatch.setattr("psp.kernels.product.plan._WINDOWS", [])
     f = psp.Series.from_arrays(np.ones(1_000_000), "x", np.arange(1_000_000))  # a minute of work
     small = f.truncate(degree=3000)
     assert (small * small).norm() == 3001**2

@@ -12,8 +12,10 @@ from psp.kernels.arrays import Doubles, Integers, Mask, aligned_zeros
 from psp.kernels.memory import untouched
 from psp.kernels.product import loops, runs
 from psp.kernels.product.factor import Limits
+from psp.kernels.product.layout import Layout
 from psp.kernels.product.plan import Plan
 from psp.kernels.product.tables import Tables
+from psp.kernels.product.windows import Windows
 from psp.kernels.threads import run_all, stop_flag
 
 Task = tuple[int, int]  # a range of the codes of slices
@@ -42,11 +44,11 @@ class Multiplication:
     """
 
     def __init__(self, chosen: Plan, limits: Limits, shares: int = 1) -> None:
-        self._tables = tables = Tables(chosen, limits)
+        self._layout = layout = (Windows if chosen.window > 1 else Tables)(chosen, limits)
         self._is_brief = chosen.nanoseconds < BRIEF_NANOSECONDS
-        self.tasks = [(tables.begin, tables.end)]
+        self.tasks = [(layout.begin, layout.end)]
         if chosen.nanoseconds >= _NANOSECONDS_WORTH_THREADS:
-            self.tasks = _tasks(tables, chosen, _task_ends(chosen.nanoseconds, shares))
+            self.tasks = _tasks(layout, chosen, _task_ends(chosen.nanoseconds, shares))
 
     def run(self, tasks: list[Task], finish: Callable[[Integers, Doubles], Piece]) -> list[Piece]:
         """A piece of the result for each task.
@@ -56,13 +58,12 @@ class Multiplication:
         that `limits.admit` would refuse, or that pass a limit on a cost after the first. The
         thread's next task overwrites the values.
         """
-        planes, _, width = self._tables.right.values.shape
-        slots = self._tables.slots.digits.shape[1]
+        planes, _, width = self._layout.right.values.shape
         own, stop = threading.local(), stop_flag()
 
         def work(task: Task) -> Piece:
             if not hasattr(own, "bench"):
-                own.bench = _Bench(planes, slots, width)
+                own.bench = _Bench(planes, self._layout.slots, width)
             terms = self._terms(task, own.bench, stop)
             with np.errstate(all="ignore"):  # the caller looks for overflow in the result
                 return finish(*terms)
@@ -70,32 +71,27 @@ class Multiplication:
         return run_all(work, tasks[::-1], stop, self._is_brief)[::-1]
 
     def _terms(self, task: Task, bench: "_Bench", stop: Mask) -> tuple[Integers, Doubles]:
-        tables = self._tables
-        slices, outer, most_sums = tables.slices(*task)
-        output = bench.output(outer.shape[1], most_sums)
+        layout = self._layout
+        slices, names, term_pairs = layout.slices(*task)
+        output = bench.output(len(term_pairs), int(np.minimum(term_pairs, layout.slots).sum()))
         loops.multiply_slices(
-            tables.left,
-            tables.right,
-            tables.slots.table,
-            int(tables.limits.costs[0]),
+            layout.left,
+            layout.right,
+            layout.table,
+            int(layout.limits.costs[0]),
             slices,
             bench.accumulator,
             output,
-            (0,) * tables.right.values.shape[2],
+            (0,) * layout.right.values.shape[2],
             stop,
         )
-        if tables.right.step != 1:
-            return self._read(output, outer)
-        output, lanes = runs.split(output)
-        digits, values = self._read(output, outer)
-        digits[-1] = runs.TAPS * digits[-1] + lanes
-        return digits, values
-
-    def _read(self, output: loops.Output, outer: Integers) -> tuple[Integers, Doubles]:
-        inner, count = self._tables.slots.digits, int(output.ends.max(initial=0))
-        digits = np.empty((len(outer) + len(inner), count), outer.dtype)
-        loops.spell(outer, inner, output, digits)
-        return digits, output.values[:count]
+        if layout.right.step == 1:
+            output, lanes = runs.split(output)
+            digits = layout.digits(names, output)
+            digits[-1] = runs.TAPS * digits[-1] + lanes
+        else:
+            digits = layout.digits(names, output)
+        return digits, output.values[: digits.shape[1]]
 
 
 class _Bench:
@@ -118,18 +114,19 @@ class _Bench:
         return loops.Output(np.empty(slices, np.int64), self._slots, self._values)
 
 
-def _tasks(tables: Tables, chosen: Plan, ends: Doubles) -> list[Task]:
+def _tasks(layout: Layout, chosen: Plan, ends: Doubles) -> list[Task]:
     """Cut the codes of the slices where these parts of the work are done, judged by a sample."""
     i, j = chosen.pairs.numbered(_scattered(len(ends) * _SAMPLES_PER_TASK, chosen.pairs.count))
     # Sorting by cost has moved terms only within their outer halves.
-    a, b = (g.starts.searchsorted(t, side="right") - 1 for g, t in ((tables.a, i), (tables.b, j)))
-    codes = tables.a.outer.code[0][a] + tables.b.outer.code[0][b]
-    work = 1 + chosen.group_pair_cost / (tables.a.sizes[a] * tables.b.sizes[b])
+    a, b = (g.starts.searchsorted(t, side="right") - 1 for g, t in ((layout.a, i), (layout.b, j)))
+    codes = layout.a.outer.code[0][a] + layout.b.outer.code[0][b]
+    work = 1 + chosen.group_pair_cost / (layout.a.sizes[a] * layout.b.sizes[b])
     order = np.argsort(codes)
-    done = np.cumsum((work * (codes >= tables.begin))[order])
+    done = np.cumsum((work * (codes >= layout.begin))[order])
     cuts = codes[order][np.searchsorted(done, done[-1] * ends[:-1])]
-    inside = {code for code in cuts.tolist() if code > tables.begin}
-    return list(pairwise([tables.begin, *sorted(inside), tables.end]))
+    cuts -= (cuts - layout.begin) % chosen.window
+    inside = {code for code in cuts.tolist() if code > layout.begin}
+    return list(pairwise([layout.begin, *sorted(inside), layout.end]))
 
 
 def _task_ends(nanoseconds: float, shares: int) -> Doubles:

@@ -10,8 +10,10 @@ from psp.kernels.gathering import by_columns
 from psp.kernels.product import loops
 from psp.kernels.product.factor import MOST_LANES, Factor
 from psp.kernels.product.pairing import HalfList
+from psp.kernels.product.runs import TAPS
 
 _LEAST_GROUP = 4  # terms, on average
+_MARGIN = (TAPS - 1) * MOST_LANES  # zeros before the values, since a run looks back past its start
 
 
 class Groups:
@@ -37,7 +39,7 @@ class Groups:
 
     def side(self, keys: Integers, step: int) -> loops.Side:
         keys = keys.astype(np.uint32, copy=False)
-        return loops.Side(self.starts, keys, self._costs, self._values, step)
+        return loops.Side(keys, self._costs, self._values, step)
 
     def inner_codes(self) -> Integers:
         """The code of each term's inner half, for a plan that adds them. Theirs fit in 32 bits."""
@@ -76,8 +78,8 @@ def _by_plane(factor: Factor) -> Doubles:
     by_plane = factor.values.reshape(-1, factor.planes, factor.width).swapaxes(0, 1)
     if by_plane.size == factor.size:  # single doubles need neither alignment nor a margin
         values = np.ascontiguousarray(by_plane)
-    else:  # a run of doubles looks back past its start, so the first needs a margin of zeros
-        values = aligned_zeros((MOST_LANES + by_plane.size,))[MOST_LANES:].reshape(by_plane.shape)
+    else:
+        values = aligned_zeros((_MARGIN + by_plane.size,))[_MARGIN:].reshape(by_plane.shape)
         values[:] = by_plane
     values.flags.writeable = False  # as a series' own are, so that one kernel takes both
     return values

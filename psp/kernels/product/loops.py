@@ -18,7 +18,6 @@ _EIGHT = (0,) * 8  # a width
 class Side(NamedTuple):
     """A factor's terms in groups, each group in ascending order of cost."""
 
-    starts: Integers  # (groups + 1,)
     keys: Integers  # (terms,): a left and a right key add up to a slot, or its place in the table
     costs: Integers  # (terms,)
     values: Doubles  # (planes, terms·taps, width)
@@ -31,8 +30,11 @@ class Slices(NamedTuple):
     begins: Integers  # (slices,): where its pairs begin
     ends: Integers  # (slices,)
     sparse: Mask  # (slices,): whether to mark the slots touched, rather than scan them all
+    origins: Integers  # (slices,): what is taken off the sum of the keys
     left: Integers  # (pairs,): the left group
     right: Integers  # (pairs,)
+    left_starts: Integers  # (groups + 1,): where the terms of each group start and end
+    right_starts: Integers
 
 
 class Accumulator(NamedTuple):
@@ -92,19 +94,20 @@ def _accumulate(
     left_values, right_values = left.values[plane], right.values[plane]
     sums, marks, pages = accumulator.sums[plane], accumulator.marks, accumulator.pages
     marking, keys, step = slices.sparse[number] and plane == 0, right.keys, right.step
+    origin = slices.origins[number]
     for pair in range(slices.begins[number], slices.ends[number]):
         a, b = slices.left[pair], slices.right[pair]
-        begin, end = right.starts[b], right.starts[b + 1]
-        for i in range(left.starts[a], left.starts[a + 1]):
+        begin, end = slices.right_starts[b], slices.right_starts[b + 1]
+        for i in range(slices.left_starts[a], slices.left_starts[a + 1]):
             while end > begin and left.costs[uint64(i)] + right.costs[uint64(end - 1)] > limit:
                 end -= 1
             if end == begin or stop[0]:
                 break
-            key = left.keys[uint64(i)]
+            key = left.keys[uint64(i)] - origin
             # The tests of the width only spare the compiler the loops that it cannot need.
             if step > 1 and len(width) > 1:  # a run of residues: three terms stay in registers
-                a0, a1, a2, a3 = _taps(left_values, i, width)
-                b1 = b2 = b3 = spread(0.0, width)
+                a0, a1, a2, a3 = _four(left_values, 4 * i, width)
+                b3, b2, b1, _ = _four(right_values, begin - 3, width)
                 for j in range(begin, end):
                     slot, b0 = _slot(key, keys[uint64(j)], table), load(right_values, j, width)
                     total = fused(a0, b0, fused(a1, b1, fused(a2, b2, a3 * b3)))
@@ -132,9 +135,9 @@ def _accumulate(
 
 
 @subroutine
-def _taps(values: Doubles, entry: int, width: Any) -> tuple[Any, Any, Any, Any]:
-    first, second = load(values, 4 * entry, width), load(values, 4 * entry + 1, width)
-    return first, second, load(values, 4 * entry + 2, width), load(values, 4 * entry + 3, width)
+def _four(values: Doubles, first: int, width: Any) -> tuple[Any, Any, Any, Any]:
+    a0, a1 = load(values, first, width), load(values, first + 1, width)
+    return a0, a1, load(values, first + 2, width), load(values, first + 3, width)
 
 
 @subroutine

@@ -42,10 +42,17 @@ class Pairing:
         keys, _, most = cost_keys(a, b, int(limits[0]))
         self._last_partners = np.minimum.accumulate(keys[::-1])[::-1].searchsorted(most, "right")
 
+    def partners(self, edges: Integers) -> Integers:
+        """(edges, left halves): the right half with which the first code word reaches each edge.
+
+        No edge may pass `self.end`.
+        """
+        wanted = np.maximum(edges[:, None] - self._left.code[0], 0) + self._left_parts
+        return np.minimum(self._right_keys.searchsorted(wanted), self._last_partners)
+
     def between(self, begin: int, end: int) -> Products:
-        """Those whose product's first code word is in a range, with begin ≤ end ≤ `self.end`."""
-        wanted = np.maximum([[begin], [end]] - self._left.code[0], 0) + self._left_parts
-        begins, ends = np.minimum(self._right_keys.searchsorted(wanted), self._last_partners)
+        """Those whose product's first code word is in a range."""
+        begins, ends = self.partners(np.array([begin, end]))
         listed = np.empty((2 + len(self._left.code), int((ends - begins).sum())), np.int64)
         count = _list_pairs(begins, ends, self._left, self._right, listed)
         listed = listed.take(stable_order(list(listed[2:, :count])), axis=1)

@@ -5,14 +5,15 @@ because it fixes the order in which doubles are added.
 """
 
 import math
+import operator
 from collections.abc import Callable, Iterable
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from psp.kernels.arrays import Integers, Mask
-from psp.kernels.product.factor import Factor, Limits, Pairs
+from psp.kernels.arrays import Integers, Mask, run_starts
+from psp.kernels.product.factor import Factor, Limits, Pairs, cost_keys
 from psp.kernels.product.halves import (
     Halves,
     each_apart,
@@ -36,14 +37,17 @@ class Work(NamedTuple):
     marks: float  # of the slots touched; or a scan of all, in the same unit
     group_pairs_tried: float
     group_pairs: float
+    slices: float
     entries_tried: float  # of the table of slots
     entries: float
     slots: float
+    searches: float = 0  # for the partners of a left term in a window
+    digits_unpacked: float = 0  # of the sums in windows
 
 
 # Nanoseconds for each, rounded from fits to the times of the plausible plans for 27 products on
-# Zen 4 and 5. Only their ratios matter. The last three gain less from threads, so count double.
-_NANOSECONDS = Work(0.26, 0.025, 0.32, 0.04, 0.03, 1.0, 0.2, 5.0, 15.0, 7.0, 20.0, 30.0)
+# Zen 4 and 5. Only their ratios matter. Entries and slots gain less from threads, so count double.
+_NANOSECONDS = Work(0.26, 0.025, 0.32, 0.04, 0.03, 1, 0.2, 5, 15, 60, 7, 20, 30, 25, 2)
 _NANOSECONDS_TO_WEIGH_A_DIGIT = 2
 _MARKS_PER_SUM_SCANNED = 0.15
 _SLOTS_PASSED_PER_MARK = 340  # in reading out a marked slice, where they are all empty
@@ -51,6 +55,7 @@ _SLOTS_PASSED_PER_MARK = 340  # in reading out a marked slice, where they are al
 _FIRST_CACHE, _SECOND_CACHE = 32 * 2**10, 2**20  # bytes; on the small side for today's processors
 _MOST_TABLE_ENTRIES = 2**22
 _MOST_ACCUMULATOR_BYTES = 2**27
+_WINDOWS, _MOST_WINDOWED_CODES = [4**n for n in range(4, 11)], 2**32  # a key has 32 bits
 _LEAST_RUN_SAVING = 1.4  # in steps; below it, runs are not worth weighing
 _LEAST_TABLE_SAVING = 1.3  # at the floor of their time, which tables seldom come near
 _LEAST_PARTNERS = 100  # of a term; with fewer, looking for runs costs more than they can save
@@ -66,13 +71,9 @@ class Plan(NamedTuple):
     step: int  # 0 for single terms. In runs, how far apart the values of neighbouring terms lie
     cut: int
     tabulated: bool  # slots come from a table of inner products, rather than by adding codes
+    window: int  # so many consecutive codes of the outer digits share a slice
     work: Work
-    slices: float
-
-    @property
-    def nanoseconds(self) -> float:
-        """The estimated time on one thread, raised where few slices would leave threads idle."""
-        return sum(map(math.prod, zip(self.work, _NANOSECONDS))) * (1 + 2 / max(self.slices, 1))
+    nanoseconds: float  # on one thread, raised where few slices would leave threads idle
 
     @property
     def group_pair_cost(self) -> float:
@@ -88,14 +89,17 @@ def choose(left: Factor, right: Factor, limits: Limits, pairs: Pairs) -> Plan:
     def may_win(nanoseconds: float) -> bool:
         return all(nanoseconds + weighing < plan.nanoseconds for plan in plans)
 
+    def weigh(cuts: Cuts) -> None:
+        plans.extend(cuts.by_addition())
+        plans.extend(cuts.by_window(may_win))
+
     families = []  # those that may gain from a table
     if runs := in_runs(left, right, limits, pairs):
-        plans += runs.by_addition()
+        weigh(runs)
         families.append(runs)
     step = _NANOSECONDS.steps + _NANOSECONDS.extra_lanes * (left.width - 1)
     if may_win(step * _steps(left, limits, pairs)):
-        singles = Cuts(left, right, limits, pairs, step=0)
-        plans += singles.by_addition()
+        weigh(singles := Cuts(left, right, limits, pairs, step=0))
         if not _fastest(plans).step:  # tables hardly ever rescue single terms that lose to runs
             families.append(singles)
     for cuts in families:  # tables take longest to weigh
@@ -129,9 +133,10 @@ class Cuts:
     def __init__(self, left: Factor, right: Factor, limits: Limits, pairs: Pairs, step: int):
         self._factors, self._pairs, self._step = (left, right), pairs, step
         self._limit, self._steps = int(limits.costs[0]), _steps(left, limits, pairs)
+        self._formed = _formed(limits)
         self._radices: list[int] = (_spans(left) + _spans(right) + 1).tolist()
         halves = self._halves(outer_halves)
-        meeting = _formed(limits) / halves[0][0].number  # with no outer digit, a half is a part
+        meeting = self._formed / halves[0][0].number  # with no outer digit, a half is a part
         sorted_by_cost = _in_proportion(right.costs[0], right.digits[0])
         terms = each_apart(left.costs[0])
         self._outer = []
@@ -143,6 +148,22 @@ class Cuts:
 
     def by_addition(self) -> list[Plan]:
         return self._plans([(0, 0)] * len(self._outer), tabulated=False)
+
+    def by_window(self, may_win: Callable[[float], bool] = bool) -> list[Plan]:
+        """Those that may win, if the factors can be taken in the order of their digits."""
+        (left, right), radices, plans = self._factors, self._radices, []
+        if math.prod(radices) > _MOST_WINDOWED_CODES:
+            return []
+        codes, pairs = math.prod(radices) * self._formed, self._steps / left.planes
+        for window in filter(self._fits, _WINDOWS):
+            slices = math.ceil(codes / window)
+            met = min(slices * left.size, pairs)
+            work = self._work(_Outer(0, met, met * left.planes), slices, window)._replace(
+                searches=slices * left.size, digits_unpacked=min(codes, pairs) * len(radices)
+            )
+            plans.append(self._plan(work, len(radices), window=window))
+        plans = [plan for plan in plans if may_win(plan.nanoseconds)]
+        return plans if plans and _suit_windows(left, right, self._step) else []
 
     def by_table(self, count: Callable[[Factor], list[Halves]] = inner_halves) -> list[Plan]:
         halves = self._halves(count)
@@ -163,30 +184,43 @@ class Cuts:
 
     def _plans(self, tables: Iterable[tuple[float, float]], tabulated: bool) -> list[Plan]:
         """For each cut, given its table's size and the entries in use."""
-        (left, right), pairs, radices, step = self._factors, self._pairs, self._radices, self._step
-        steps, width, planes, plans = self._steps, right.width, right.planes, []
+        plans = []
         for cut, (outer, (table, entries)) in enumerate(zip(self._outer, tables)):
-            slices = min(math.prod(radices[:cut]), outer.group_pairs)
-            slots = min(math.prod(radices[cut:]), entries if tabulated else math.inf)
-            if 8 * right.lanes * slots > _MOST_ACCUMULATOR_BYTES or table > _MOST_TABLE_ENTRIES:
-                continue
-            marking = steps / planes + slices * slots / _SLOTS_PASSED_PER_MARK
-            work = Work(
-                steps=steps,
-                extra_lanes=steps * (width - 1),
-                steps_in_runs=steps * (step > 0),
-                steps_past_cache=steps * _cache_level(8 * width * slots),
-                look_ups=steps * tabulated * (1 + _cache_level(4 * table)),
-                rows=outer.rows,
-                marks=min(slices * slots * right.lanes * _MARKS_PER_SUM_SCANNED, marking),
-                group_pairs_tried=outer.group_pairs_tried,
-                group_pairs=outer.group_pairs,
-                entries_tried=table,
-                entries=entries,
-                slots=slots,
-            )
-            plans.append(Plan(left, right, pairs, radices, step, cut, tabulated, work, slices))
+            slices = min(math.prod(self._radices[:cut]), outer.group_pairs)
+            slots = min(math.prod(self._radices[cut:]), entries if tabulated else math.inf)
+            if self._fits(slots) and table <= _MOST_TABLE_ENTRIES:
+                work = self._work(outer, slices, slots, table, entries)
+                plans.append(self._plan(work, cut, tabulated))
         return plans
+
+    def _fits(self, slots: float) -> bool:
+        return 8 * self._factors[1].lanes * slots <= _MOST_ACCUMULATOR_BYTES
+
+    def _work(
+        self, outer: "_Outer", slices: float, slots: float, table: float = 0, entries: float = 0
+    ) -> Work:
+        steps, right = self._steps, self._factors[1]
+        marking = steps / right.planes + slices * slots / _SLOTS_PASSED_PER_MARK
+        return Work(
+            steps=steps,
+            extra_lanes=steps * (right.width - 1),
+            steps_in_runs=steps * (self._step > 0),
+            steps_past_cache=steps * _cache_level(8 * right.width * slots),
+            look_ups=steps * (table > 0) * (1 + _cache_level(4 * table)),
+            rows=outer.rows,
+            marks=min(slices * slots * right.lanes * _MARKS_PER_SUM_SCANNED, marking),
+            group_pairs_tried=outer.group_pairs_tried,
+            group_pairs=outer.group_pairs,
+            slices=slices,
+            entries_tried=table,
+            entries=entries,
+            slots=slots,
+        )
+
+    def _plan(self, work: Work, cut: int, tabulated: bool = False, window: int = 1) -> Plan:
+        nanoseconds = sum(map(operator.mul, work, _NANOSECONDS)) * (1 + 2 / max(work.slices, 1))
+        method = self._step, cut, tabulated, window
+        return Plan(*self._factors, self._pairs, self._radices, *method, work, nanoseconds)
 
 
 class _Outer(NamedTuple):
@@ -214,6 +248,15 @@ def _in_proportion(costs: Integers, digits: Integers) -> bool:
     """Whether the costs are the digits, times the stride that those were divided by."""
     stride = max(int(costs.max()) // max(int(digits.max()), 1), 1)
     return np.array_equal(costs, digits if stride == 1 else digits * np.int64(stride))
+
+
+def _suit_windows(left: Factor, right: Factor, step: int) -> bool:
+    """Whether the first cost rises with the right digits, and no cost divides a run."""
+    keys = cost_keys(left, right, 0)[0]
+    return bool((keys[1:] >= keys[:-1]).all()) and not any(
+        (run_starts(f.costs, f.size) > run_starts([f.parts, *f.digits[:-1]], f.size)).any()
+        for f in ((left, right) if step else ())
+    )
 
 
 def _cache_level(size: float) -> int:

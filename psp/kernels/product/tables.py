@@ -7,17 +7,16 @@ halves are multiplied once, which gives their *slots* within any slice.
 """
 
 import math
-from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from psp.kernels.arrays import Integers, quantiles
-from psp.kernels.codes import pack
 from psp.kernels.product import loops
 from psp.kernels.product.factor import Limits
 from psp.kernels.product.groups import Groups
+from psp.kernels.product.layout import Layout
 from psp.kernels.product.pairing import HalfList, Pairing
 from psp.kernels.product.plan import Plan, is_sparse
 from psp.kernels.threads import even_rounds, run_all, side_by_side
@@ -79,40 +78,31 @@ def _edges(left: HalfList, right: HalfList, limit: int, bands: int) -> list[int]
     return quantiles((left.code[0][i, None] + right.code[0][j])[reached], bands)
 
 
-class Tables:
-    """Everything that the tasks of one product share. A task is a range of first code words."""
+class Tables(Layout):
+    """A slice's name is its column of outer digits."""
 
     def __init__(self, plan: Plan, limits: Limits) -> None:
-        left, right, radices, step = plan.left, plan.right, plan.radices, plan.step
-        self.limits, self._lanes = limits, right.lanes
-        parts = int(max(left.parts[-1], right.parts[-1])) + 1  # the terms are in order
-        jobs = [partial(Groups, factor, plan.cut, radices, parts) for factor in (left, right)]
-        self.a, self.b = a, b = side_by_side(jobs, min(left.size, right.size))
+        super().__init__(plan, limits)
         if plan.tabulated:
-            self.slots = slots_by_table(a, b, limits, plan.work.entries)
+            slots = slots_by_table(self.a, self.b, limits, plan.work.entries)
         else:
-            self.slots = slots_by_addition(a, b, plan.cut, radices)
-        self.left, self.right = (
-            a.side(self.slots.left_keys, step),
-            b.side(self.slots.right_keys, step),
-        )
-        self._pairing = Pairing(a.outer, b.outer, limits.costs)
+            slots = slots_by_addition(self.a, self.b, plan.cut, plan.radices)
+        self.left = self.a.side(slots.left_keys, plan.step)
+        self.right = self.b.side(slots.right_keys, plan.step)
+        self.slots, self.table, self._inner = slots.digits.shape[1], slots.table, slots.digits
 
-        # Nothing is wanted before the slice whose multipliers are all zero.
-        origin = np.zeros((plan.cut, 1), np.int64)
-        angles = min(limits.angles, plan.cut)
-        origin[:angles] = -a.lowest[:angles].astype(np.int64) - b.lowest[:angles]
-        self.begin = int(pack([np.zeros(1, int), *origin], [parts, *radices], 1)[0][0])
-        self.end = self._pairing.end
-
-    def slices(self, begin: int, end: int) -> tuple[loops.Slices, Integers, int]:
-        """The wanted slices of a task, their outer digits, and a bound on their sums."""
+    def slices(self, begin: int, end: int) -> tuple[loops.Slices, Integers, Integers]:
+        a, b = self.a, self.b
         left, right, starts, outer = self._pairing.between(begin, end)
-        term_pairs = np.add.reduceat(
-            self.a.sizes.take(left) * self.b.sizes.take(right), starts[:-1]
-        )
         wanted = np.flatnonzero(self.limits.admit(outer))
-        term_pairs, slots = term_pairs[wanted], self.slots.digits.shape[1]
-        sparse = is_sparse(term_pairs, slots * self._lanes)
-        slices = loops.Slices(starts[wanted], starts[wanted + 1], sparse, left, right)
-        return slices, outer.take(wanted, axis=1), int(np.minimum(term_pairs, slots).sum())
+        term_pairs = np.add.reduceat(a.sizes.take(left) * b.sizes.take(right), starts[:-1])[wanted]
+        sparse = is_sparse(term_pairs, self.slots * self._lanes)
+        origins, groups = np.zeros(len(wanted), np.int64), (left, right, a.starts, b.starts)
+        slices = loops.Slices(starts[wanted], starts[wanted + 1], sparse, origins, *groups)
+        return slices, outer.take(wanted, axis=1), term_pairs
+
+    def digits(self, names: Integers, output: loops.Output) -> Integers:
+        shape = len(names) + len(self._inner), int(output.ends.max(initial=0))
+        digits = np.empty(shape, names.dtype)
+        loops.spell(names, self._inner, output, digits)
+        return digits

@@ -1,0 +1,47 @@
+"""What the tasks of a product share, whether its slices are laid out by tables or as windows."""
+
+from abc import ABC, abstractmethod
+from functools import partial
+
+import numpy as np
+
+from psp.kernels.arrays import Integers
+from psp.kernels.codes import pack
+from psp.kernels.product import loops
+from psp.kernels.product.factor import Limits
+from psp.kernels.product.groups import Groups
+from psp.kernels.product.pairing import Pairing
+from psp.kernels.product.plan import Plan
+from psp.kernels.threads import side_by_side
+
+
+class Layout(ABC):
+    """Both factors in groups. A task is a range of the first code words of their products."""
+
+    left: loops.Side
+    right: loops.Side
+    slots: int  # in a slice
+    table: Integers | None = None  # the slot for each sum of keys; without it, the sum is the slot
+
+    def __init__(self, plan: Plan, limits: Limits) -> None:
+        left, right, radices = plan.left, plan.right, plan.radices
+        self.limits = limits
+        parts = int(max(left.parts[-1], right.parts[-1])) + 1  # the terms are in order
+        jobs = [partial(Groups, factor, plan.cut, radices, parts) for factor in (left, right)]
+        self.a, self.b = a, b = side_by_side(jobs, min(left.size, right.size))
+        self._pairing, self._lanes = Pairing(a.outer, b.outer, limits.costs), right.lanes
+
+        # Nothing is wanted before the slice whose multipliers are all zero.
+        origin = np.zeros((plan.cut, 1), np.int64)
+        angles = min(limits.angles, plan.cut)
+        origin[:angles] = -a.lowest[:angles].astype(np.int64) - b.lowest[:angles]
+        self.begin = int(pack([np.zeros(1, int), *origin], [parts, *radices], 1)[0][0])
+        self.end = self._pairing.end
+
+    @abstractmethod
+    def slices(self, begin: int, end: int) -> tuple[loops.Slices, Integers, Integers]:
+        """The wanted slices of a task, their names, and their numbers of pairs of terms."""
+
+    @abstractmethod
+    def digits(self, names: Integers, output: loops.Output) -> Integers:
+        """The (digits, terms) of the sums in the slices with these names."""

@@ -1,0 +1,38 @@
+"""The layout for digits that no cut divides well, such as those of a series in one variable.
+
+All the digits of a term make one code, and a slice is a *window* of consecutive codes. The right
+terms that take a left term into a window are consecutive too, and are found by bisection.
+"""
+
+import numpy as np
+
+from psp.kernels.arrays import Integers, starts_of
+from psp.kernels.codes import unpack
+from psp.kernels.product import loops
+from psp.kernels.product.factor import Limits
+from psp.kernels.product.layout import Layout
+from psp.kernels.product.plan import Plan, is_sparse
+
+
+class Windows(Layout):
+    """The cut comes after the last digit, so each term is a group. A slice's name is its origin."""
+
+    def __init__(self, plan: Plan, limits: Limits) -> None:
+        super().__init__(plan, limits)
+        self.left, self.right = (g.side(g.outer.code[0], plan.step) for g in (self.a, self.b))
+        self.slots, self._radices = plan.window, plan.radices
+
+    def slices(self, begin: int, end: int) -> tuple[loops.Slices, Integers, Integers]:
+        edges = np.append(np.arange(begin, end, self.slots), end)
+        partners = self._pairing.partners(edges)  # for each left term, a right group in each window
+        lengths = partners[1:] - partners[:-1]
+        windows, left = lengths.nonzero()
+        starts, term_pairs = starts_of(np.count_nonzero(lengths, axis=1)), lengths.sum(axis=1)
+        sparse = is_sparse(term_pairs, self.slots * self._lanes)
+        groups = left, left * len(edges) + windows, self.a.starts, partners.T.ravel()
+        return loops.Slices(starts[:-1], starts[1:], sparse, edges, *groups), edges[:-1], term_pairs
+
+    def digits(self, names: Integers, output: loops.Output) -> Integers:
+        codes = names.repeat(np.diff(output.ends, prepend=0))
+        codes += output.slots[: len(codes)]
+        return unpack(codes, self._radices, (self.a.lowest + self.b.lowest).ravel())
