@@ -4,14 +4,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from psp.kernels.arrays import Integers, Mask, integer_type, quantiles, run_starts
-from psp.kernels.codes import stable_order
+from psp.kernels.arrays import Array, Integers, Mask, integer_type, quantiles, run_starts
+from psp.kernels.codes import encode, stable_order
 from psp.kernels.gathering import by_columns
 from psp.kernels.threads import even_rounds, run_all
 from psp.storage.indexing import order_code
 from psp.storage.nodes import Nodes
 
-_BLOCKS_PER_BAND = 2**16
+_BLOCKS_PER_BAND = _TERMS_PER_BAND = 2**16
 _MOST_BANDS = 32  # each has to search all the norms for its own
 _SAMPLED_NORMS = 2**12
 
@@ -56,6 +56,18 @@ def _in_bands(vectors: Integers, bands: int) -> tuple[Integers, Integers, Mask]:
 
     run_all(sort, list(pairwise(edges)), is_brief=True)
     return order, ordered, is_new
+
+
+def sort_within_blocks(columns: Integers, rows: Integers, values: Array) -> None:
+    """Sort the terms of each harmonic by their rows, in place. The columns must be in order."""
+
+    def sort(band: tuple[int, int]) -> None:
+        terms = slice(*band)
+        order = stable_order(encode([columns[terms], rows[terms]], band[1] - band[0]))
+        rows[terms], values[:, terms] = rows[terms].take(order), values[:, terms].take(order, 1)
+
+    edges = sorted({*columns.searchsorted(columns[::_TERMS_PER_BAND]).tolist(), len(columns)})
+    run_all(sort, list(pairwise(edges)), is_brief=True)
 
 
 def block_places(begins: Integers, lengths: Integers) -> Integers:

@@ -19,6 +19,7 @@ Entry = int | Fraction
 LIMIT = 2**31 - 1  # of a multiplier, and of the numerator of an exponent
 MOST_DENOMINATOR = 10**4
 _MOST_ENTRIES = 10**9  # in a table made from mappings, which may have far fewer
+_PROBES = 64  # so many nodes nearly always show it, if a denominator cannot be reduced
 
 
 class Nodes(NamedTuple):
@@ -93,19 +94,30 @@ class Nodes(NamedTuple):
         A few columns that hold the least and greatest entries save the search for them.
         """
         names, vectors, denominators = self
-        if denominators:
-            common = np.gcd(np.gcd.reduce(vectors, axis=1), denominators)
-            vectors, denominators = (
-                vectors // common[:, None],
-                tuple((denominators // common).tolist()),
-            )
-        sizes = _sizes(names, vectors if extremes is None or self.denominators else extremes)
+        if denominators and (common := self._common_factors()).max() > 1:
+            vectors, extremes = vectors // common[:, None], None
+            denominators = tuple((denominators // common).tolist())
+        sizes = _sizes(names, vectors if extremes is None else extremes)
         if not all(sizes):
             names = tuple(name for name, size in zip(names, sizes) if size)
             denominators = tuple(d for d, size in zip(denominators, sizes) if size)
             vectors = vectors[np.flatnonzero(sizes)]
         vectors = vectors.astype(integer_type(max(sizes, default=0)), copy=False)
         return Nodes(names, vectors, _checked_denominators(denominators))
+
+    def _common_factors(self) -> Integers:
+        """Of each name's entries and denominator."""
+        probes = self.vectors[:, :: self.size // _PROBES + 1]
+        common = np.gcd(np.gcd.reduce(probes, axis=1), self.denominators)
+        for row in np.flatnonzero(common > 1):
+            common[row] = math.gcd(common[row], np.gcd.reduce(self.vectors[row]))
+        return common
+
+    def is_rescaled(self, original: "Nodes") -> bool:
+        """Whether a denominator has changed, and with it perhaps the order of the nodes."""
+        return self.denominators != original.denominators and any(
+            self.denominator(name) != original.denominator(name) for name in self.names
+        )
 
     def same(self, other: "Nodes") -> bool:
         labels = self.names == other.names and self.denominators == other.denominators

@@ -150,9 +150,9 @@ def pruned(
     """A store of ordered, distinct, non-zero terms, less the nodes and names that none uses."""
     if not len(rows):
         return ZERO
-    had_fractions = bool(monomials.denominators)
+    original = monomials
     (monomials, rows), (harmonics, columns) = _used(monomials, rows), _used(harmonics, columns)
-    if had_fractions:  # reducing a denominator changes the indices
+    if monomials.is_rescaled(original):
         monomials, places = monomials.distinct()
         rows = gather(places, rows)
         order = stable_order([columns * np.int64(monomials.size) + rows])

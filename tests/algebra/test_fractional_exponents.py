@@ -76,6 +76,20 @@ def epst_polynomial(name, variables):
     return psp.Series.from_arrays(coefficients, names, exponents)
 
 
+@pytest.mark.parametrize("harmonic", ["1", "cos(a)"])
+def test_a_product_whose_denominators_cancel_is_put_in_order(harmonic):
+    f = psp.parse(f"x^(1/2)*(1 + x + y + z^(1/3)*{harmonic})^5")
+    with path_forced(compiled=True):
+        square = f * f
+    square._check()
+    assert square == psp.parse(f"x*(1 + x + y + z^(1/3)*{harmonic})^10")
+
+
+def test_a_single_fractional_exponent_among_many_keeps_its_denominator():
+    f = psp.parse("(1 + x + y)^30")
+    assert (f + psp.parse("x^(5/2)") - f) ** 2 == psp.parse("x^5")
+
+
 def test_perminovs_product():
     f = epst_polynomial("sin(2_l1)", 12) * parse("sin(2*l1)")
     g = epst_polynomial("sin(l1-l3)", 24) * parse("sin(l1 - l3)")

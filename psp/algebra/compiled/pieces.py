@@ -18,12 +18,9 @@ from psp.kernels.gathering import gather
 from psp.kernels.memory import release_freed_memory
 from psp.kernels.product.placing import Terms, place_blocks
 from psp.kernels.threads import Job, in_stretches, side_by_side
-from psp.storage.blocks import sorted_blocks
-from psp.storage.coefficients import Coefficients
+from psp.storage.blocks import sort_within_blocks, sorted_blocks
 from psp.storage.nodes import UNIT, Nodes
-
-# The arguments of `Store`, or of `assemble`.
-Parts = tuple[Nodes, Integers, Nodes, Integers, Coefficients]
+from psp.storage.store import Store
 
 _MANY_BLOCKS = 500_000
 
@@ -71,8 +68,8 @@ def _exponents(suffix_sums: Integers) -> Integers:
     return suffix_sums
 
 
-def polynomial_parts(pieces: list[Any], variables: Nodes, lanes: Lanes) -> Parts:
-    """The pieces are in order already. The list is emptied, to free each once it is copied."""
+def polynomial_store(pieces: list[Any], variables: Nodes, lanes: Lanes) -> Store:
+    """Put the pieces end to end. The list is emptied, to free each once it is copied."""
     ends = _offsets([piece.packed for piece in pieces])
     count = ends[-1]
     exponents, packed = _room_for(pieces[0].exponents, count), _room_for(pieces[0].packed, count)
@@ -87,16 +84,20 @@ def polynomial_parts(pieces: list[Any], variables: Nodes, lanes: Lanes) -> Parts
 
     _consume(pieces, place, ends)
     monomials = variables.holding(exponents).compact(extremes)
-    return monomials, rows, UNIT, np.zeros(count, np.int32), lanes.coefficients(packed)
+    if not _follows_digits(monomials, variables, extremes):
+        del exponents
+        monomials, rows, order = sorted_blocks(monomials)
+        packed = gather(packed, order)
+    return Store(monomials, rows, UNIT, np.zeros(count, np.int32), lanes.coefficients(packed))
 
 
-def poisson_parts(
+def poisson_store(
     pieces: list[Any], variables: Nodes, angles: tuple[str, ...], lanes: Lanes
-) -> Parts:
+) -> Store:
     """Move whole blocks to the places of their harmonics. The list is emptied."""
     first_monomials = _offsets([piece.exponents for piece in pieces])
     first_blocks = _offsets([piece.lengths for piece in pieces])
-    monomials = variables.holding(np.hstack([piece.exponents for piece in pieces]))
+    monomials = variables.holding(np.hstack([piece.exponents for piece in pieces])).compact()
     blocks = Nodes(angles, np.hstack([piece.harmonics for piece in pieces]))
     lengths = np.hstack([piece.lengths for piece in pieces])
     pieces[:] = [(piece.rows, piece.packed) for piece in pieces]
@@ -120,8 +121,14 @@ def poisson_parts(
         place_blocks(own, starts, columns, row_of, own_rows, own_packed, result)
 
     _consume(pieces, place, ends)
-    values = lanes.coefficients(packed)
-    return monomials.compact(), result.rows, harmonics, result.columns, values
+    if not _follows_digits(monomials, variables, monomials.vectors):
+        sort_within_blocks(result.columns, result.rows, packed)
+    return Store(monomials, result.rows, harmonics, result.columns, lanes.coefficients(packed))
+
+
+def _follows_digits(monomials: Nodes, variables: Nodes, extremes: Integers) -> bool:
+    """Whether the index of the result's monomials has the order of their digits."""
+    return extremes.min(initial=0) >= 0 and not monomials.is_rescaled(variables)
 
 
 def _starts(lengths: Integers, order: Integers) -> Integers:

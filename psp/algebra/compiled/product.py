@@ -7,7 +7,7 @@ import numpy as np
 
 from psp.algebra.compiled.factors import factors_of
 from psp.algebra.compiled.lanes import DoubleLanes, Lanes, ResidueLanes
-from psp.algebra.compiled.pieces import Piece, piece_of, poisson_parts, polynomial_parts
+from psp.algebra.compiled.pieces import Piece, piece_of, poisson_store, polynomial_store
 from psp.algebra.truncation import Truncation
 from psp.kernels.arrays import Array, Doubles, Integers
 from psp.kernels.product import engine, plan
@@ -15,7 +15,6 @@ from psp.kernels.product.capacity import Capacity
 from psp.kernels.product.factor import Limits, Pairs, columns_before, in_strides
 from psp.kernels.threads import side_by_side
 from psp.storage import kinds
-from psp.storage.assembly import assemble
 from psp.storage.doubles import Double
 from psp.storage.exact import Exact
 from psp.storage.nodes import aligned
@@ -33,7 +32,7 @@ class CompiledSum:
         monomials = aligned([store.monomials for store in stores])
         harmonics = aligned([store.harmonics for store in stores])
         self._variables, self._angles = monomials[0], harmonics[0].names
-        self._is_ordered = all(
+        is_ordered = all(
             nodes.vectors.min(initial=0) >= 0 and not nodes.denominators for nodes in monomials
         )
         arrays = kinds.promoted([store.coefficients for store in stores])
@@ -52,7 +51,7 @@ class CompiledSum:
         left, right, limits = factors_of(
             stores, monomials, harmonics, self._lanes.values, truncation
         )
-        if not self._is_ordered:  # else the index has sorted the exponents already
+        if not is_ordered:  # else the index has sorted the exponents already
             left, right = side_by_side([left.in_order, right.in_order], min(left.size, right.size))
         self._factors, self._limits = (left, right, limits), limits
         self._strides = in_strides(left, right, first=len(self._angles) + bool(self._angles))
@@ -121,11 +120,10 @@ class CompiledSum:
         if not any(piece.packed.size for piece in pieces):
             return ZERO
         if self._angles:
-            parts = poisson_parts(pieces, self._variables, self._angles, self._lanes)
+            store = poisson_store(pieces, self._variables, self._angles, self._lanes)
         else:
-            parts = polynomial_parts(pieces, self._variables, self._lanes)
-        # Within a harmonic the terms are in index order, unless an exponent is not natural.
-        return self._afterwards.apply(Store(*parts) if self._is_ordered else assemble(*parts))
+            store = polynomial_store(pieces, self._variables, self._lanes)
+        return self._afterwards.apply(store)
 
 
 def _wanted_terms(

@@ -219,8 +219,8 @@ class Cuts:
 
     def _plan(self, work: Work, cut: int, tabulated: bool = False, window: int = 1) -> Plan:
         nanoseconds = sum(map(operator.mul, work, _NANOSECONDS)) * (1 + 2 / max(work.slices, 1))
-        method = self._step, cut, tabulated, window
-        return Plan(*self._factors, self._pairs, self._radices, *method, work, nanoseconds)
+        (left, right), pairs, radices, step = self._factors, self._pairs, self._radices, self._step
+        return Plan(left, right, pairs, radices, step, cut, tabulated, window, work, nanoseconds)
 
 
 class _Outer(NamedTuple):
