@@ -13,10 +13,11 @@ from psp.kernels.arrays import Array, Integers, Mask, largest
 from psp.kernels.gathering import gather
 from psp.storage import limbs
 from psp.storage.coefficients import Coefficients, Number
+from psp.storage.divisors import bound_on_common_factor, common_factor
 
 # So many numerators nearly always show it, if there is no common factor to search the others for.
 _PROBES = 64
-_BLOCK = 2048
+_MANY = 2048  # fewer limbs are converted sooner than divided
 _WORD_BITS = 62
 _MOST_TOTAL_BITS = 8 * 10**9
 
@@ -144,8 +145,15 @@ class Exact(Coefficients):
             probes = self.take(np.linspace(0, len(self) - 1, _PROBES, dtype=int))._integers()
             if (common := math.gcd(common, *probes.tolist())) == 1:
                 return self
+        if self._numerators.ndim == 2 and len(self) > _MANY:
+            common, is_settled = bound_on_common_factor(common, self._numerators)
+            if common == 1:
+                return self
+            if is_settled:
+                quotients = limbs.quotients(self._numerators, common)
+                return type(self)(quotients, self.denominator // common)
         integers = self._integers()
-        common = _common_factor(common, integers)
+        common = common_factor(common, integers)
         if common == 1:
             return self._like(integers)
         if common.bit_length() > _WORD_BITS:  # only zeros have such a factor in words
@@ -168,20 +176,6 @@ class Exact(Coefficients):
 def as_typed(number: Fraction | float) -> Fraction:
     """A double as the decimal that was typed: 0.1 is a tenth, not slightly more."""
     return Fraction(repr(number)) if isinstance(number, float) else number
-
-
-def _common_factor(factor: int, integers: Array) -> int:
-    """The greatest common divisor. Most remainders are zero, and cost far less than a gcd."""
-    if len(integers) <= _PROBES:
-        return math.gcd(factor, *integers.tolist())
-    if factor.bit_length() > _WORD_BITS and integers.dtype != object:
-        return math.gcd(factor, int(np.gcd.reduce(integers)))
-    # From the end, since the terms of a high order tend to have the largest denominators.
-    for block in np.array_split(integers[::-1], len(integers) // _BLOCK + 1):
-        remainders = block % factor
-        if (factor := math.gcd(factor, *set(remainders[remainders != 0].tolist()))) == 1:
-            break
-    return factor
 
 
 def _bits(integers: Array) -> int:

@@ -4,7 +4,10 @@ from itertools import repeat
 
 import numpy as np
 
-from psp.kernels.arrays import Array, largest
+from psp.kernels.arrays import Array, Integers, largest
+from psp.kernels.gathering import by_columns
+
+DIVISOR_LIMIT = 2**31  # a remainder below it leaves room for a limb in a word
 
 
 def to_integers(limbs: Array) -> Array:
@@ -31,3 +34,24 @@ def from_integers(integers: Array) -> Array:
         data = b"".join(map(int.to_bytes, unsigned, repeat(4 * count)))
         limbs = np.frombuffer(data, ">u4").reshape(-1, count)[:, ::-1]
     return np.array(limbs.T, np.uint32, order="C")
+
+
+def quotients(limbs: Array, divisor: int) -> Array:
+    """Rounded down, as limbs. The divisor must be positive and below the limit."""
+    return np.array(by_columns(lambda some: _divided(some, divisor)[0], limbs))
+
+
+def remainders(limbs: Array, divisor: int) -> Integers:
+    """What those quotients leave."""
+    return by_columns(lambda some: [_divided(some, divisor)[1]], limbs)[0]
+
+
+def _divided(limbs: Array, divisor: int) -> tuple[list[Array], Integers]:
+    rows, rest = [], np.zeros(limbs.shape[1], np.int64)
+    for limb in limbs[-1].view(np.int32), *limbs[-2::-1]:
+        rest <<= 32
+        rest += limb
+        quotient = rest // divisor
+        rest -= quotient * divisor
+        rows.append(quotient.astype(np.uint32))
+    return rows[::-1], rest

@@ -1,3 +1,4 @@
+import math
 from fractions import Fraction
 
 import numpy as np
@@ -20,6 +21,18 @@ def test_common_factor_that_the_probes_cannot_settle():
     numerators[1] = 9
     reduced = Exact(np.array(numerators, object), 18).normalised()
     assert (reduced.denominator, reduced.values[:2].tolist()) == (6, [2, 3])
+
+
+@pytest.mark.parametrize("everywhere", [1, 2, 45, 2**31 - 1, 2**31, 6**40, 29 * 2**9, 2**61 - 1])
+@pytest.mark.parametrize("nearly", [1, 7, 2**40, 30030**9, 101**9])
+def test_limbs_are_brought_to_lowest_terms(everywhere, nearly):
+    """Two numerators, which no probe sees, each lack a part of a factor that the others have."""
+    numerators = [(n - 1500) * everywhere * nearly for n in range(3000)]
+    numerators[1:3] = everywhere * (nearly // math.gcd(nearly, 2**99)), -everywhere * 2**50
+    denominator = 31 * everywhere * nearly
+    reduced = Exact(Exact.of(numerators).limbs(), denominator).normalised()
+    assert reduced.denominator == 31 * nearly
+    assert reduced.values.tolist() == [n // everywhere for n in numerators]
 
 
 @pytest.mark.parametrize("size", [2**31, 2**61, 2**62 - 1, 2**62, 2**63 - 1, 2**63])
