@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from functools import reduce
+from itertools import pairwise
 
 import numpy as np
 
 from psp.kernels.arrays import Array, Integers, Mask
-from psp.kernels.threads import in_stretches
+from psp.kernels.threads import in_stretches, run_all
 
 _STRETCH = 2**16  # so many 64-bit places stay in the cache
 
@@ -58,6 +59,19 @@ def by_columns(function: Callable[[Array], list[Array]], array: Array) -> list[A
 
     in_stretches(fill, length)
     return rows
+
+
+def in_bands(work: Callable[[slice, slice], None], starts: Integers) -> None:
+    """`work(blocks, elements)` for about a stretch of elements at a time, in whole blocks.
+
+    `starts` says where the blocks start, and where the last one ends.
+    """
+    edges = [0, len(starts) - 1]
+    if starts[-1] > _STRETCH:
+        marks = np.arange(0, starts[-1], _STRETCH, dtype=starts.dtype)
+        edges = sorted({*edges, *starts.searchsorted(marks).tolist()})
+    bands = [(slice(a, b), slice(starts[a], starts[b])) for a, b in pairwise(edges)]
+    run_all(lambda band: work(*band), bands, is_brief=True)
 
 
 def _stretches(part: range) -> list[slice]:

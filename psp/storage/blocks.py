@@ -6,12 +6,12 @@ import numpy as np
 
 from psp.kernels.arrays import Array, Integers, Mask, integer_type, quantiles, run_starts
 from psp.kernels.codes import encode, stable_order
-from psp.kernels.gathering import by_columns
+from psp.kernels.gathering import by_columns, in_bands
 from psp.kernels.threads import even_rounds, run_all
 from psp.storage.indexing import order_code
 from psp.storage.nodes import Nodes
 
-_BLOCKS_PER_BAND = _TERMS_PER_BAND = 2**16
+_BLOCKS_PER_BAND = 2**16
 _MOST_BANDS = 32  # each has to search all the norms for its own
 _SAMPLED_NORMS = 2**12
 
@@ -23,7 +23,7 @@ def sorted_blocks(blocks: Nodes) -> tuple[Nodes, Integers, Integers]:
     """
     bands = even_rounds(min(blocks.size // _BLOCKS_PER_BAND, _MOST_BANDS))
     order, vectors, is_new = (
-        _in_bands(blocks.vectors, bands) if bands > 1 else _sorted(blocks.vectors)
+        _by_norm(blocks.vectors, bands) if bands > 1 else _sorted(blocks.vectors)
     )
     harmonics = blocks.holding(vectors)
     if is_new.all():
@@ -38,7 +38,7 @@ def _sorted(vectors: Integers) -> tuple[Integers, Integers, Mask]:
     return order, vectors, run_starts(vectors, len(order))
 
 
-def _in_bands(vectors: Integers, bands: int) -> tuple[Integers, Integers, Mask]:
+def _by_norm(vectors: Integers, bands: int) -> tuple[Integers, Integers, Mask]:
     """Likewise, by bands of the norm, which leads the index: each in the cache, on any thread."""
     norm_type = integer_type(len(vectors) * np.iinfo(vectors.dtype).max)
     [norms] = by_columns(lambda some: [np.abs(some).sum(axis=0, dtype=norm_type)], vectors)
@@ -61,13 +61,11 @@ def _in_bands(vectors: Integers, bands: int) -> tuple[Integers, Integers, Mask]:
 def sort_within_blocks(columns: Integers, rows: Integers, values: Array) -> None:
     """Sort the terms of each harmonic by their rows, in place. The columns must be in order."""
 
-    def sort(band: tuple[int, int]) -> None:
-        terms = slice(*band)
-        order = stable_order(encode([columns[terms], rows[terms]], band[1] - band[0]))
+    def sort(_: slice, terms: slice) -> None:
+        order = stable_order(encode([columns[terms], rows[terms]], terms.stop - terms.start))
         rows[terms], values[:, terms] = rows[terms].take(order), values[:, terms].take(order, 1)
 
-    edges = sorted({*columns.searchsorted(columns[::_TERMS_PER_BAND]).tolist(), len(columns)})
-    run_all(sort, list(pairwise(edges)), is_brief=True)
+    in_bands(sort, np.append(np.flatnonzero(run_starts([columns], len(rows))), len(rows)))
 
 
 def block_places(begins: Integers, lengths: Integers) -> Integers:

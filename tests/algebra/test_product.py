@@ -309,6 +309,13 @@ def test_doubles_do_not_depend_on_the_number_of_threads(angles):
     assert results[0] == results[1] == results[2]
 
 
+def test_long_factors_are_set_up_in_bands():
+    f, g = (random_series(seed, 200, "x y", "a b", low=-1) for seed in (1, 2))
+    with mock.patch("psp.kernels.gathering._STRETCH", 23), psp.truncation(degree=7):
+        small, compiled = on_both_paths(lambda: f * g)
+    assert small == compiled
+
+
 def test_discarded_pairs_are_not_formed():
     """Untruncated, this would be 10^11 pairs, and more terms than any memory holds."""
     exponents = np.random.default_rng(0).integers(500, 10**6, (300_000, 2))

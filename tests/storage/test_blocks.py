@@ -29,6 +29,6 @@ def test_terms_are_sorted_within_blocks_of_any_length(band):
     rows = draw.permutation(len(columns)).astype(np.int32)
     values = draw.random((2, len(columns)))
     expected = values[:, np.lexsort([rows, columns])], rows[np.lexsort([rows, columns])]
-    with mock.patch("psp.storage.blocks._TERMS_PER_BAND", band):
+    with mock.patch("psp.kernels.gathering._STRETCH", band):
         sort_within_blocks(columns, rows, values)
     assert np.array_equal(values, expected[0]) and np.array_equal(rows, expected[1])

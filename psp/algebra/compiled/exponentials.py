@@ -15,7 +15,7 @@ import numpy as np
 
 from psp.kernels.arrays import Array, Integers, starts_of
 from psp.kernels.codes import encode, stable_order
-from psp.kernels.gathering import occurring
+from psp.kernels.gathering import in_bands, occurring
 from psp.kernels.product.factor import Factor
 from psp.kernels.threads import side_by_side
 from psp.storage.blocks import block_places
@@ -84,8 +84,19 @@ def _by_function(left: Blocks, right: Blocks) -> tuple[Blocks, Blocks]:
 def _terms(factor: Factor, blocks: Blocks) -> Factor:
     """The terms of the blocks, once those are sorted."""
     blocks = blocks.take(stable_order(encode([blocks.parts, *blocks.digits], len(blocks.parts))))
-    lengths = blocks.lengths
-    terms = factor.take(block_places(blocks.begins, lengths))
-    terms.values[:] *= blocks.weights.repeat(lengths)[:, None, None]
-    digits = np.vstack([blocks.digits.repeat(lengths, axis=1), terms.digits])
-    return terms._replace(digits=digits, parts=blocks.parts.repeat(lengths))
+    starts, leading = starts_of(blocks.lengths), len(blocks.digits)
+    digits = np.empty((leading + len(factor.digits), starts[-1]), factor.digits.dtype)
+    costs = np.empty((len(factor.costs), starts[-1]), factor.costs.dtype)
+    values = np.empty((starts[-1], *factor.values.shape[1:]))
+
+    def fill(own: slice, terms: slice) -> None:
+        lengths = blocks.lengths[own]
+        places = block_places(blocks.begins[own], lengths).astype(np.intp)
+        digits[:leading, terms] = blocks.digits[:, own].repeat(lengths, axis=1)
+        digits[leading:, terms] = factor.digits.take(places, axis=1)
+        costs[:, terms] = factor.costs.take(places, axis=1)
+        weights = blocks.weights[own].repeat(lengths)[:, None, None]
+        np.multiply(factor.values.take(places, axis=0), weights, out=values[terms])
+
+    in_bands(fill, starts)
+    return Factor(digits, blocks.parts.repeat(blocks.lengths), costs, values)

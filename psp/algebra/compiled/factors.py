@@ -12,6 +12,7 @@ import numpy as np
 from psp.algebra.compiled.exponentials import blocks_of, in_exponentials
 from psp.algebra.truncation import Truncation
 from psp.kernels.arrays import Doubles, Integers, column_sums, integer_type, largest
+from psp.kernels.gathering import gather
 from psp.kernels.product.factor import Factor, Limits, within_reach
 from psp.kernels.threads import side_by_side
 from psp.storage.nodes import Nodes
@@ -73,7 +74,7 @@ def _factor(
         degrees = [bound.degrees_and_limit(exponents)[0] for bound in truncation.bounds]
         own_digits, own_costs = suffix_sums, np.array(degrees, np.int64).reshape(-1, exponents.size)
         if store.harmonics.size > 1:  # else the terms are the monomials, in the same order
-            own_digits, own_costs = (a.take(store.rows, axis=1) for a in (own_digits, own_costs))
+            own_digits, own_costs = (gather(a, store.rows) for a in (own_digits, own_costs))
         digits.append(own_digits)
         costs.append(own_costs)
         parts.append(np.full(len(store), part, integer_type(2 * len(stores))))
