@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given
 
 import psp
-from psp.kernels.product import engine, plan
+from psp.kernels.product import engine, plan, work
 from tests.support import POINT, path_forced, python, random_series, series, truncations
 
 NAMES = ("I", "a", "b", "t", "t_", "x", "y", "z")
@@ -106,7 +106,7 @@ def test_bracket_is_its_sum_of_products(f, g, rule):
 @pytest.mark.parametrize("bits", [4, 30, 90, 200])
 @pytest.mark.parametrize("powers", [4, 30])
 def test_slices_may_be_scanned_or_marked(powers, bits, marks_per_sum, monkeypatch):
-    monkeypatch.setattr(plan, "_MARKS_PER_SUM_SCANNED", marks_per_sum)
+    monkeypatch.setattr(work, "_MARKS_PER_SUM_SCANNED", marks_per_sum)
     f, g = (random_series(seed, 150, "x y", "a", 0, powers, bits) for seed in (1, 2))
     by_numpy, by_kernels = on_both_paths(lambda: (f + g) * (f - g))
     assert by_kernels == by_numpy == f * f - g * g

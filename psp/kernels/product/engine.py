@@ -16,6 +16,7 @@ from psp.kernels.product.layout import Layout
 from psp.kernels.product.plan import Plan
 from psp.kernels.product.tables import Tables
 from psp.kernels.product.windows import Windows
+from psp.kernels.product.work import group_pair_cost
 from psp.kernels.threads import run_all, stop_flag
 
 Task = tuple[int, int]  # a range of the codes of slices
@@ -120,7 +121,7 @@ def _tasks(layout: Layout, chosen: Plan, ends: Doubles) -> list[Task]:
     # Sorting by cost has moved terms only within their outer halves.
     a, b = (g.starts.searchsorted(t, side="right") - 1 for g, t in ((layout.a, i), (layout.b, j)))
     codes = layout.a.outer.code[0][a] + layout.b.outer.code[0][b]
-    work = 1 + chosen.group_pair_cost / (layout.a.sizes[a] * layout.b.sizes[b])
+    work = 1 + group_pair_cost(chosen.left) / (layout.a.sizes[a] * layout.b.sizes[b])
     order = np.argsort(codes)
     done = np.cumsum((work * (codes >= layout.begin))[order])
     cuts = codes[order][np.searchsorted(done, done[-1] * ends[:-1])]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psp.kernels.arrays import Integers, run_starts
+from psp.kernels.arrays import Integers, Mask, run_starts
 from psp.kernels.codes import encode, stable_order
 from psp.kernels.product.factor import Factor
 
@@ -17,8 +17,10 @@ class Halves(NamedTuple):
     number: int
     costs: Integers  # the least cost of a term, for a sample of them
 
-    def pairs_within(self, limit: int, other: "Halves") -> float:
-        """About how many pairs of these and the others meet a limit on the cost."""
+    def pairs_within(self, limit: int | None, other: "Halves") -> float:
+        """About how many pairs of these and the others meet a limit on the cost, if any."""
+        if limit is None:
+            return self.number * other.number
         kept = np.count_nonzero(self.costs[:, None] + other.costs <= limit)
         share = max(int(kept), 0.5) / (len(self.costs) * len(other.costs))
         return self.number * other.number * share
@@ -56,14 +58,19 @@ def _beginnings(rows: list[Integers], costs: Integers) -> list[Halves]:
     size = len(costs)
     if varies := costs.min() < costs.max():
         costs = np.append(costs, costs.max())
-    is_start = run_starts([], size)
-    halves = []
+    is_start = run_starts([], size + 1)
+    is_start[size] = True  # to end the last
+    halves, last = [], Halves(0, costs[:1])
     for row in rows:
-        is_start[1:] |= row[1:] != row[:-1]
-        least = costs[:1]
-        if varies:
-            starts = np.append(np.flatnonzero(is_start), size)
-            sample = np.arange(0, len(starts) - 1, len(starts) // _SAMPLED_COSTS + 1)
-            least = np.minimum.reduceat(costs, starts[sample[:, None] + (0, 1)].ravel())[::2]
-        halves.append(Halves(int(np.count_nonzero(is_start)), least))
+        is_start[1:size] |= row[1:] != row[:-1]
+        if (number := int(np.count_nonzero(is_start)) - 1) > last.number:
+            last = Halves(number, _least_costs(is_start, costs) if varies else costs[:1])
+        halves.append(last)
     return halves
+
+
+def _least_costs(is_start: Mask, costs: Integers) -> Integers:
+    starts = is_start.nonzero()[0]
+    step = len(starts) // _SAMPLED_COSTS + 1
+    bounds = np.array([starts[:-1:step], starts[1::step]]).ravel("F")
+    return np.minimum.reduceat(costs, bounds)[::2]

@@ -5,15 +5,14 @@ because it fixes the order in which doubles are added.
 """
 
 import math
-import operator
 from collections.abc import Callable, Iterable
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from psp.kernels.arrays import Integers, Mask, run_starts
-from psp.kernels.product.factor import Factor, Limits, Pairs, cost_keys
+from psp.kernels.arrays import Integers, run_starts
+from psp.kernels.product.factor import Factor, Limits, Pairs
 from psp.kernels.product.halves import (
     Halves,
     each_apart,
@@ -22,42 +21,16 @@ from psp.kernels.product.halves import (
     some_inner_halves,
 )
 from psp.kernels.product.runs import Runs
+from psp.kernels.product.work import Inner, Outer, Work, step_nanoseconds, work_of
 from psp.kernels.threads import side_by_side
 
-
-class Work(NamedTuple):
-    """How often a plan does each thing that takes time."""
-
-    steps: float  # of the hot loop
-    extra_lanes: float  # those steps times the lanes after the first
-    steps_in_runs: float
-    steps_past_cache: float  # in an accumulator too large for the first-level cache
-    look_ups: float  # in the table of slots
-    rows: float  # starts of the hot loop
-    marks: float  # of the slots touched; or a scan of all, in the same unit
-    group_pairs_tried: float
-    group_pairs: float
-    slices: float
-    entries_tried: float  # of the table of slots
-    entries: float
-    slots: float
-    searches: float = 0  # for the partners of a left term in a window
-    digits_unpacked: float = 0  # of the sums in windows
-
-
-# Nanoseconds for each, rounded from fits to the times of the plausible plans for 27 products on
-# Zen 4 and 5. Only their ratios matter. Entries and slots gain less from threads, so count double.
-_NANOSECONDS = Work(0.26, 0.025, 0.32, 0.04, 0.03, 1, 0.2, 5, 15, 60, 7, 20, 30, 25, 2)
 _NANOSECONDS_TO_WEIGH_A_DIGIT = 2
-_MARKS_PER_SUM_SCANNED = 0.15
-_SLOTS_PASSED_PER_MARK = 340  # in reading out a marked slice, where they are all empty
-
-_FIRST_CACHE, _SECOND_CACHE = 32 * 2**10, 2**20  # bytes; on the small side for today's processors
 _MOST_TABLE_ENTRIES = 2**22
 _MOST_ACCUMULATOR_BYTES = 2**27
 _WINDOWS, _MOST_WINDOWED_CODES = [4**n for n in range(4, 11)], 2**32  # a key has 32 bits
 _LEAST_RUN_SAVING = 1.4  # in steps; below it, runs are not worth weighing
 _LEAST_TABLE_SAVING = 1.3  # at the floor of their time, which tables seldom come near
+_LEAST_WINDOW_SAVING = 1.6  # likewise, where the floor is the time of the steps alone
 _LEAST_PARTNERS = 100  # of a term; with fewer, looking for runs costs more than they can save
 
 
@@ -73,12 +46,7 @@ class Plan(NamedTuple):
     tabulated: bool  # slots come from a table of inner products, rather than by adding codes
     window: int  # so many consecutive codes of the outer digits share a slice
     work: Work
-    nanoseconds: float  # on one thread, raised where few slices would leave threads idle
-
-    @property
-    def group_pair_cost(self) -> float:
-        """How many pairs of terms take as long as setting up one pair of groups."""
-        return _NANOSECONDS.group_pairs / _NANOSECONDS.steps / self.left.planes
+    nanoseconds: float  # of that work
 
 
 def choose(left: Factor, right: Factor, limits: Limits, pairs: Pairs) -> Plan:
@@ -91,14 +59,14 @@ def choose(left: Factor, right: Factor, limits: Limits, pairs: Pairs) -> Plan:
 
     def weigh(cuts: Cuts) -> None:
         plans.extend(cuts.by_addition())
-        plans.extend(cuts.by_window(may_win))
+        if may_win(_LEAST_WINDOW_SAVING * cuts.least_of_all):
+            plans.extend(cuts.by_window())
 
     families = []  # those that may gain from a table
     if runs := in_runs(left, right, limits, pairs):
         weigh(runs)
         families.append(runs)
-    step = _NANOSECONDS.steps + _NANOSECONDS.extra_lanes * (left.width - 1)
-    if may_win(step * _steps(left, limits, pairs)):
+    if may_win(step_nanoseconds(right, step=0) * _steps(left, limits, pairs)):
         weigh(singles := Cuts(left, right, limits, pairs, step=0))
         if not _fastest(plans).step:  # tables hardly ever rescue single terms that lose to runs
             families.append(singles)
@@ -110,11 +78,6 @@ def choose(left: Factor, right: Factor, limits: Limits, pairs: Pairs) -> Plan:
 
 def _fastest(plans: list[Plan]) -> Plan:
     return min(plans, key=lambda plan: plan.nanoseconds)
-
-
-def is_sparse(term_pairs: Integers, sums: int) -> Mask:
-    """For each slice, whether marking its slots costs less than scanning all their sums."""
-    return term_pairs < sums * _MARKS_PER_SUM_SCANNED
 
 
 def in_runs(left: Factor, right: Factor, limits: Limits, pairs: Pairs) -> "Cuts | None":
@@ -132,7 +95,10 @@ class Cuts:
 
     def __init__(self, left: Factor, right: Factor, limits: Limits, pairs: Pairs, step: int):
         self._factors, self._pairs, self._step = (left, right), pairs, step
-        self._limit, self._steps = int(limits.costs[0]), _steps(left, limits, pairs)
+        self._steps, self._limit = _steps(left, limits, pairs), None
+        if left.costs[0].max() + right.costs[0].max() > limits.costs[0]:
+            self._limit = int(limits.costs[0])
+        self.least_of_all = step_nanoseconds(right, step) * self._steps
         self._formed = _formed(limits)
         self._radices: list[int] = (_spans(left) + _spans(right) + 1).tolist()
         halves = self._halves(outer_halves)
@@ -140,30 +106,29 @@ class Cuts:
         sorted_by_cost = _in_proportion(right.costs[0], right.digits[0])
         terms = each_apart(left.costs[0])
         self._outer = []
-        for a, b in halves:
+        for cut, (a, b) in enumerate(halves):
             kept = a.pairs_within(self._limit, b) * meeting
             tried = kept if sorted_by_cost else a.number * b.number * meeting
             rows = terms.pairs_within(self._limit, b) * meeting * left.planes
-            self._outer.append(_Outer(tried, kept, rows))
+            self._outer.append(Outer(tried, kept, rows, min(math.prod(self._radices[:cut]), kept)))
 
     def by_addition(self) -> list[Plan]:
         return self._plans([(0, 0)] * len(self._outer), tabulated=False)
 
-    def by_window(self, may_win: Callable[[float], bool] = bool) -> list[Plan]:
-        """Those that may win, if the factors can be taken in the order of their digits."""
+    def by_window(self) -> list[Plan]:
         (left, right), radices, plans = self._factors, self._radices, []
-        if math.prod(radices) > _MOST_WINDOWED_CODES:
+        if math.prod(radices) > _MOST_WINDOWED_CODES or not _suit_windows(left, right, self._step):
             return []
         codes, pairs = math.prod(radices) * self._formed, self._steps / left.planes
         for window in filter(self._fits, _WINDOWS):
             slices = math.ceil(codes / window)
             met = min(slices * left.size, pairs)
-            work = self._work(_Outer(0, met, met * left.planes), slices, window)._replace(
+            outer = Outer(0, met, met * left.planes, slices)
+            work = work_of(self._steps, self._step, right, outer, Inner(window))._replace(
                 searches=slices * left.size, digits_unpacked=min(codes, pairs) * len(radices)
             )
             plans.append(self._plan(work, len(radices), window=window))
-        plans = [plan for plan in plans if may_win(plan.nanoseconds)]
-        return plans if plans and _suit_windows(left, right, self._step) else []
+        return plans
 
     def by_table(self, count: Callable[[Factor], list[Halves]] = inner_halves) -> list[Plan]:
         halves = self._halves(count)
@@ -186,49 +151,20 @@ class Cuts:
         """For each cut, given its table's size and the entries in use."""
         plans = []
         for cut, (outer, (table, entries)) in enumerate(zip(self._outer, tables)):
-            slices = min(math.prod(self._radices[:cut]), outer.group_pairs)
             slots = min(math.prod(self._radices[cut:]), entries if tabulated else math.inf)
             if self._fits(slots) and table <= _MOST_TABLE_ENTRIES:
-                work = self._work(outer, slices, slots, table, entries)
+                inner = Inner(slots, table, entries)
+                work = work_of(self._steps, self._step, self._factors[1], outer, inner)
                 plans.append(self._plan(work, cut, tabulated))
         return plans
 
     def _fits(self, slots: float) -> bool:
         return 8 * self._factors[1].lanes * slots <= _MOST_ACCUMULATOR_BYTES
 
-    def _work(
-        self, outer: "_Outer", slices: float, slots: float, table: float = 0, entries: float = 0
-    ) -> Work:
-        steps, right = self._steps, self._factors[1]
-        marking = steps / right.planes + slices * slots / _SLOTS_PASSED_PER_MARK
-        return Work(
-            steps=steps,
-            extra_lanes=steps * (right.width - 1),
-            steps_in_runs=steps * (self._step > 0),
-            steps_past_cache=steps * _cache_level(8 * right.width * slots),
-            look_ups=steps * (table > 0) * (1 + _cache_level(4 * table)),
-            rows=outer.rows,
-            marks=min(slices * slots * right.lanes * _MARKS_PER_SUM_SCANNED, marking),
-            group_pairs_tried=outer.group_pairs_tried,
-            group_pairs=outer.group_pairs,
-            slices=slices,
-            entries_tried=table,
-            entries=entries,
-            slots=slots,
-        )
-
     def _plan(self, work: Work, cut: int, tabulated: bool = False, window: int = 1) -> Plan:
-        nanoseconds = sum(map(operator.mul, work, _NANOSECONDS)) * (1 + 2 / max(work.slices, 1))
+        nanoseconds = work.nanoseconds()
         (left, right), pairs, radices, step = self._factors, self._pairs, self._radices, self._step
         return Plan(left, right, pairs, radices, step, cut, tabulated, window, work, nanoseconds)
-
-
-class _Outer(NamedTuple):
-    """The work that a cut's outer halves decide."""
-
-    group_pairs_tried: float
-    group_pairs: float
-    rows: float
 
 
 def _formed(limits: Limits) -> float:
@@ -252,12 +188,8 @@ def _in_proportion(costs: Integers, digits: Integers) -> bool:
 
 def _suit_windows(left: Factor, right: Factor, step: int) -> bool:
     """Whether the first cost rises with the right digits, and no cost divides a run."""
-    keys = cost_keys(left, right, 0)[0]
-    return bool((keys[1:] >= keys[:-1]).all()) and not any(
+    rises = (right.costs[0, 1:] >= right.costs[0, :-1]) | (right.parts[1:] != right.parts[:-1])
+    return bool(rises.all()) and not any(
         (run_starts(f.costs, f.size) > run_starts([f.parts, *f.digits[:-1]], f.size)).any()
         for f in ((left, right) if step else ())
     )
-
-
-def _cache_level(size: float) -> int:
-    return (size > _FIRST_CACHE) + (size > _SECOND_CACHE)

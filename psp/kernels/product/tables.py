@@ -18,7 +18,8 @@ from psp.kernels.product.factor import Limits
 from psp.kernels.product.groups import Groups
 from psp.kernels.product.layout import Layout
 from psp.kernels.product.pairing import HalfList, Pairing
-from psp.kernels.product.plan import Plan, is_sparse
+from psp.kernels.product.plan import Plan
+from psp.kernels.product.work import is_sparse
 from psp.kernels.threads import even_rounds, run_all, side_by_side
 
 _ENTRIES_PER_BAND = 2**15  # so many are sorted in the cache

@@ -11,7 +11,8 @@ from psp.kernels.codes import unpack
 from psp.kernels.product import loops
 from psp.kernels.product.factor import Limits
 from psp.kernels.product.layout import Layout
-from psp.kernels.product.plan import Plan, is_sparse
+from psp.kernels.product.plan import Plan
+from psp.kernels.product.work import is_sparse
 
 
 class Windows(Layout):
