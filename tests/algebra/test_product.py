@@ -1,6 +1,7 @@
 """Both paths of the product, against each other, FLINT and numerical evaluation."""
 
 import math
+import tracemalloc
 from fractions import Fraction
 from functools import partial
 from unittest import mock
@@ -172,6 +173,21 @@ def test_windows_give_the_same_product(variables, angles, high, rule, runs, bits
     with psp.truncation(**rule):
         expected = f * g
         assert in_windows(lambda: f * g, 7, runs) == in_windows(lambda: f * g, 64, runs) == expected
+
+
+def test_empty_windows_take_little_memory():
+    dense, gap = (
+        psp.Series.from_arrays(np.ones(2000), "x", range(2000)),
+        psp.parse("1 + x^10000000"),
+    )
+    f, expected = dense * gap, in_windows(lambda: dense * dense, 4096, runs=False) * gap**2
+    tracemalloc.start()
+    try:
+        with psp.threads(2):
+            assert in_windows(lambda: f * f, 4096, runs=False) == expected
+        assert tracemalloc.get_traced_memory()[1] < 50e6, "20 million searches in a few tasks"
+    finally:
+        tracemalloc.stop()
 
 
 def test_windows_keep_the_parts_of_a_bracket_apart():

@@ -125,9 +125,7 @@ def _tasks(layout: Layout, chosen: Plan, ends: Doubles) -> list[Task]:
     order = np.argsort(codes)
     done = np.cumsum((work * (codes >= layout.begin))[order])
     cuts = codes[order][np.searchsorted(done, done[-1] * ends[:-1])]
-    cuts -= (cuts - layout.begin) % chosen.window
-    inside = {code for code in cuts.tolist() if code > layout.begin}
-    return list(pairwise([layout.begin, *sorted(inside), layout.end]))
+    return list(pairwise(layout.task_edges(cuts)))
 
 
 def _task_ends(nanoseconds: float, shares: int) -> Doubles:

@@ -38,6 +38,10 @@ class Layout(ABC):
         self.begin = int(pack([np.zeros(1, int), *origin], [parts, *radices], 1)[0][0])
         self.end = self._pairing.end
 
+    def task_edges(self, cuts: Integers) -> list[int]:
+        """Where the tasks begin and end, given the codes that would share the work out."""
+        return [self.begin, *sorted({c for c in cuts.tolist() if c > self.begin}), self.end]
+
     @abstractmethod
     def slices(self, begin: int, end: int) -> tuple[loops.Slices, Integers, Integers]:
         """The wanted slices of a task, their names, and their numbers of pairs of terms."""

@@ -14,6 +14,8 @@ from psp.kernels.product.layout import Layout
 from psp.kernels.product.plan import Plan
 from psp.kernels.product.work import is_sparse
 
+_SEARCHES_PER_TASK = 2**18  # each takes some 50 bytes
+
 
 class Windows(Layout):
     """The cut comes after the last digit, so each term is a group. A slice's name is its origin."""
@@ -22,6 +24,12 @@ class Windows(Layout):
         super().__init__(plan, limits)
         self.left, self.right = (g.side(g.outer.code[0], plan.step) for g in (self.a, self.b))
         self.slots, self._radices = plan.window, plan.radices
+
+    def task_edges(self, cuts: Integers) -> list[int]:
+        """Tasks have whole windows, and not too many even where those are empty."""
+        longest = self.slots * (_SEARCHES_PER_TASK // len(self.a.sizes) + 1)
+        cuts = np.append(cuts, np.arange(self.begin, self.end, longest))
+        return super().task_edges(cuts - (cuts - self.begin) % self.slots)
 
     def slices(self, begin: int, end: int) -> tuple[loops.Slices, Integers, Integers]:
         edges = np.append(np.arange(begin, end, self.slots), end)
