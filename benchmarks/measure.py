@@ -74,7 +74,7 @@ def report(
     at_most: float | None = None,
 ) -> None:
     """Print one measurement, and whether it meets its target."""
-    line = f"{name:36}{details:66}"
+    line = f"{name:40}{details:66}"
     if figure is not None:
         line += f"{f'{figure:.2f}{unit}':>14}"
         if at_least is not None:

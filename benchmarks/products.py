@@ -142,12 +142,21 @@ def bracket() -> None:
 
 
 def lopsided() -> None:
-    """The second thread on other shapes. In most, setting up or sorting is much of the work."""
+    """The second thread on other shapes. In many, setting up or sorting is much of the work."""
     long, short = (psp.parse(f"(1.0 + t + x + y + z)^{n}") for n in (60, 3))
+    k, values = np.arange(40_000), np.random.default_rng(0).random(40_000)
+    in_x = psp.Series.from_arrays(values, "x", k)
+    in_a = psp.Series.from_arrays(values[:20_000], (), None, "a", k[:20_000])
+    laurent = psp.parse(workloads.POISSON.replace("x", "x^-1")).astype(float) ** 8
+    fractions = psp.parse("(1/3 + t/7 + x/2 + y + z/5)^20")
     cases = {
         "635,376 by 35 terms": partial(_product, long, short),
         "audi": partial(_product, *workloads.audi(), degree=10),
         "moon": partial(_product, *[workloads.moon()] * 2),
+        "one variable": partial(_product, in_x, in_x),
+        "one angle": partial(_product, in_a, in_a),
+        "poisson8 in 1/x": partial(_product, laurent, laurent + 1),
+        "fateman20 in fractions": partial(_product, fractions, fractions + 1),
         "poisson6": partial(_product, *in_doubles(workloads.poisson(6))),
         "vsop87 X·Y": partial(_product, *_earth()),
         "vsop87 cut at 1e-12": partial(_product, *_earth(), amplitude=1e-12),
