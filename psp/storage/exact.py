@@ -17,7 +17,7 @@ from psp.storage.divisors import bound_on_common_factor, common_factor
 
 # So many numerators nearly always show it, if there is no common factor to search the others for.
 _PROBES = 64
-_MANY = 2048  # fewer limbs are converted sooner than divided
+_MANY = 2048  # fewer numerators are sooner converted from limbs than divided as such
 _WORD_BITS = 62
 _MOST_TOTAL_BITS = 8 * 10**9
 

@@ -12,6 +12,9 @@ import pytest
 from hypothesis import given
 
 import psp
+from psp.algebra.compiled.lanes import DoubleLanes
+from psp.algebra.product import shares_of_sum
+from psp.algebra.truncation import Truncation
 from psp.kernels.product import engine, plan, work
 from tests.support import POINT, path_forced, python, random_series, series, truncations
 
@@ -165,6 +168,7 @@ def in_windows(job, window, runs):
         ("x", "", 90, {}),
         ("x y", "", 9, {"degree": 12}),
         ("", "a", 90, {"harmonic": 70}),
+        ("x", "a", 9, {"harmonic": 0}),
         ("x", "a b", 4, {}),
     ],
 )
@@ -188,6 +192,24 @@ def test_empty_windows_take_little_memory():
         assert tracemalloc.get_traced_memory()[1] < 50e6, "20 million searches in a few tasks"
     finally:
         tracemalloc.stop()
+
+
+def test_windows_past_the_harmonic_order_are_not_formed():
+    f = random_series(1, 300, "x", "a", high=40, kind=float)
+    with (
+        psp.truncation(harmonic=3),
+        mock.patch.object(DoubleLanes, "pack", autospec=True, side_effect=DoubleLanes.pack) as pack,
+    ):
+        result = in_windows(lambda: f * f, 64, runs=False)
+    assert sum(len(call.args[1]) for call in pack.call_args_list) < 1.2 * len(result)
+
+
+def test_shares_of_windows_are_even_despite_a_gap():
+    exponents = [*np.random.default_rng(0).integers(10**5, size=3000), 10**7 + 1]
+    f = psp.Series.from_arrays(np.ones(len(exponents)), "x", exponents)
+    shares = shares_of_sum([(f._store, f._store)], Truncation(), 1e9, fewest=8)
+    sizes = [len(share()) for share in shares.values()]
+    assert sum(sizes) == len(f * f) > 3 * max(sizes)
 
 
 def test_windows_keep_the_parts_of_a_bracket_apart():

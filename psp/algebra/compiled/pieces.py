@@ -1,7 +1,7 @@
 """The pieces that the tasks of a product leave, and putting them together in leaf order.
 
 Whatever is done for each term is done piece by piece, on all threads and in the cache. Only the
-nodes are sorted as a whole.
+nodes are sorted as a whole, unless the index does not follow the digits: see `_follows_digits`.
 """
 
 from collections.abc import Callable
@@ -127,7 +127,10 @@ def poisson_store(
 
 
 def _follows_digits(monomials: Nodes, variables: Nodes, extremes: Integers) -> bool:
-    """Whether the index of the result's monomials has the order of their digits."""
+    """Whether the index of the result's monomials has the order of their digits.
+
+    It has not if an exponent is negative, or if a denominator has been reduced.
+    """
     return extremes.min(initial=0) >= 0 and not monomials.is_rescaled(variables)
 
 

@@ -13,6 +13,7 @@ from psp.kernels.arrays import Array, Doubles, Integers
 from psp.kernels.product import engine, plan
 from psp.kernels.product.capacity import Capacity
 from psp.kernels.product.factor import Limits, Pairs, columns_before, in_strides
+from psp.kernels.product.layout import Task
 from psp.kernels.threads import side_by_side
 from psp.storage import kinds
 from psp.storage.doubles import Double
@@ -80,7 +81,7 @@ class CompiledSum:
         tasks = multiplication.tasks
         count = min(count, len(tasks))
 
-        def share(own: list[engine.Task]) -> Store:
+        def share(own: list[Task]) -> Store:
             return self._joined(self._pieces(multiplication, own, self._capacity()))
 
         runs = [
@@ -103,7 +104,7 @@ class CompiledSum:
         return Capacity(term_bytes)
 
     def _pieces(
-        self, multiplication: engine.Multiplication, tasks: list[engine.Task], capacity: Capacity
+        self, multiplication: engine.Multiplication, tasks: list[Task], capacity: Capacity
     ) -> list[Piece]:
         def finish(digits: Integers, sums: Doubles) -> Piece:
             digits, packed = _wanted_terms(

@@ -12,14 +12,13 @@ from psp.kernels.arrays import Doubles, Integers, Mask, aligned_zeros
 from psp.kernels.memory import untouched
 from psp.kernels.product import loops, runs
 from psp.kernels.product.factor import Limits
-from psp.kernels.product.layout import Layout
+from psp.kernels.product.layout import Layout, Task
 from psp.kernels.product.plan import Plan
 from psp.kernels.product.tables import Tables
 from psp.kernels.product.windows import Windows
 from psp.kernels.product.work import group_pair_cost
 from psp.kernels.threads import run_all, stop_flag
 
-Task = tuple[int, int]  # a range of the codes of slices
 Piece = TypeVar("Piece")
 
 BRIEF_NANOSECONDS = 5e7  # a shorter product needs no watch for Ctrl-C, and no forecast of memory
@@ -52,7 +51,7 @@ class Multiplication:
             self.tasks = _tasks(layout, chosen, _task_ends(chosen.nanoseconds, shares))
 
     def run(self, tasks: list[Task], finish: Callable[[Integers, Doubles], Piece]) -> list[Piece]:
-        """A piece of the result for each task.
+        """The pieces of the result that these tasks make.
 
         Each passes through `finish(digits, values)` on the thread that made it, with shapes
         (digits, terms) and (terms, lanes), in ascending order of digits. It may still hold terms
@@ -69,7 +68,8 @@ class Multiplication:
             with np.errstate(all="ignore"):  # the caller looks for overflow in the result
                 return finish(*terms)
 
-        return run_all(work, tasks[::-1], stop, self._is_brief)[::-1]
+        portions = [portion for task in tasks for portion in self._layout.portions(task)]
+        return run_all(work, portions[::-1], stop, self._is_brief)[::-1]
 
     def _terms(self, task: Task, bench: "_Bench", stop: Mask) -> tuple[Integers, Doubles]:
         layout = self._layout
@@ -123,9 +123,11 @@ def _tasks(layout: Layout, chosen: Plan, ends: Doubles) -> list[Task]:
     codes = layout.a.outer.code[0][a] + layout.b.outer.code[0][b]
     work = 1 + group_pair_cost(chosen.left) / (layout.a.sizes[a] * layout.b.sizes[b])
     order = np.argsort(codes)
-    done = np.cumsum((work * (codes >= layout.begin))[order])
+    done = np.cumsum((work * ((codes >= layout.begin) & (codes < layout.end)))[order])
     cuts = codes[order][np.searchsorted(done, done[-1] * ends[:-1])]
-    return list(pairwise(layout.task_edges(cuts)))
+    cuts -= (cuts - layout.begin) % layout.grain
+    inside = {code for code in cuts.tolist() if layout.begin < code < layout.end}
+    return list(pairwise([layout.begin, *sorted(inside), layout.end]))
 
 
 def _task_ends(nanoseconds: float, shares: int) -> Doubles:

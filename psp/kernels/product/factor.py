@@ -18,7 +18,7 @@ class Factor(NamedTuple):
 
     A left and a right term are multiplied if they belong to the same part and their costs add up
     to no more than the limits. Their digits then add, and their values multiply lane by lane.
-    A plan needs the terms `in_order`; in runs, apart from the last digit, which is never outer.
+    A plan needs the terms `in_order`; runs that a cost divides are not, in their last digit.
     """
 
     digits: Integers  # (digits, terms), in a type that also holds their sums

@@ -14,13 +14,16 @@ from psp.kernels.product.pairing import Pairing
 from psp.kernels.product.plan import Plan
 from psp.kernels.threads import side_by_side
 
+Task = tuple[int, int]  # a range of the first code words of products
+
 
 class Layout(ABC):
-    """Both factors in groups. A task is a range of the first code words of their products."""
+    """Both factors in groups, and the codes from `begin` to `end` that their products may have."""
 
     left: loops.Side
     right: loops.Side
     slots: int  # in a slice
+    grain = 1  # tasks are cut at multiples of so many codes
     table: Integers | None = None  # the slot for each sum of keys; without it, the sum is the slot
 
     def __init__(self, plan: Plan, limits: Limits) -> None:
@@ -38,9 +41,9 @@ class Layout(ABC):
         self.begin = int(pack([np.zeros(1, int), *origin], [parts, *radices], 1)[0][0])
         self.end = self._pairing.end
 
-    def task_edges(self, cuts: Integers) -> list[int]:
-        """Where the tasks begin and end, given the codes that would share the work out."""
-        return [self.begin, *sorted({c for c in cuts.tolist() if c > self.begin}), self.end]
+    def portions(self, task: Task) -> list[Task]:
+        """A task in as many parts as it takes to keep their arrays small."""
+        return [task]
 
     @abstractmethod
     def slices(self, begin: int, end: int) -> tuple[loops.Slices, Integers, Integers]:

@@ -99,7 +99,7 @@ class Cuts:
         if left.costs[0].max() + right.costs[0].max() > limits.costs[0]:
             self._limit = int(limits.costs[0])
         self.least_of_all = step_nanoseconds(right, step) * self._steps
-        self._formed = _formed(limits)
+        self._formed, self._limits = _formed(limits), limits
         self._radices: list[int] = (_spans(left) + _spans(right) + 1).tolist()
         halves = self._halves(outer_halves)
         meeting = self._formed / halves[0][0].number  # with no outer digit, a half is a part
@@ -117,7 +117,9 @@ class Cuts:
 
     def by_window(self) -> list[Plan]:
         (left, right), radices, plans = self._factors, self._radices, []
-        if math.prod(radices) > _MOST_WINDOWED_CODES or not _suit_windows(left, right, self._step):
+        if math.prod(radices) > _MOST_WINDOWED_CODES:
+            return []
+        if not _suit_windows(left, right, self._limits, self._step):
             return []
         codes, pairs = math.prod(radices) * self._formed, self._steps / left.planes
         for window in filter(self._fits, _WINDOWS):
@@ -186,8 +188,13 @@ def _in_proportion(costs: Integers, digits: Integers) -> bool:
     return np.array_equal(costs, digits if stride == 1 else digits * np.int64(stride))
 
 
-def _suit_windows(left: Factor, right: Factor, step: int) -> bool:
-    """Whether the first cost rises with the right digits, and no cost divides a run."""
+def _suit_windows(left: Factor, right: Factor, limits: Limits, step: int) -> bool:
+    """Whether a term's partners within the limits are a range of terms in order of all digits.
+
+    Runs that a cost divides overlap, and so are out of order.
+    """
+    if limits.order is not None and limits.angles > 1:
+        return False
     rises = (right.costs[0, 1:] >= right.costs[0, :-1]) | (right.parts[1:] != right.parts[:-1])
     return bool(rises.all()) and not any(
         (run_starts(f.costs, f.size) > run_starts([f.parts, *f.digits[:-1]], f.size)).any()

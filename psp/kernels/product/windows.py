@@ -4,17 +4,21 @@ All the digits of a term make one code, and a slice is a *window* of consecutive
 terms that take a left term into a window are consecutive too, and are found by bisection.
 """
 
+import math
+from itertools import pairwise
+
 import numpy as np
 
 from psp.kernels.arrays import Integers, starts_of
 from psp.kernels.codes import unpack
 from psp.kernels.product import loops
 from psp.kernels.product.factor import Limits
-from psp.kernels.product.layout import Layout
+from psp.kernels.product.layout import Layout, Task
 from psp.kernels.product.plan import Plan
 from psp.kernels.product.work import is_sparse
 
-_SEARCHES_PER_TASK = 2**18  # each takes some 50 bytes
+_SEARCHES_AT_A_TIME = 2**18  # each takes some 50 bytes
+_GRAIN = 1024  # in a narrower task, the searches would take as long as the products
 
 
 class Windows(Layout):
@@ -24,12 +28,13 @@ class Windows(Layout):
         super().__init__(plan, limits)
         self.left, self.right = (g.side(g.outer.code[0], plan.step) for g in (self.a, self.b))
         self.slots, self._radices = plan.window, plan.radices
+        self.grain = min(self.slots, _GRAIN)
+        if limits.angles and limits.order is not None:  # which bounds the leading multiplier
+            self.end = min(self.end, self.begin + (limits.order + 1) * math.prod(plan.radices[1:]))
 
-    def task_edges(self, cuts: Integers) -> list[int]:
-        """Tasks have whole windows, and not too many even where those are empty."""
-        longest = self.slots * (_SEARCHES_PER_TASK // len(self.a.sizes) + 1)
-        cuts = np.append(cuts, np.arange(self.begin, self.end, longest))
-        return super().task_edges(cuts - (cuts - self.begin) % self.slots)
+    def portions(self, task: Task) -> list[Task]:
+        longest = self.slots * (_SEARCHES_AT_A_TIME // len(self.a.sizes) + 1)
+        return list(pairwise([*range(*task, longest), task[1]]))
 
     def slices(self, begin: int, end: int) -> tuple[loops.Slices, Integers, Integers]:
         edges = np.append(np.arange(begin, end, self.slots), end)
