@@ -35,7 +35,9 @@ class Groups:
         )
         self._inner = factor._replace(digits=factor.digits[cut:], costs=factor.costs[:1])
         self._pack_inner = partial(pack, radices=radices[cut:], lows=lows[cut:])
-        self._costs, self._values = factor.costs[0].astype(np.int64), _by_plane(factor)
+        self._costs, self._values = np.zeros(factor.size, np.int64), _by_plane(factor)
+        if factor.costs[0].any():  # else the zeros stay unwritten, and take no memory
+            self._costs[:] = factor.costs[0]
 
     def side(self, keys: Integers, step: int) -> loops.Side:
         keys = keys.astype(np.uint32, copy=False)
