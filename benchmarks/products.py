@@ -169,12 +169,16 @@ def lopsided() -> None:
         report(f"{name}, second thread", details, alone / seconds, at_least=1.7)
 
 
-def _memory(name: str, make: Callable[[], Factors], terms: int | None = None) -> None:
+def _memory(name: str, make: Callable[[], Factors], terms: int | None = None, **cut: int) -> None:
     f, g = in_doubles(make())
     _warm_up()
-    result, peak = with_peak(_product(f, g))
+    result, peak = with_peak(_product(f, g, **cut))
     assert terms in (None, len(result)), "wrong number of terms"
-    _check_values(result, f, g)
+    if cut:
+        whole = (f * g).truncate(**cut)
+        assert (result - whole).norm() < 1e-12 * whole.norm(), "wrong coefficients"
+    else:
+        _check_values(result, f, g)
     details = f"{len(result):,} terms, peak {peak / 1e6:.0f} MB"
     report(f"memory of {name}", details, peak / len(result), " B/term", at_most=64)
 
@@ -200,4 +204,10 @@ BENCHMARKS: dict[str, Callable[[], None]] = {
     "memory-moon": partial(_memory, "moon", lambda: (workloads.moon(),) * 2),
     "memory-poisson10": partial(_memory, "poisson10", partial(workloads.poisson, 10)),
     "memory-vsop87": partial(_memory, "vsop87 X·Y", _earth),
+    "memory-cut": partial(_memory, "poisson12 to 14", partial(workloads.poisson, 12), degree=14),
+    "memory-lopsided": partial(
+        _memory,
+        "poisson16 by poisson2",
+        lambda: (workloads.poisson(16)[0], workloads.poisson(2)[0]),
+    ),
 }

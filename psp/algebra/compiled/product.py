@@ -10,6 +10,7 @@ from psp.algebra.compiled.lanes import DoubleLanes, Lanes, ResidueLanes
 from psp.algebra.compiled.pieces import Piece, piece_of, poisson_store, polynomial_store
 from psp.algebra.truncation import Truncation
 from psp.kernels.arrays import Array, Doubles, Integers
+from psp.kernels.memory import release_freed_memory
 from psp.kernels.product import engine, plan
 from psp.kernels.product.capacity import Capacity
 from psp.kernels.product.factor import Limits, Pairs, columns_before, in_strides
@@ -23,6 +24,7 @@ from psp.storage.store import ZERO, Store
 
 # Bytes that a result term takes at the peak, besides two copies of its digits and its coefficient.
 _BYTES_PER_POLYNOMIAL_TERM, _BYTES_PER_POISSON_TERM = 4, 16
+_NANOSECONDS_WORTH_FRESH_PAGES = 5e8  # a shorter product would feel the loss of its freed ones
 
 
 class CompiledSum:
@@ -60,15 +62,23 @@ class CompiledSum:
             self._afterwards = self._afterwards._replace(bounds=truncation.bounds)
 
     def whole(self) -> Store:
+        """The result. This uses up the sum."""
         if (pairs := self._pairs()) is None:
             return ZERO
         capacity, chosen = self._capacity(), plan.choose(*self._factors, pairs)
         if self._truncation.amplitude is None and chosen.nanoseconds > engine.BRIEF_NANOSECONDS:
             capacity.foresee(*self._factors, pairs)
-        del pairs  # neither they nor the tables need add to the peak
+        # Each stage has its own form of the factors, which need not add to the peak of the next.
+        is_long = chosen.nanoseconds > _NANOSECONDS_WORTH_FRESH_PAGES
+        del pairs, self._factors
+        if is_long:
+            release_freed_memory()
         multiplication = engine.Multiplication(chosen, self._limits)
+        del chosen
+        if is_long:
+            release_freed_memory()
         pieces = self._pieces(multiplication, multiplication.tasks, capacity)
-        del multiplication, chosen
+        del multiplication
         return self._joined(pieces)
 
     def shares(self, nanoseconds: float, fewest: int) -> dict[Hashable, Callable[[], Store]]:

@@ -28,6 +28,10 @@ class Groups:
         self.sizes = self.starts[1:] - firsts
         self.lowest = factor.digits.min(axis=1, keepdims=True)
         lows = self.lowest.ravel().tolist()
+        self._costs, self._values = np.zeros(factor.size, np.int64), _by_plane(factor)
+        if factor.costs[0].any():  # else the zeros stay unwritten, and take no memory
+            self._costs[:] = factor.costs[0]
+        factor = factor._replace(values=np.empty((factor.size, 0, 0)))
         heads = factor._replace(digits=factor.digits[:cut]).take(firsts)
         self.outer = HalfList(
             heads._replace(costs=np.minimum.reduceat(factor.costs, firsts, axis=1)),
@@ -35,11 +39,10 @@ class Groups:
         )
         self._inner = factor._replace(digits=factor.digits[cut:], costs=factor.costs[:1])
         self._pack_inner = partial(pack, radices=radices[cut:], lows=lows[cut:])
-        self._costs, self._values = np.zeros(factor.size, np.int64), _by_plane(factor)
-        if factor.costs[0].any():  # else the zeros stay unwritten, and take no memory
-            self._costs[:] = factor.costs[0]
 
     def side(self, keys: Integers, step: int) -> loops.Side:
+        """The terms for the hot loop. The keys take the place of their inner digits."""
+        del self._inner
         keys = keys.astype(np.uint32, copy=False)
         return loops.Side(keys, self._costs, self._values, step)
 
