@@ -24,7 +24,8 @@ from psp.storage.store import ZERO, Store
 
 # Bytes that a result term takes at the peak, besides two copies of its digits and its coefficient.
 _BYTES_PER_POLYNOMIAL_TERM, _BYTES_PER_POISSON_TERM = 4, 16
-_NANOSECONDS_WORTH_FRESH_PAGES = 5e8  # a shorter product would feel the loss of its freed ones
+# Short of both, a product would lose more in getting fresh pages than freeing its own is worth.
+_LONG_NANOSECONDS, _MANY_TERMS = 5e8, 10**6
 
 
 class CompiledSum:
@@ -69,13 +70,12 @@ class CompiledSum:
         if self._truncation.amplitude is None and chosen.nanoseconds > engine.BRIEF_NANOSECONDS:
             capacity.foresee(*self._factors, pairs)
         # Each stage has its own form of the factors, which need not add to the peak of the next.
-        is_long = chosen.nanoseconds > _NANOSECONDS_WORTH_FRESH_PAGES
-        del pairs, self._factors
-        if is_long:
+        if is_large := chosen.nanoseconds > _LONG_NANOSECONDS or chosen.right.size > _MANY_TERMS:
+            del pairs, self._factors
             release_freed_memory()
         multiplication = engine.Multiplication(chosen, self._limits)
-        del chosen
-        if is_long:
+        if is_large:
+            del chosen
             release_freed_memory()
         pieces = self._pieces(multiplication, multiplication.tasks, capacity)
         del multiplication
