@@ -64,8 +64,12 @@ class CompiledSum:
 
     def whole(self) -> Store:
         """The result. This uses up the sum."""
+        return self._joined(self._all_pieces())
+
+    def _all_pieces(self) -> list[Piece]:
+        """The plan and its tables end with this call, and so take no memory during the join."""
         if (pairs := self._pairs()) is None:
-            return ZERO
+            return []
         capacity, chosen = self._capacity(), plan.choose(*self._factors, pairs)
         if self._truncation.amplitude is None and chosen.nanoseconds > engine.BRIEF_NANOSECONDS:
             capacity.foresee(*self._factors, pairs)
@@ -77,9 +81,7 @@ class CompiledSum:
         if is_large:
             del chosen
             release_freed_memory()
-        pieces = self._pieces(multiplication, multiplication.tasks, capacity)
-        del multiplication
-        return self._joined(pieces)
+        return self._pieces(multiplication, multiplication.tasks, capacity)
 
     def shares(self, nanoseconds: float, fewest: int) -> dict[Hashable, Callable[[], Store]]:
         """Functions that each give a share, in about this time. Their keys say which terms."""

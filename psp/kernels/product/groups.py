@@ -31,7 +31,7 @@ class Groups:
         self._costs, self._values = np.zeros(factor.size, np.int64), _by_plane(factor)
         if factor.costs[0].any():  # else the zeros stay unwritten, and take no memory
             self._costs[:] = factor.costs[0]
-        factor = factor._replace(values=np.empty((factor.size, 0, 0)))
+        factor = factor._replace(values=np.empty((factor.size, 0, 0)))  # a view would keep them
         heads = factor._replace(digits=factor.digits[:cut]).take(firsts)
         self.outer = HalfList(
             heads._replace(costs=np.minimum.reduceat(factor.costs, firsts, axis=1)),
