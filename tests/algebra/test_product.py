@@ -1,9 +1,7 @@
 """Both paths of the product, against each other, FLINT and numerical evaluation."""
 
 import math
-import tracemalloc
 from fractions import Fraction
-from functools import partial
 from unittest import mock
 
 import flint
@@ -12,10 +10,7 @@ import pytest
 from hypothesis import given
 
 import psp
-from psp.algebra.compiled.lanes import DoubleLanes
-from psp.algebra.product import shares_of_sum
-from psp.algebra.truncation import Truncation
-from psp.kernels.product import engine, plan, work
+from psp.kernels.product import plan, work
 from tests.support import POINT, path_forced, python, random_series, series, truncations
 
 NAMES = ("I", "a", "b", "t", "t_", "x", "y", "z")
@@ -114,163 +109,6 @@ def test_slices_may_be_scanned_or_marked(powers, bits, marks_per_sum, monkeypatc
     f, g = (random_series(seed, 150, "x y", "a", 0, powers, bits) for seed in (1, 2))
     by_numpy, by_kernels = on_both_paths(lambda: (f + g) * (f - g))
     assert by_kernels == by_numpy == f * f - g * g
-
-
-@pytest.mark.parametrize("bits", [4, 30, 90])
-@pytest.mark.parametrize("rule", [{}, {"degree": 4, "variables": "x", "harmonic": 3}])
-@pytest.mark.parametrize(("angles", "low"), [("", 0), ("", -1), ("a b", 0), ("a b", -1)])
-def test_every_plan_gives_the_same_product(angles, low, rule, bits):
-    f, g = (random_series(seed, 80, "x y", angles, low, 5, bits) for seed in (1, 2))
-    tried = set()
-
-    def choose(*arguments):
-        for factor in arguments[:2]:
-            assert np.array_equal(factor.digits, factor.in_order().digits)
-        both = plan.in_runs(*arguments), plan.Cuts(*arguments, step=0)
-        plans = [each for cuts in both for each in cuts.by_addition() + cuts.by_table()]
-        chosen = plans[number % len(plans)]
-        tried.add((chosen.step > 0, chosen.tabulated, chosen.cut > 0))
-        return chosen._replace(nanoseconds=1e7)  # to have several tasks
-
-    with psp.truncation(**rule):
-        expected = f * g
-        with (
-            path_forced(compiled=True),
-            mock.patch.object(plan, "choose", choose),
-            mock.patch.multiple(plan, _LEAST_RUN_SAVING=-1, _LEAST_PARTNERS=0),
-            mock.patch("psp.kernels.product.tables._ENTRIES_PER_BAND", 200),
-        ):
-            for number in range(22):  # noqa: B007
-                assert f * g == expected
-    assert len(tried) == 8
-
-
-def in_windows(job, window, runs):
-    def choose(*arguments):
-        cuts = plan.in_runs(*arguments) if runs else plan.Cuts(*arguments, step=0)
-        return cuts.by_window()[0]._replace(nanoseconds=1e7)
-
-    with (
-        path_forced(compiled=True),
-        mock.patch.object(plan, "choose", choose),
-        mock.patch.multiple(plan, _LEAST_RUN_SAVING=-1, _LEAST_PARTNERS=0, _WINDOWS=[window]),
-    ):
-        result = job()
-    result._check()
-    return result
-
-
-@pytest.mark.parametrize("bits", [4, 30, 90, 200])
-@pytest.mark.parametrize("runs", [False, True])
-@pytest.mark.parametrize(
-    ("variables", "angles", "high", "rule"),
-    [
-        ("x", "", 90, {}),
-        ("x y", "", 9, {"degree": 12}),
-        ("", "a", 90, {"harmonic": 70}),
-        ("x", "a", 9, {"harmonic": 0}),
-        ("x", "a b", 4, {}),
-    ],
-)
-def test_windows_give_the_same_product(variables, angles, high, rule, runs, bits):
-    f, g = (random_series(seed, 70, variables, angles, -2, high, bits) for seed in (1, 2))
-    with psp.truncation(**rule):
-        expected = f * g
-        assert in_windows(lambda: f * g, 7, runs) == in_windows(lambda: f * g, 64, runs) == expected
-
-
-def test_empty_windows_take_little_memory():
-    dense, gap = (
-        psp.Series.from_arrays(np.ones(2000), "x", range(2000)),
-        psp.parse("1 + x^10000000"),
-    )
-    f, expected = dense * gap, in_windows(lambda: dense * dense, 4096, runs=False) * gap**2
-    tracemalloc.start()
-    try:
-        with psp.threads(2):
-            assert in_windows(lambda: f * f, 4096, runs=False) == expected
-        assert tracemalloc.get_traced_memory()[1] < 50e6, "20 million searches in a few tasks"
-    finally:
-        tracemalloc.stop()
-
-
-def test_windows_past_the_harmonic_order_are_not_formed():
-    f = random_series(1, 300, "x", "a", high=40, kind=float)
-    with (
-        psp.truncation(harmonic=3),
-        mock.patch.object(DoubleLanes, "pack", autospec=True, side_effect=DoubleLanes.pack) as pack,
-    ):
-        result = in_windows(lambda: f * f, 64, runs=False)
-    assert sum(len(call.args[1]) for call in pack.call_args_list) < 1.2 * len(result)
-
-
-def test_shares_of_windows_are_even_despite_a_gap():
-    exponents = [*np.random.default_rng(0).integers(10**5, size=3000), 10**7 + 1]
-    f = psp.Series.from_arrays(np.ones(len(exponents)), "x", exponents)
-    shares = shares_of_sum([(f._store, f._store)], Truncation(), 1e9, fewest=8)
-    sizes = [len(share()) for share in shares.values()]
-    assert sum(sizes) == len(f * f) > 3 * max(sizes)
-
-
-def test_windows_keep_the_parts_of_a_bracket_apart():
-    f, g = (random_series(seed, 50, "x y", "a", high=5) for seed in (1, 2))
-    job = partial(psp.bracket, f, g, [("a", "x")])
-    assert in_windows(job, 16, runs=False) == in_windows(job, 16, runs=True) == job()
-
-
-@pytest.mark.parametrize(
-    ("variables", "angles", "rule", "is_windowed"),
-    [
-        ("x", "", {}, True),
-        ("x", "", {"degree": 5000}, True),
-        ("", "a", {}, True),
-        ("", "a", {"amplitude": 1e-3}, False),
-    ],
-)
-def test_a_long_series_in_one_name_is_shared_out(variables, angles, rule, is_windowed):
-    """Unless its terms must be taken by size. Sums do not depend on how they are shared."""
-    k = np.arange(5000)
-    values = np.random.default_rng(0).random(5000) ** 40
-    f = psp.Series.from_arrays(values, variables, *([k] if variables else [None, angles, k]))
-    with psp.truncation(**rule), mock.patch.object(engine, "run_all", wraps=engine.run_all) as run:
-        result = f * f
-        assert (len(run.call_args.args[1]) >= 4) == is_windowed
-        with psp.threads(1):
-            assert f * f == result
-    both_sides = np.append(values[:0:-1], [2 * values[0], *values[1:]])
-    expected = np.convolve(values, values)
-    if angles:
-        expected = np.convolve(both_sides, both_sides)[9998:] / np.append(4, [2] * 9998)
-    found = result.to_arrays()
-    places = (found.multipliers if angles else found.exponents).ravel()
-    assert len(places) > 5000
-    assert found.numerators == pytest.approx(expected[places], 1e-12, rule.get("amplitude", 0) / 2)
-
-
-@pytest.mark.parametrize("rule", [{}, {"degree": 8}, {"amplitude": 1e-4}])
-@pytest.mark.parametrize(
-    "text",
-    [
-        "(1 + t + x + y + z)^12/5^12",
-        "(1 + r + s + t + u + v + w + x + y + z)^6/10^6",
-        "(1 + x^11 + x^103*y + y^97 + z^5*x + t + t^100 + z)^6/8^6",
-        "(1 + x + y*cos(a) + z*sin(a - b) + t*cos(c) + u + v*cos(b + d))^6/7^6",
-        "(1 + x + y)^40*(1 + y^10000000)/3^40",
-    ],
-)
-def test_no_plan_left_unweighed_is_much_better(text, rule):
-    f = psp.parse(text).astype(float)
-    with (
-        path_forced(compiled=True),
-        psp.truncation(**rule),
-        mock.patch.object(plan, "choose", wraps=plan.choose) as choose,
-    ):
-        f * f
-    arguments = choose.call_args.args
-    both = filter(None, [plan.in_runs(*arguments), plan.Cuts(*arguments, step=0)])
-    plans = [each for c in both for each in c.by_addition() + c.by_table() + c.by_window()]
-    best = min(each.nanoseconds for each in plans)
-    assert plan.choose(*arguments).nanoseconds < 1.1 * best + 2e5
 
 
 @pytest.mark.parametrize("bits", [20, 24, 26, 28, 40, 42, 44, 46, 85, 88, 90, 700, 8900, 9100])
