@@ -38,12 +38,10 @@ def sum_of_products(pairs: Sequence[tuple[Store, Store]], truncation: Truncation
     if budget.is_limited():
         budget.spend(budget.OPERATION + sum(_work(a, b) for a, b in pairs))
     with _in_memory():
-        if _suits_kernels(pairs):
-            if _is_complex(pairs):
-                return _by_real_parts(pairs, truncation)
+        if compiled := _for_kernels(pairs):
             from psp.algebra.compiled.product import CompiledSum
 
-            return CompiledSum(pairs, truncation).whole()
+            return CompiledSum(compiled, truncation).whole()
         uncut = truncation._replace(amplitude=None)
         result = total([numpy_product(a, b, uncut) for a, b in pairs])
         return Truncation(amplitude=truncation.amplitude).apply(result)
@@ -64,20 +62,15 @@ def shares_of_sum(
 ) -> dict[Hashable, Callable[[], Store]]:
     """Functions that give `sum_of_products` in shares with no term in common, bit for bit.
 
-    Only a real product for the kernels has several: the two parts of a complex one are cut apart.
+    Only a product for the kernels has several.
     """
-    ordered = _in_fixed_orders(pairs)
-    if not _suits_kernels(ordered) or _is_complex(ordered):
+    if not (compiled := _for_kernels(_in_fixed_orders(pairs))):
         return {"whole": lambda: sum_of_products(pairs, truncation)}
     from psp.algebra.compiled.product import CompiledSum
 
     with _in_memory():
-        shares = CompiledSum(ordered, truncation).shares(nanoseconds, fewest)
+        shares = CompiledSum(compiled, truncation).shares(nanoseconds, fewest)
     return {key: _in_memory()(share) for key, share in shares.items()}
-
-
-def _is_complex(pairs: Sequence[tuple[Store, Store]]) -> bool:
-    return any(store.coefficients.is_complex for pair in pairs for store in pair)
 
 
 def _in_fixed_orders(pairs: Sequence[tuple[Store, Store]]) -> list[tuple[Store, Store]]:
@@ -88,28 +81,6 @@ def _work(a: Store, b: Store) -> float:
     """An upper bound on the work of a product, for the budget of a file."""
     names = sum(len(nodes.names) for s in (a, b) for nodes in (s.monomials, s.harmonics))
     return len(a) * len(b) * (budget.of_numbers(max(a.bits(), b.bits())) + names / 16)
-
-
-def _by_real_parts(pairs: Sequence[tuple[Store, Store]], truncation: Truncation) -> Store:
-    """(a + ib)(c + id), as two real sums of products."""
-    real, imaginary = [], []
-    for left, right in pairs:
-        (a, b), (c, d) = left.parts(), right.parts()
-        real += [(a, c), (b.negated(), d)]
-        imaginary += [(a, d), (b, c)]
-    kind = kinds.common_kind(type(store.coefficients) for pair in pairs for store in pair)
-    # Each part then errs by less than 0.3 of the amplitude, and the modulus by less than half.
-    amplitude = truncation.amplitude if kind.family == "double" else None
-    for_parts = truncation._replace(amplitude=amplitude and amplitude / 5)
-    unit = constant(kind.of([ComplexFraction(0, 1)])[0])
-    result = total(
-        [
-            sum_of_products(real, for_parts),
-            _times_monomial(sum_of_products(imaginary, for_parts), unit),
-        ]
-    )
-    result = result.with_coefficients(kinds.as_kind(kind, result.coefficients))
-    return Truncation(amplitude=truncation.amplitude).apply(result)
 
 
 def _in_fixed_order(a: Store, b: Store) -> tuple[Store, Store]:
@@ -131,14 +102,35 @@ def _fingerprint(store: Store) -> Iterator[Any]:
     yield store.monomials.denominators
 
 
-def _suits_kernels(pairs: Sequence[tuple[Store, Store]]) -> bool:
+def _for_kernels(pairs: list[tuple[Store, Store]]) -> list[tuple[Store, Store]]:
+    """The same sum as the kernels take it; or no pairs, if it does not suit them."""
     if sum(len(a) * len(b) for a, b in pairs if len(a) > 1) <= MOST_SMALL_PAIRS:
-        return False
-    sides = [[pair[side].coefficients for pair in pairs] for side in (0, 1)]
-    kind = kinds.common_kind(type(array) for side in sides for array in side)
-    if kind is not Exact:
-        return kind.family != "ball"
-    return sum(map(Exact.joined_bits, sides)) <= _MOST_COMPILED_BITS  # type: ignore[arg-type]
+        return []
+    kind = kinds.common_kind(type(store.coefficients) for pair in pairs for store in pair)
+    if kind.family == "ball":
+        return []
+    if all(any(store.coefficients.is_complex for store in side) for side in zip(*pairs)):
+        pairs = [real for a, b in pairs for real in _with_real_lefts(a, b, kind)]
+    if kind.family == "exact" and sum(map(_joined_bits, zip(*pairs))) > _MOST_COMPILED_BITS:
+        return []
+    return pairs
+
+
+def _with_real_lefts(a: Store, b: Store, kind: kinds.Kind) -> list[tuple[Store, Store]]:
+    """(x + iy)·b as x·b + y·ib."""
+    if not b.coefficients.is_complex:
+        a, b = b, a
+    real, imaginary = a.parts()
+    pairs = [(real, b)]
+    if len(imaginary):
+        pairs.append((imaginary, _times_monomial(b, constant(kind.of([ComplexFraction(0, 1)])[0]))))
+    return [pair for pair in pairs if all(map(len, pair))]
+
+
+def _joined_bits(stores: Sequence[Store]) -> int:
+    arrays = [store.coefficients for store in stores]
+    parts = [part for array in arrays for part in (array.parts() if array.is_complex else [array])]
+    return Exact.joined_bits([part for part in parts if isinstance(part, Exact)])
 
 
 def numpy_product(a: Store, b: Store, truncation: Truncation) -> Store:

@@ -8,6 +8,7 @@ import flint
 import numpy as np
 import pytest
 from hypothesis import given
+from hypothesis import strategies as st
 
 import psp
 from psp.kernels.product import plan, work
@@ -99,6 +100,48 @@ def test_bracket_is_its_sum_of_products(f, g, rule):
     with psp.truncation(**rule):
         results = on_both_paths(lambda: psp.bracket(f, g, pairs))
     assert results == [expected.truncate(**rule)] * 2
+
+
+def complex_series(most_terms, kind=Fraction):
+    """Real, imaginary, or with both parts on terms that coincide or differ."""
+    unit = psp.ComplexFraction(0, 1) if kind is Fraction else 1j
+    part = series(most_terms, kind)
+    return st.one_of(
+        part,
+        part.map(lambda f: f * unit),
+        part.map(lambda f: f * (2 - 3 * unit)),
+        st.builds(lambda f, g: f + unit * g, part, part),
+    )
+
+
+@given(complex_series(15), complex_series(15), truncations())
+def test_exact_complex_products_and_brackets_agree_on_both_paths(f, g, rule):
+    with psp.truncation(**rule):
+        small, compiled = on_both_paths(lambda: f * g)
+        assert (small, small.kind) == (compiled, compiled.kind)
+        small, compiled = on_both_paths(lambda: psp.bracket(f, g, [("a", "x"), ("t", "y")]))
+        assert (small, small.kind) == (compiled, compiled.kind)
+
+
+@given(complex_series(15, float), complex_series(15, float) | complex_series(15))
+def test_complex_doubles_agree_with_values_and_commute(f, g):
+    small, compiled = on_both_paths(lambda: f * g)
+    assert close(compiled, small) and compiled.kind == small.kind
+    expected = f.evaluate(POINT) * g.evaluate(POINT)
+    assert abs(compiled.evaluate(POINT) - expected) <= 1e-12 * float(f.norm()) * float(g.norm())
+    assert str(psp.parse(str(compiled))) == str(compiled), "no part is -0.0"
+    with path_forced(compiled=True):
+        assert g * f == compiled
+
+
+@pytest.mark.parametrize("kind", ["", ".0"])
+@pytest.mark.parametrize("power", [12, 40])
+def test_a_dense_complex_product_has_multinomial_coefficients(power, kind):
+    f, g = (psp.parse(f"(1{kind} + {sign}1j*x + y)^{power}") for sign in "+-")
+    expected = psp.parse(f"((1 + y)^2 + x^2)^{power}")
+    with path_forced(compiled=True):
+        result = f * g
+    assert (result - expected).norm() <= (1e-14 * f.norm() * g.norm() if kind else 0)
 
 
 @pytest.mark.parametrize("marks_per_sum", [0, 1e9])

@@ -15,11 +15,15 @@ from psp.kernels.product import engine, plan
 from tests.support import path_forced, random_series
 
 
-@pytest.mark.parametrize("bits", [4, 30, 90])
+@pytest.mark.parametrize(
+    ("bits", "factor"), [(4, "1"), (30, "1"), (90, "1"), (4, "1 + 2j*x"), (90, "1j + y")]
+)
 @pytest.mark.parametrize("rule", [{}, {"degree": 4, "variables": "x", "harmonic": 3}])
 @pytest.mark.parametrize(("angles", "low"), [("", 0), ("", -1), ("a b", 0), ("a b", -1)])
-def test_every_plan_gives_the_same_product(angles, low, rule, bits):
-    f, g = (random_series(seed, 80, "x y", angles, low, 5, bits) for seed in (1, 2))
+def test_every_plan_gives_the_same_product(angles, low, rule, bits, factor):
+    f, g = (
+        random_series(seed, 80, "x y", angles, low, 5, bits) * psp.parse(factor) for seed in (1, 2)
+    )
     tried = set()
 
     def choose(*arguments):

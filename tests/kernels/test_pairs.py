@@ -14,7 +14,7 @@ def factor(seed):
     parts[parts == seed] -= 1
     parts, *digits = np.unique([parts, *digits], axis=1)
     costs = draw.integers(-9, 9, size=(2, 90), dtype=np.int8).repeat(3, axis=1)[:, : len(parts)]
-    return Factor(np.array(digits), parts, costs, np.ones((len(parts), 1, 1)))
+    return Factor(np.array(digits), parts, costs, np.ones((1, len(parts), 1, 1)))
 
 
 def wanted(left, right, limits):

@@ -115,11 +115,12 @@ def test_an_interrupt_stops_the_threads_even_within_a_slice(threads, monkeypatch
 
 
 @pytest.mark.parametrize("angles", ["", "a b"])
-def test_amplitude_truncation_skips_pairs_within_its_bound(angles):
+@pytest.mark.parametrize("factor", [1, 0.6 + 0.8j])
+def test_amplitude_truncation_skips_pairs_within_its_bound(angles, factor):
     def decaying(seed):
         numerators, *rest = random_series(seed, 400, "x y", angles, high=9, kind=float).to_arrays()
         sizes = 10.0 ** np.random.default_rng(seed).uniform(-14, -2, len(numerators))
-        return psp.Series.from_arrays(numerators * sizes, *rest)
+        return psp.Series.from_arrays(numerators * sizes * factor, *rest)
 
     f, g, amplitude = decaying(1), decaying(2), 1e-7
     whole = {str(term[1:]): term.coefficient for term in (f * g).terms()}

@@ -87,7 +87,7 @@ def _terms(factor: Factor, blocks: Blocks) -> Factor:
     starts, leading = starts_of(blocks.lengths), len(blocks.digits)
     digits = np.empty((leading + len(factor.digits), starts[-1]), factor.digits.dtype)
     costs = np.empty((len(factor.costs), starts[-1]), factor.costs.dtype)
-    values = np.empty((starts[-1], *factor.values.shape[1:]))
+    values = np.empty((factor.planes, starts[-1], 1, factor.width))
 
     def fill(own: slice, terms: slice) -> None:
         lengths = blocks.lengths[own]
@@ -96,7 +96,7 @@ def _terms(factor: Factor, blocks: Blocks) -> Factor:
         digits[leading:, terms] = factor.digits.take(places, axis=1)
         costs[:, terms] = factor.costs.take(places, axis=1)
         weights = blocks.weights[own].repeat(lengths)[:, None, None]
-        np.multiply(factor.values.take(places, axis=0), weights, out=values[terms])
+        np.multiply(factor.values.take(places, axis=1), weights, out=values[:, terms])
 
     in_bands(fill, starts)
     return Factor(digits, blocks.parts.repeat(blocks.lengths), costs, values)

@@ -26,7 +26,7 @@ def factors_of(
     stores: list[Store],
     monomials: list[Nodes],
     harmonics: list[Nodes],
-    values: tuple[Doubles, Doubles],
+    values: list[Doubles],
     truncation: Truncation,
 ) -> tuple[Factor, Factor, Limits]:
     """The two sides of Σ a·b, given every a and then every b, their aligned nodes and lanes."""
@@ -36,7 +36,7 @@ def factors_of(
         partial(_factor, stores[side], monomials[side], lanes, digit_type, truncation)
         for side, lanes in zip(sides, values)
     ]
-    left, right = side_by_side(jobs, min(map(len, values)), sorts=False)
+    left, right = side_by_side(jobs, min(lanes.shape[1] for lanes in values), sorts=False)
     sample = monomials[0].holding(monomials[0].vectors[:, :1])  # all measure in the same unit
     costs = [bound.degrees_and_limit(sample)[1] for bound in truncation.bounds]
     if truncation.amplitude is not None:
@@ -78,7 +78,7 @@ def _factor(
         digits.append(own_digits)
         costs.append(own_costs)
         parts.append(np.full(len(store), part, integer_type(2 * len(stores))))
-    return Factor(_joined(digits), _joined(parts), _joined(costs), values[:, None])
+    return Factor(_joined(digits), _joined(parts), _joined(costs), values[:, :, None])
 
 
 def _joined(arrays: list[Integers]) -> Integers:
@@ -90,12 +90,15 @@ def _with_size_costs(left: Factor, right: Factor, amplitude: float) -> tuple[Fac
 
     A term meets at most two partners in any one coefficient, with weights that add up to 3/2 at
     most. So with n terms in the shorter factor, skipping every pair below amplitude/3n changes
-    each coefficient by less than half the amplitude.
+    each coefficient by less than half the amplitude. Where that has two parts, the size of a term
+    is that of its larger one, and the modulus of a pair may be √2 times more.
     """
-    smallest = math.log2(amplitude) - math.log2(3 * min(left.size, right.size))
+    smallest = math.log2(amplitude) - math.log2(3 * min(left.size, right.size) * left.planes**0.5)
 
     def with_cost(factor: Factor) -> Factor:
-        sizes = np.maximum(np.abs(factor.values.ravel()), np.finfo(float).smallest_subnormal)
+        sizes = np.abs(factor.values[..., 0, 0]).max(
+            axis=0, initial=np.finfo(float).smallest_subnormal
+        )
         cost = np.floor(-_STEPS_PER_OCTAVE * np.log2(sizes)).astype(np.int64)
         return factor._replace(costs=np.vstack([cost, factor.costs]))
 

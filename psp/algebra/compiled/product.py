@@ -17,8 +17,7 @@ from psp.kernels.product.factor import Limits, Pairs, columns_before, in_strides
 from psp.kernels.product.layout import Task
 from psp.kernels.threads import side_by_side
 from psp.storage import kinds
-from psp.storage.doubles import Double
-from psp.storage.exact import Exact
+from psp.storage.coefficients import Coefficients
 from psp.storage.nodes import aligned
 from psp.storage.store import ZERO, Store
 
@@ -29,7 +28,10 @@ _LONG_NANOSECONDS, _MANY_TERMS = 5e8, 10**6
 
 
 class CompiledSum:
-    """The truncation of Σ a·b, as a whole or in shares that have no term in common."""
+    """The truncation of Σ a·b, as a whole or in shares that have no term in common.
+
+    Every a or every b must be real.
+    """
 
     def __init__(self, pairs: Sequence[tuple[Store, Store]], truncation: Truncation) -> None:
         stores = [a for a, _ in pairs] + [b for _, b in pairs]
@@ -39,22 +41,22 @@ class CompiledSum:
         is_ordered = all(
             nodes.vectors.min(initial=0) >= 0 and not nodes.denominators for nodes in monomials
         )
-        arrays = kinds.promoted([store.coefficients for store in stores])
-        first, second = kinds.joined(arrays[: len(pairs)]), kinds.joined(arrays[len(pairs) :])
+        family = kinds.common_kind(type(store.coefficients) for store in stores).family
+        first, second = (_coefficients(side, family) for side in zip(*pairs))
         self._lanes: Lanes
         self._afterwards = Truncation()
-        if isinstance(first, Exact) and isinstance(second, Exact):
+        if family == "exact":
             self._lanes = ResidueLanes(first, second, mirrored=bool(self._angles))
             # Skipping small pairs would make exact coefficients inexact.
             self._afterwards = Truncation(amplitude=truncation.amplitude)
             truncation = truncation._replace(amplitude=None)
         else:
-            assert isinstance(first, Double) and isinstance(second, Double)
             self._lanes = DoubleLanes(first, second)
         self._truncation = truncation
         left, right, limits = factors_of(
             stores, monomials, harmonics, self._lanes.values, truncation
         )
+        del self._lanes.values  # they go when the factors do
         if not is_ordered:  # else the index has sorted the exponents already
             left, right = side_by_side([left.in_order, right.in_order], min(left.size, right.size))
         self._factors, self._limits = (left, right, limits), limits
@@ -137,6 +139,11 @@ class CompiledSum:
         else:
             store = polynomial_store(pieces, self._variables, self._lanes)
         return self._afterwards.apply(store)
+
+
+def _coefficients(stores: Sequence[Store], family: str) -> Coefficients:
+    kind = kinds.kind_in(family, any(store.coefficients.is_complex for store in stores))
+    return kinds.joined([kinds.as_kind(kind, store.coefficients) for store in stores])
 
 
 def _wanted_terms(

@@ -24,31 +24,31 @@ class Factor(NamedTuple):
     digits: Integers  # (digits, terms), in a type that also holds their sums
     parts: Integers  # (terms,)
     costs: Integers  # (limits, terms), in a type that holds their sums but perhaps no limit
-    values: Doubles  # (terms, taps, lanes); one tap, except on the left of runs
+    values: Doubles  # (planes, terms, taps, width); one tap, except on the left of runs
 
     @property
     def size(self) -> int:
         return len(self.parts)
 
     @property
-    def lanes(self) -> int:
-        return self.values.shape[2]
+    def planes(self) -> int:
+        return len(self.values)
 
     @property
     def width(self) -> int:
-        """The lanes of one plane."""
-        return min(self.lanes, MOST_LANES)
+        """The lanes of one plane, which make a vector."""
+        return self.values.shape[3]
 
     @property
-    def planes(self) -> int:
-        return self.lanes // self.width
+    def lanes(self) -> int:
+        return self.planes * self.width
 
     def take(self, terms: Integers) -> "Factor":
         return Factor(
             self.digits.take(terms, axis=1),
             self.parts.take(terms),
             self.costs.take(terms, axis=1),
-            self.values.take(terms, axis=0),
+            self.values.take(terms, axis=1),
         )
 
     def in_order(self) -> "Factor":

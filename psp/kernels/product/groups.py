@@ -4,34 +4,34 @@ from functools import partial
 
 import numpy as np
 
-from psp.kernels.arrays import Doubles, Integers, Mask, aligned_zeros, run_starts
+from psp.kernels.arrays import Doubles, Integers, Mask, run_starts
 from psp.kernels.codes import encode, pack, rank, stable_order
 from psp.kernels.gathering import by_columns
 from psp.kernels.product import loops
-from psp.kernels.product.factor import MOST_LANES, Factor
+from psp.kernels.product.factor import Factor
 from psp.kernels.product.pairing import HalfList
-from psp.kernels.product.runs import TAPS
+from psp.kernels.product.runs import with_margin
 
 _LEAST_GROUP = 4  # terms, on average
-_MARGIN = (TAPS - 1) * MOST_LANES  # zeros before the values, since a run looks back past its start
 
 
 class Groups:
     """A factor cut into groups, each in ascending order of its first cost."""
 
-    def __init__(self, factor: Factor, cut: int, radices: list[int], parts: int) -> None:
+    def __init__(self, factor: Factor, cut: int, radices: list[int], parts: int, step: int) -> None:
         is_start = run_starts([factor.parts, *factor.digits[:cut]], factor.size)
-        if (run_starts(factor.costs, factor.size) > is_start).any():
+        if is_moved := (run_starts(factor.costs, factor.size) > is_start).any():
             factor, is_start = _by_cost(factor, is_start)
         firsts = np.flatnonzero(is_start)
         self.starts = np.append(firsts, factor.size)
         self.sizes = self.starts[1:] - firsts
         self.lowest = factor.digits.min(axis=1, keepdims=True)
         lows = self.lowest.ravel().tolist()
-        self._costs, self._values = np.zeros(factor.size, np.int64), _by_plane(factor)
+        self._costs, self._step = np.zeros(factor.size, np.int64), step
+        self._values = _laid_out(factor, is_ready=step > 0 and not is_moved)
         if factor.costs[0].any():  # else the zeros stay unwritten, and take no memory
             self._costs[:] = factor.costs[0]
-        factor = factor._replace(values=np.empty((factor.size, 0, 0)))  # a view would keep them
+        factor = factor._replace(values=np.empty((0, factor.size, 0, 0)))  # a view would keep them
         heads = factor._replace(digits=factor.digits[:cut]).take(firsts)
         self.outer = HalfList(
             heads._replace(costs=np.minimum.reduceat(factor.costs, firsts, axis=1)),
@@ -40,11 +40,11 @@ class Groups:
         self._inner = factor._replace(digits=factor.digits[cut:], costs=factor.costs[:1])
         self._pack_inner = partial(pack, radices=radices[cut:], lows=lows[cut:])
 
-    def side(self, keys: Integers, step: int) -> loops.Side:
+    def side(self, keys: Integers) -> loops.Side:
         """The terms for the hot loop. The keys take the place of their inner digits."""
         del self._inner
         keys = keys.astype(np.uint32, copy=False)
-        return loops.Side(keys, self._costs, self._values, step)
+        return loops.Side(keys, self._costs, self._values, self._step)
 
     def inner_codes(self) -> Integers:
         """The code of each term's inner half, for a plan that adds them. Theirs fit in 32 bits."""
@@ -79,12 +79,11 @@ def _by_cost(factor: Factor, is_start: Mask) -> tuple[Factor, Mask]:
     return factor.take(order), run_starts((word.take(order) for word in names), size)
 
 
-def _by_plane(factor: Factor) -> Doubles:
-    by_plane = factor.values.reshape(-1, factor.planes, factor.width).swapaxes(0, 1)
-    if by_plane.size == factor.size:  # single doubles need neither alignment nor a margin
-        values = np.ascontiguousarray(by_plane)
-    else:
-        values = aligned_zeros((_MARGIN + by_plane.size,))[_MARGIN:].reshape(by_plane.shape)
-        values[:] = by_plane
+def _laid_out(factor: Factor, is_ready: bool) -> Doubles:
+    """The values for the hot loop. Single doubles need neither alignment nor a margin."""
+    values = np.ascontiguousarray(factor.values).reshape(factor.planes, -1, factor.width)
+    if not is_ready and values[0].size > factor.size:
+        loose, values = values, with_margin(values.shape)
+        values[:] = loose
     values.flags.writeable = False  # as a series' own are, so that one kernel takes both
     return values

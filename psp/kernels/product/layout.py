@@ -30,7 +30,9 @@ class Layout(ABC):
         left, right, radices = plan.left, plan.right, plan.radices
         self.limits = limits
         parts = int(max(left.parts[-1], right.parts[-1])) + 1  # the terms are in order
-        jobs = [partial(Groups, factor, plan.cut, radices, parts) for factor in (left, right)]
+        jobs = [
+            partial(Groups, factor, plan.cut, radices, parts, plan.step) for factor in (left, right)
+        ]
         self.a, self.b = a, b = side_by_side(jobs, min(left.size, right.size))
         self._pairing, self._lanes = Pairing(a.outer, b.outer, limits.costs), right.lanes
 

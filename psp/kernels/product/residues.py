@@ -14,6 +14,7 @@ from numpy import uint64
 
 from psp.kernels.arrays import Array, Doubles, Integers
 from psp.kernels.compiler import kernel
+from psp.kernels.product.factor import MOST_LANES
 
 _LARGEST_PRIME_BITS = 22  # the sums of up to 1,000 residues times limbs must fit in a word
 _BLOCK = 512  # integers rebuilt at a time, so that their work arrays stay in the cache
@@ -33,19 +34,20 @@ class Residues:
         primes = _primes_below(ceiling >> coarse << coarse)
         needed = int(np.searchsorted(np.cumsum(np.log2(primes)), bits + 2)) + 1
         # Whole vectors of 4 or 8 cost no more time, and need few compiled variants.
-        self._lanes = 4 if needed <= 4 else -(-needed // 8) * 8
+        self._lanes = 4 if needed <= 4 else -(-needed // MOST_LANES) * MOST_LANES
         self._primes = primes[:needed]
         self._inverses, self._multiples = _reconstruction(
             tuple(map(int, self._primes)), self._limbs
         )
 
     def of(self, limbs: Array) -> Doubles:
-        """The (integers, lanes) residues of some integers."""
+        """The residues of some integers, as (planes, integers, width)."""
         if not len(self._primes):
-            return _approximate(limbs)[:, None]
+            return _approximate(limbs)[None, :, None]
         residues = np.zeros((self._lanes, limbs.shape[1]))
         _reduce(limbs, self._primes, residues)
-        return np.ascontiguousarray(residues.T)
+        planes = residues.reshape(-1, min(self._lanes, MOST_LANES), limbs.shape[1])
+        return np.ascontiguousarray(planes.swapaxes(1, 2))
 
     def rebuild(self, sums: Doubles) -> Array:
         """The limbs of the integers that have these (integers, lanes) sums of residues."""

@@ -2,16 +2,20 @@
 
 The hot loop is bound by its stores. In runs, it adds `TAPS` products before each store, as a
 digital filter does: a left entry holds that many consecutive terms, and slides along a right run
-padded with zeros. Doubles, which have one lane, also fill a vector with `TAPS` consecutive sums.
+padded with zeros. Doubles, with one lane a plane, also fill a vector with `TAPS` consecutive sums.
 """
+
+import math
+from typing import Any
 
 import numpy as np
 from numpy import uint64
 
-from psp.kernels.arrays import Doubles, Integers, Mask, run_starts
+from psp.kernels.arrays import Array, Doubles, Integers, Mask, aligned_zeros, run_starts
 from psp.kernels.compiler import kernel
-from psp.kernels.product.factor import Factor
+from psp.kernels.product.factor import MOST_LANES, Factor
 from psp.kernels.product.loops import Output
+from psp.kernels.vectors import load, nonzero_lanes, store
 
 _TAP_BITS = 2
 TAPS = 2**_TAP_BITS  # the hot loop spells out as many
@@ -21,7 +25,7 @@ class Runs:
     """Where the runs of two factors lie. `saving` is how many times fewer steps they take."""
 
     def __init__(self, left: Factor, right: Factor) -> None:
-        self._lane_bits = _TAP_BITS if left.lanes == 1 else 0  # of the last digit, in one vector
+        self._lane_bits = _TAP_BITS if left.width == 1 else 0  # of the last digit, in one vector
         self._left = _Entries(left, _TAP_BITS, padding=0)
         self._right = _Entries(right, self._lane_bits, padding=TAPS - 1)
         self.saving = left.size * right.size / (self._left.count * self._right.count)
@@ -48,11 +52,22 @@ class _Entries:
 
     def packed(self, taps: int) -> Factor:
         factor, count = self._factor, self.count
-        entries = factor._replace(values=factor.values[:, :0]).take(self._terms[:count])
+        entries = factor._replace(values=factor.values[:, :, :0]).take(self._terms[:count])
         entries.digits[-1] = self._digits[:count]
-        values = np.zeros((count << self._bits, factor.lanes))
-        values[self._places] = factor.values[:, 0]
-        return entries._replace(values=values.reshape(count, taps, -1))
+        values = with_margin((factor.planes, count << self._bits, factor.width))
+        _as_records(values)[:, self._places] = _as_records(factor.values[:, :, 0])
+        return entries._replace(values=values.reshape(factor.planes, count, taps, -1))
+
+
+def with_margin(shape: tuple[int, ...]) -> Doubles:
+    """Aligned zeros with more before them, since the hot loop looks back past a run's start."""
+    margin = (TAPS - 1) * MOST_LANES
+    return aligned_zeros((margin + math.prod(shape),))[margin:].reshape(shape)
+
+
+def _as_records(vectors: Doubles) -> Array:
+    """NumPy moves these several times faster than rows."""
+    return vectors.view(f"V{8 * vectors.shape[-1]}")[..., 0]
 
 
 @kernel
@@ -80,20 +95,25 @@ def split(output: Output) -> tuple[Output, Integers]:
 
     This uses up the given output.
     """
-    room = TAPS * int(output.ends.max(initial=0))
-    slots, lanes, values = np.empty(room, np.uint32), np.empty(room, np.int8), output.values.ravel()
-    count = _split(output.ends, output.slots, values, slots, lanes)
-    return Output(output.ends, slots, values.reshape(-1, 1)), lanes[:count]
+    vectors, planes = int(output.ends.max(initial=0)), output.values.shape[1] // TAPS
+    slots, lanes = np.empty(TAPS * vectors, np.uint32), np.empty(TAPS * vectors, np.int8)
+    by_lane = output.values[:vectors].reshape(vectors, planes, TAPS).swapaxes(1, 2)
+    values = np.ascontiguousarray(by_lane).reshape(TAPS * vectors, planes)
+    count = _split(output.ends, output.slots, values, (0,) * planes, slots, lanes)
+    return Output(output.ends, slots, values), lanes[:count]
 
 
 @kernel
-def _split(ends: Integers, old: Integers, values: Doubles, slots: Integers, lanes: Integers) -> int:
+def _split(
+    ends: Integers, old: Integers, values: Doubles, planes: Any, slots: Integers, lanes: Integers
+) -> int:
     begin = count = uint64(0)
     for number in range(len(ends)):
         end = uint64(TAPS * ends[number])
         for place in range(begin, end):  # the next sum overwrites a zero
-            value = values[count] = values[place]
+            value = load(values, place, planes)
+            store(values, count, value)
             slots[count], lanes[count] = old[place // uint64(TAPS)], place % uint64(TAPS)
-            count += uint64(value != 0)
+            count += uint64(nonzero_lanes(value) != 0)
         begin, ends[number] = end, count
     return int(count)

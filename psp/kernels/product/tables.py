@@ -88,8 +88,8 @@ class Tables(Layout):
             slots = slots_by_table(self.a, self.b, limits, plan.work.entries)
         else:
             slots = slots_by_addition(self.a, self.b, plan.cut, plan.radices)
-        self.left = self.a.side(slots.left_keys, plan.step)
-        self.right = self.b.side(slots.right_keys, plan.step)
+        self.left = self.a.side(slots.left_keys)
+        self.right = self.b.side(slots.right_keys)
         self.slots, self.table, self._inner = slots.digits.shape[1], slots.table, slots.digits
 
     def slices(self, begin: int, end: int) -> tuple[loops.Slices, Integers, Integers]:

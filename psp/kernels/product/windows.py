@@ -26,7 +26,7 @@ class Windows(Layout):
 
     def __init__(self, plan: Plan, limits: Limits) -> None:
         super().__init__(plan, limits)
-        self.left, self.right = (g.side(g.outer.code[0], plan.step) for g in (self.a, self.b))
+        self.left, self.right = (g.side(g.outer.code[0]) for g in (self.a, self.b))
         self.slots, self._radices = plan.window, plan.radices
         self.grain = min(self.slots, _GRAIN)
         if limits.angles and limits.order is not None:  # which bounds the leading multiplier
