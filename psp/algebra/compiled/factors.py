@@ -20,6 +20,7 @@ from psp.storage.store import Store
 
 # Sizes of doubles become integer costs in steps of a factor 2^(1/4).
 _STEPS_PER_OCTAVE = 4
+_LEAST_DOUBLE = math.ulp(0.0)
 
 
 def factors_of(
@@ -93,12 +94,10 @@ def _with_size_costs(left: Factor, right: Factor, amplitude: float) -> tuple[Fac
     each coefficient by less than half the amplitude. Where that has two parts, the size of a term
     is that of its larger one, and the modulus of a pair may be √2 times more.
     """
-    smallest = math.log2(amplitude) - math.log2(3 * min(left.size, right.size) * left.planes**0.5)
+    smallest = math.log2(amplitude) - math.log2(3 * min(left.size, right.size) * left.lanes**0.5)
 
     def with_cost(factor: Factor) -> Factor:
-        sizes = np.abs(factor.values[..., 0, 0]).max(
-            axis=0, initial=np.finfo(float).smallest_subnormal
-        )
+        sizes = np.abs(factor.values[0, :, 0]).max(axis=1, initial=_LEAST_DOUBLE)
         cost = np.floor(-_STEPS_PER_OCTAVE * np.log2(sizes)).astype(np.int64)
         return factor._replace(costs=np.vstack([cost, factor.costs]))
 

@@ -1,7 +1,7 @@
 """Coefficients as lanes of doubles, which is all that the kernels multiply.
 
-One side may be complex. Its real and its imaginary part then have planes of lanes of their own, and
-the other side is repeated to match.
+One side may be complex. Its real and its imaginary part then have lanes of their own, and the
+other side is repeated to match.
 """
 
 import math
@@ -33,9 +33,10 @@ class Lanes(ABC):
             sides[right.is_complex] = kinds.joined([parts[n] for n in self._formed])
         self.values = self._of_reals(*sides)
         if len(self._formed) == 2:
+            axis = 2 if self.values[0].shape[2] == 1 else 0  # a vector of two, or more planes
             self.values = [
-                np.concatenate(np.split(planes, 2, axis=1) if side.is_complex else [planes] * 2)
-                for side, planes in zip((left, right), self.values)
+                np.concatenate(np.split(own, 2, axis=1) if side.is_complex else [own] * 2, axis)
+                for side, own in zip((left, right), self.values)
             ]
 
     @abstractmethod

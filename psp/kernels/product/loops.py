@@ -105,7 +105,7 @@ def _accumulate(
                 break
             key = left.keys[uint64(i)] - origin
             # The tests of the width only spare the compiler the loops that it cannot need.
-            if step > 1 and len(width) > 1:  # a run of residues: three terms stay in registers
+            if step > 1 and len(width) > 2:  # a run of residues: three terms stay in registers
                 a0, a1, a2, a3 = _four(left_values, 4 * i, width)
                 b3, b2, b1, _ = _four(right_values, begin - 3, width)
                 for j in range(begin, end):

@@ -87,7 +87,7 @@ def in_runs(left: Factor, right: Factor, limits: Limits, pairs: Pairs) -> "Cuts 
     if (runs := Runs(left, right)).saving <= _LEAST_RUN_SAVING:
         return None
     packed = runs.packed()
-    return Cuts(*packed, limits, Pairs(*packed, limits), step=left.width)
+    return Cuts(*packed, limits, Pairs(*packed, limits), step=packed[0].width)
 
 
 class Cuts:
