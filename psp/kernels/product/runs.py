@@ -57,7 +57,8 @@ class _Entries:
         entries = factor._replace(values=factor.values[:, :, :0]).take(self._terms[:count])
         entries.digits[-1] = self._digits[:count]
         values = with_margin((factor.planes, count << self._bits, factor.width))
-        _as_records(values)[:, self._places] = _as_records(factor.values[:, :, 0])
+        for plane, own in zip(_as_records(values), _as_records(factor.values[:, :, 0])):
+            plane[self._places] = own
         return entries._replace(values=values.reshape(factor.planes, count, taps, -1))
 
 
