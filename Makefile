@@ -10,7 +10,7 @@ demo: .venv/installed
 	$(BIN)/psp eval build/kepler.psp --jd 2460000.5
 
 test: .venv/installed-dev
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
