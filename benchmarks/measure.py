@@ -10,6 +10,8 @@ from typing import Any
 
 from psp.kernels.memory import release_freed_memory
 
+Times = list[float]
+
 THREADS = 2
 DATA = Path(__file__).parents[2] / "shared" / "data"
 
@@ -25,22 +27,26 @@ def data_file(name: str) -> Path:
 
 
 def best_times(*jobs: Callable[[], Any], budget: float = 3.0, calls: int = 1) -> list[float]:
-    """The least seconds per call of each job. They take turns, so noise falls on all alike.
+    """The least of each job's `times_in_turns`."""
+    return [min(own) for own in times_in_turns(*jobs, budget=budget, calls=calls)]
+
+
+def times_in_turns(*jobs: Callable[[], Any], budget: float = 3.0, calls: int = 1) -> list[Times]:
+    """The seconds per call in each run of each job. They take turns, so noise falls on all alike.
 
     Each runs at least twice, and then until it has used its budget of seconds or run 200 times.
     Every other turn goes backwards: a job is faster after one that leaves its data in the cache.
     """
-    best, spent = [math.inf] * len(jobs), [0.0] * len(jobs)
+    times: list[Times] = [[] for _ in jobs]
     for turn in range(200):
         for number, job in list(enumerate(jobs))[:: -1 if turn % 2 else 1]:
-            if turn < 2 or spent[number] < budget:
+            if turn < 2 or sum(times[number]) * calls < budget:
                 start = time.perf_counter()
                 results = [job() for _ in range(calls)]
                 seconds = time.perf_counter() - start
                 del results  # freeing a result is not part of making it
-                best[number] = min(best[number], seconds / calls)
-                spent[number] += seconds
-    return best
+                times[number].append(seconds / calls)
+    return times
 
 
 def with_peak(job: Callable[[], Any]) -> tuple[Any, float]:

@@ -1,9 +1,11 @@
 """The large products against FLINT: time, peak memory and the gain from a second thread."""
 
+import cmath
 import math
 import random
 from collections.abc import Callable
 from functools import partial
+from statistics import median
 from typing import Any
 
 import flint
@@ -11,7 +13,16 @@ import numpy as np
 
 import psp
 from benchmarks import workloads
-from benchmarks.measure import THREADS, best_times, data_file, duration, report, with_peak
+from benchmarks.measure import (
+    THREADS,
+    Times,
+    best_times,
+    data_file,
+    duration,
+    report,
+    times_in_turns,
+    with_peak,
+)
 from benchmarks.workloads import Factors, flint_symbols, in_doubles
 
 Job = Callable[[], Any]
@@ -42,7 +53,7 @@ def _check_values(result: psp.Series, f: psp.Series, g: psp.Series) -> None:
     point = {name: draw.uniform(0.5, 1) for name in result.variables}
     point |= {name: draw.uniform(-0.3, 0.3) for name in result.angles}
     expected = f.evaluate(point) * g.evaluate(point)
-    assert math.isclose(result.evaluate(point), expected, rel_tol=1e-10), "wrong value"
+    assert cmath.isclose(result.evaluate(point), expected, rel_tol=1e-10), "wrong value"
 
 
 def _check_against_flint(result: psp.Series, peer: Any) -> None:
@@ -68,15 +79,25 @@ def _against_flint(
         peaks.append(peak)
         del result
     jobs = [_product(*pair, threads) for pair in kinds.values() for threads in (THREADS, 1)]
-    peer, peer_alone, *ours = best_times(
+    peer, peer_alone, *ours = times_in_turns(
         _product(*peers), _product(*peers, threads=1), *jobs, budget=8
     )
-    for kind, seconds, peak, target in zip(kinds, ours[::2], peaks, targets):
-        details = f"{duration(seconds)}, {peak}; FLINT {duration(peer)}"
-        report(f"{name} {kind}", details, peer / seconds, at_least=target)
-    for kind, seconds, alone in zip(kinds, ours[::2], ours[1::2]):
-        details = f"one thread {duration(alone)}; FLINT gains {peer_alone / peer:.2f}×"
-        report(f"  second thread, {kind}", details, alone / seconds, at_least=1.7)
+    for kind, seconds, peak, target in zip(kinds, map(min, ours[::2]), peaks, targets):
+        details = f"{duration(seconds)}, {peak}; FLINT {duration(min(peer))}"
+        report(f"{name} {kind}", details, min(peer) / seconds, at_least=target)
+    for kind, both, alone in zip(kinds, ours[::2], ours[1::2]):
+        _report_gain(f"  second thread, {kind}", both, alone)
+    _report_gain("  second thread, FLINT", peer, peer_alone, target=None)
+
+
+def _report_gain(name: str, both: Times, alone: Times, target: float | None = 1.7) -> None:
+    """The gain is that of the best times. That of the medians shows how far the host distorts it.
+
+    On shared cores one thread is often lucky for a whole run, and two seldom are at once.
+    """
+    details = f"{duration(min(both))}; one thread {duration(min(alone))}"
+    details += f"; by medians {median(alone) / median(both):.2f}×"
+    report(name, details, min(alone) / min(both), at_least=target)
 
 
 def poisson8() -> None:
@@ -157,6 +178,8 @@ def lopsided() -> None:
         "one angle": partial(_product, in_a, in_a),
         "poisson8 in 1/x": partial(_product, laurent, laurent + 1),
         "fateman20 in fractions": partial(_product, fractions, fractions + 1),
+        "complex pearce12": partial(_product, *_complex(workloads.pearce(12))),
+        "complex poisson8": partial(_product, *_complex(workloads.poisson(8))),
         "poisson6": partial(_product, *in_doubles(workloads.poisson(6))),
         "vsop87 X·Y": partial(_product, *_earth()),
         "vsop87 cut at 1e-12": partial(_product, *_earth(), amplitude=1e-12),
@@ -164,13 +187,15 @@ def lopsided() -> None:
     for name, product in cases.items():
         both, one = product(), product(threads=1)
         assert both() == one(), "the result depends on the threads"
-        seconds, alone = best_times(both, one)
-        details = f"{duration(seconds)}; one thread {duration(alone)}"
-        report(f"{name}, second thread", details, alone / seconds, at_least=1.7)
+        _report_gain(f"{name}, second thread", *times_in_turns(both, one))
+
+
+def _complex(factors: Factors) -> Factors:
+    return factors[0] * (1 + 2j), factors[1] * (2 - 1.5j)
 
 
 def _memory(name: str, make: Callable[[], Factors], terms: int | None = None, **cut: int) -> None:
-    f, g = in_doubles(make())
+    f, g = (factor * 1.0 for factor in make())
     _warm_up()
     result, peak = with_peak(_product(f, g, **cut))
     assert terms in (None, len(result)), "wrong number of terms"
@@ -205,6 +230,7 @@ BENCHMARKS: dict[str, Callable[[], None]] = {
     "memory-poisson10": partial(_memory, "poisson10", partial(workloads.poisson, 10)),
     "memory-vsop87": partial(_memory, "vsop87 X·Y", _earth),
     "memory-cut": partial(_memory, "poisson12 to 14", partial(workloads.poisson, 12), degree=14),
+    "memory-complex": partial(_memory, "complex pearce12", lambda: _complex(workloads.pearce(12))),
     "memory-lopsided": partial(
         _memory,
         "poisson16 by poisson2",
