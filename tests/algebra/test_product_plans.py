@@ -1,6 +1,7 @@
 """The plans of the compiled product: they agree, share out the work, and are well chosen."""
 
 import tracemalloc
+from fractions import Fraction
 from functools import partial
 from unittest import mock
 
@@ -8,6 +9,7 @@ import numpy as np
 import pytest
 
 import psp
+from psp.algebra.compiled import product
 from psp.algebra.compiled.lanes import DoubleLanes
 from psp.algebra.product import shares_of_sum
 from psp.algebra.truncation import Truncation
@@ -80,6 +82,21 @@ def test_windows_give_the_same_product(variables, angles, high, rule, runs, bits
     with psp.truncation(**rule):
         expected = f * g
         assert in_windows(lambda: f * g, 7, runs) == in_windows(lambda: f * g, 64, runs) == expected
+
+
+@pytest.mark.parametrize("kind", [Fraction, float, complex])
+@pytest.mark.parametrize(("variables", "angles"), [("x y z", ""), ("x y", "a")])
+def test_a_task_that_fills_its_output_goes_on_in_another_piece(variables, angles, kind):
+    f, g = (random_series(seed, 300, variables, angles, high=6, kind=kind) for seed in (1, 2))
+    results, pieces = [], []
+    for room in 2**17, 0:
+        with (
+            mock.patch.object(engine, "_TERMS_PER_PIECE", room),
+            mock.patch.object(product, "piece_of", wraps=product.piece_of) as piece_of,
+        ):
+            results.append([f * g, in_windows(lambda: f * g, 64, runs=True)])
+        pieces.append(piece_of.call_count)
+    assert results[0] == results[1] and pieces[0] < pieces[1]
 
 
 def test_empty_windows_take_little_memory():

@@ -2,8 +2,8 @@
 
 import math
 import threading
-from collections.abc import Callable
-from itertools import pairwise
+from collections.abc import Callable, Iterator
+from itertools import chain, pairwise, starmap
 from typing import TypeVar
 
 import numpy as np
@@ -33,7 +33,7 @@ _FIRST_TASK = 1e5
 _MOST_TASKS = 2**16
 _SAMPLES_PER_TASK = 64
 _GOLDEN_RATIO = 1.618033988749895
-_MOST_SPARE_BYTES = 2**27
+_TERMS_PER_PIECE = 2**17  # a task goes on in another piece, so that its buffers stay small
 
 
 class Multiplication:
@@ -56,63 +56,51 @@ class Multiplication:
         Each passes through `finish(digits, values)` on the thread that made it, with shapes
         (digits, terms) and (terms, lanes), in ascending order of digits. It may still hold terms
         that `limits.admit` would refuse, or that pass a limit on a cost after the first. The
-        thread's next task overwrites the values.
+        thread's next piece overwrites the values.
         """
         planes, _, width = self._layout.right.values.shape
         own, stop = threading.local(), stop_flag()
 
-        def work(task: Task) -> Piece:
+        def work(task: Task) -> list[Piece]:
             if not hasattr(own, "bench"):
-                own.bench = _Bench(planes, self._layout.slots, width)
-            terms = self._terms(task, own.bench, stop)
+                own.bench = _bench(planes, self._layout.slots, width)
+            accumulator, room = own.bench
             with np.errstate(all="ignore"):  # the caller looks for overflow in the result
-                return finish(*terms)
+                return list(starmap(finish, self._terms(task, accumulator, room, stop)))
 
         portions = [portion for task in tasks for portion in self._layout.portions(task)]
-        return run_all(work, portions[::-1], stop, self._is_brief)[::-1]
+        return list(chain(*run_all(work, portions[::-1], stop, self._is_brief)[::-1]))
 
-    def _terms(self, task: Task, bench: "_Bench", stop: Mask) -> tuple[Integers, Doubles]:
+    def _terms(
+        self, task: Task, accumulator: loops.Accumulator, room: loops.Output, stop: Mask
+    ) -> Iterator[tuple[Integers, Doubles]]:
         layout = self._layout
-        slices, names, term_pairs = layout.slices(*task)
-        output = bench.output(len(term_pairs), int(np.minimum(term_pairs, layout.slots).sum()))
-        loops.multiply_slices(
-            layout.left,
-            layout.right,
-            layout.table,
-            int(layout.limits.costs[0]),
-            slices,
-            bench.accumulator,
-            output,
-            (0,) * layout.right.values.shape[2],
-            stop,
-        )
-        if layout.right.step == 1:
-            output, lanes = runs.split(output)
-            digits = layout.digits(names, output)
-            digits[-1] = runs.TAPS * digits[-1] + lanes
-        else:
-            digits = layout.digits(names, output)
-        return digits, output.values[: digits.shape[1]]
+        slices, names = layout.slices(*task)
+        shared = layout.left, layout.right, layout.table, int(layout.limits.costs[0])
+        width, ends = (0,) * layout.right.values.shape[2], np.empty(names.shape[-1], np.int64)
+        while names.shape[-1] and not stop[0]:
+            output = room._replace(ends=ends)
+            done = loops.multiply_slices(*shared, slices, accumulator, output, width, stop)
+            output = room._replace(ends=ends[:done])
+            if layout.right.step == 1:
+                output, lanes = runs.split(output)
+                digits = layout.digits(names[..., :done], output)
+                digits[-1] = runs.TAPS * digits[-1] + lanes
+            else:
+                digits = layout.digits(names[..., :done], output)
+            yield digits, output.values[: digits.shape[1]]
+            slices, names = slices.after(done), names[..., done:]
 
 
-class _Bench:
-    """The arrays that one thread uses for one task after another."""
-
-    def __init__(self, planes: int, slots: int, width: int) -> None:
-        pages = -(-slots // 64)
-        books = np.zeros(-(-pages // 8), np.uint64)
-        sums, marks = aligned_zeros((planes, 64 * pages, width)), np.zeros(pages, np.uint64)
-        self.accumulator = loops.Accumulator(sums, marks, books.view(np.uint8), books)
-        self._slots, self._values = np.empty(0, np.uint32), np.empty((0, planes * width))
-
-    def output(self, slices: int, capacity: int) -> loops.Output:
-        """Room for so many non-zero sums. That is a loose bound, so most of it stays untouched."""
-        if capacity > len(self._slots):
-            lanes = self._values.shape[1]
-            capacity += min(7 * capacity, _MOST_SPARE_BYTES // (8 * lanes))  # fresh pages are slow
-            self._slots = untouched((capacity,), np.uint32)
-            self._values = untouched((capacity, lanes), np.float64)
-        return loops.Output(np.empty(slices, np.int64), self._slots, self._values)
+def _bench(planes: int, slots: int, width: int) -> tuple[loops.Accumulator, loops.Output]:
+    """The arrays that one thread uses for one piece after another."""
+    pages = -(-slots // 64)
+    books = np.zeros(-(-pages // 8), np.uint64)
+    sums, marks = aligned_zeros((planes, 64 * pages, width)), np.zeros(pages, np.uint64)
+    room = 64 * pages + _TERMS_PER_PIECE
+    values = untouched((room, planes * width), np.float64)
+    output = loops.Output(np.empty(0, np.int64), untouched((room,), np.uint32), values)
+    return loops.Accumulator(sums, marks, books.view(np.uint8), books), output
 
 
 def _tasks(layout: Layout, chosen: Plan, ends: Doubles) -> list[Task]:

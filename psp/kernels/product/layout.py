@@ -48,8 +48,8 @@ class Layout(ABC):
         return [task]
 
     @abstractmethod
-    def slices(self, begin: int, end: int) -> tuple[loops.Slices, Integers, Integers]:
-        """The wanted slices of a task, their names, and their numbers of pairs of terms."""
+    def slices(self, begin: int, end: int) -> tuple[loops.Slices, Integers]:
+        """The wanted slices of a task, and their names."""
 
     @abstractmethod
     def digits(self, names: Integers, output: loops.Output) -> Integers:

@@ -36,6 +36,10 @@ class Slices(NamedTuple):
     left_starts: Integers  # (groups + 1,): where the terms of each group start and end
     right_starts: Integers
 
+    def after(self, count: int) -> "Slices":
+        """Without the first few."""
+        return Slices._make([*(array[count:] for array in self[:4]), *self[4:]])
+
 
 class Accumulator(NamedTuple):
     """One thread's sums for the slice in hand. All zero between slices."""
@@ -65,16 +69,22 @@ def multiply_slices(
     output: Output,
     width: Any,
     stop: Mask,
-) -> None:
-    """Accumulate each slice in turn, and move its non-zero sums to the output in slot order."""
+) -> int:
+    """Accumulate each slice in turn, and move its non-zero sums to the output in slot order.
+
+    This ends early if the next slice might not fit there, and returns how many it has done.
+    """
     count = np.int64(0)  # a plain 0 would be compiled as a type of its own
     for number in range(len(slices.begins)):
+        if count + accumulator.sums.shape[1] > len(output.slots):
+            return number
         for plane in range(len(accumulator.sums)):
             _accumulate(left, right, table, limit, slices, number, plane, accumulator, width, stop)
         if not slices.sparse[number]:
             _scan(accumulator, width)
         count = _collect(accumulator, output, count, width)
         output.ends[number] = count
+    return len(slices.begins)
 
 
 @subroutine

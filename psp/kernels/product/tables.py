@@ -92,7 +92,7 @@ class Tables(Layout):
         self.right = self.b.side(slots.right_keys)
         self.slots, self.table, self._inner = slots.digits.shape[1], slots.table, slots.digits
 
-    def slices(self, begin: int, end: int) -> tuple[loops.Slices, Integers, Integers]:
+    def slices(self, begin: int, end: int) -> tuple[loops.Slices, Integers]:
         a, b = self.a, self.b
         left, right, starts, outer = self._pairing.between(begin, end)
         wanted = np.flatnonzero(self.limits.admit(outer))
@@ -100,10 +100,10 @@ class Tables(Layout):
         sparse = is_sparse(term_pairs, self.slots * self._lanes)
         origins, groups = np.zeros(len(wanted), np.int64), (left, right, a.starts, b.starts)
         slices = loops.Slices(starts[wanted], starts[wanted + 1], sparse, origins, *groups)
-        return slices, outer.take(wanted, axis=1), term_pairs
+        return slices, outer.take(wanted, axis=1)
 
     def digits(self, names: Integers, output: loops.Output) -> Integers:
         shape = len(names) + len(self._inner), int(output.ends.max(initial=0))
         digits = np.empty(shape, names.dtype)
-        loops.spell(names, self._inner, output, digits)
+        loops.spell(np.ascontiguousarray(names), self._inner, output, digits)
         return digits

@@ -36,7 +36,7 @@ class Windows(Layout):
         longest = self.slots * (_SEARCHES_AT_A_TIME // len(self.a.sizes) + 1)
         return list(pairwise([*range(*task, longest), task[1]]))
 
-    def slices(self, begin: int, end: int) -> tuple[loops.Slices, Integers, Integers]:
+    def slices(self, begin: int, end: int) -> tuple[loops.Slices, Integers]:
         edges = np.append(np.arange(begin, end, self.slots), end)
         partners = self._pairing.partners(edges)  # for each left term, a right group in each window
         lengths = partners[1:] - partners[:-1]
@@ -44,7 +44,7 @@ class Windows(Layout):
         starts, term_pairs = starts_of(np.count_nonzero(lengths, axis=1)), lengths.sum(axis=1)
         sparse = is_sparse(term_pairs, self.slots * self._lanes)
         groups = left, left * len(edges) + windows, self.a.starts, partners.T.ravel()
-        return loops.Slices(starts[:-1], starts[1:], sparse, edges, *groups), edges[:-1], term_pairs
+        return loops.Slices(starts[:-1], starts[1:], sparse, edges, *groups), edges[:-1]
 
     def digits(self, names: Integers, output: loops.Output) -> Integers:
         codes = names.repeat(np.diff(output.ends, prepend=0))
