@@ -124,9 +124,10 @@ def test_windows_past_the_harmonic_order_are_not_formed():
     assert sum(len(call.args[1]) for call in pack.call_args_list) < 1.2 * len(result)
 
 
-def test_shares_of_windows_are_even_despite_a_gap():
+@pytest.mark.parametrize("value", [1.0, 1 + 2j])
+def test_shares_of_windows_are_even_despite_a_gap(value):
     exponents = [*np.random.default_rng(0).integers(10**5, size=3000), 10**7 + 1]
-    f = psp.Series.from_arrays(np.ones(len(exponents)), "x", exponents)
+    f = psp.Series.from_arrays(np.full(len(exponents), value), "x", exponents)
     shares = shares_of_sum([(f._store, f._store)], Truncation(), 1e9, fewest=8)
     sizes = [len(share()) for share in shares.values()]
     assert sum(sizes) == len(f * f) > 3 * max(sizes)
