@@ -2,9 +2,11 @@
 
 import gc
 import math
+import multiprocessing
 import re
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -47,6 +49,29 @@ def times_in_turns(*jobs: Callable[[], Any], budget: float = 3.0, calls: int = 1
                 del results  # freeing a result is not part of making it
                 times[number].append(seconds / calls)
     return times
+
+
+@contextmanager
+def in_two_processes(job: Callable[[], Any]) -> Iterator[Callable[[], Any]]:
+    """A job that does the given one here and in a fork, both at once. It shares no lock or work."""
+    here, there = multiprocessing.Pipe()
+
+    def serve() -> None:
+        while there.recv():
+            result = job()
+            there.send(True)
+            del result
+
+    def both() -> Any:
+        here.send(True)
+        return job(), here.recv()
+
+    (other := multiprocessing.get_context("fork").Process(target=serve, daemon=True)).start()
+    try:
+        yield both
+    finally:
+        here.send(False)
+        other.join()
 
 
 def with_peak(job: Callable[[], Any]) -> tuple[Any, float]:

@@ -19,6 +19,7 @@ from benchmarks.measure import (
     best_times,
     data_file,
     duration,
+    in_two_processes,
     report,
     times_in_turns,
     with_peak,
@@ -79,15 +80,17 @@ def _against_flint(
         peaks.append(peak)
         del result
     jobs = [_product(*pair, threads) for pair in kinds.values() for threads in (THREADS, 1)]
-    peer, peer_alone, *ours = times_in_turns(
-        _product(*peers), _product(*peers, threads=1), *jobs, budget=8
-    )
+    with in_two_processes(jobs[-1]) as twice:
+        peer, peer_alone, *ours, apart = times_in_turns(
+            _product(*peers), _product(*peers, threads=1), *jobs, twice, budget=8
+        )
     for kind, seconds, peak, target in zip(kinds, map(min, ours[::2]), peaks, targets):
         details = f"{duration(seconds)}, {peak}; FLINT {duration(min(peer))}"
         report(f"{name} {kind}", details, min(peer) / seconds, at_least=target)
     for kind, both, alone in zip(kinds, ours[::2], ours[1::2]):
         _report_gain(f"  second thread, {kind}", both, alone)
     _report_gain("  second thread, FLINT", peer, peer_alone, target=None)
+    _report_gain("  second process, doubles", [time / 2 for time in apart], ours[-1], target=None)
 
 
 def _report_gain(name: str, both: Times, alone: Times, target: float | None = 1.7) -> None:
