@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -110,14 +111,14 @@ def _for_kernels(pairs: list[tuple[Store, Store]]) -> list[tuple[Store, Store]]:
     if kind.family == "ball":
         return []
     if all(any(store.coefficients.is_complex for store in side) for side in zip(*pairs)):
-        pairs = [real for a, b in pairs for real in _with_real_lefts(a, b, kind)]
+        pairs = [pair for a, b in pairs for pair in _with_real_lefts(a, b, kind)]
     if kind.family == "exact" and sum(map(_joined_bits, zip(*pairs))) > _MOST_COMPILED_BITS:
         return []
     return pairs
 
 
 def _with_real_lefts(a: Store, b: Store, kind: kinds.Kind) -> list[tuple[Store, Store]]:
-    """(x + iy)·b as x·b + y·ib."""
+    """(x + iy)·b as x·b + y·ib; or just b·a, if b is real."""
     if not b.coefficients.is_complex:
         a, b = b, a
     real, imaginary = a.parts()
@@ -128,9 +129,10 @@ def _with_real_lefts(a: Store, b: Store, kind: kinds.Kind) -> list[tuple[Store, 
 
 
 def _joined_bits(stores: Sequence[Store]) -> int:
+    """Those of the real parts or of the imaginary ones, whichever are more."""
     arrays = [store.coefficients for store in stores]
-    parts = [part for array in arrays for part in (array.parts() if array.is_complex else [array])]
-    return Exact.joined_bits([part for part in parts if isinstance(part, Exact)])
+    parts = [array.parts() if array.is_complex else [array] for array in arrays]
+    return max(Exact.joined_bits([*filter(None, own)]) for own in zip_longest(*parts))  # type: ignore[list-item]
 
 
 def numpy_product(a: Store, b: Store, truncation: Truncation) -> Store:

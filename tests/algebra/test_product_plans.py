@@ -1,5 +1,6 @@
 """The plans of the compiled product: they agree, share out the work, and are well chosen."""
 
+import math
 import tracemalloc
 from fractions import Fraction
 from functools import partial
@@ -89,14 +90,32 @@ def test_windows_give_the_same_product(variables, angles, high, rule, runs, bits
 def test_a_task_that_fills_its_output_goes_on_in_another_piece(variables, angles, kind):
     f, g = (random_series(seed, 300, variables, angles, high=6, kind=kind) for seed in (1, 2))
     results, pieces = [], []
-    for room in 2**17, 0:
+    for room in 2**18, 0:
         with (
-            mock.patch.object(engine, "_TERMS_PER_PIECE", room),
+            mock.patch.object(engine, "_SUMS_PER_PIECE", room),
             mock.patch.object(product, "piece_of", wraps=product.piece_of) as piece_of,
         ):
             results.append([f * g, in_windows(lambda: f * g, 64, runs=True)])
         pieces.append(piece_of.call_count)
     assert results[0] == results[1] and pieces[0] < pieces[1]
+
+
+@pytest.mark.parametrize("bits", [(4, 4), (4, 40), (40, 100), (300, 4), (10_000, 10_000)])
+def test_each_component_of_an_exact_product_has_primes_for_its_own_size(bits):
+    f = random_series(0, 30, "x y", "")
+    p, q = (random_series(1, 30, "x y", "", bits=n) / base**40 for n, base in zip(bits, (3, 5)))
+    unit = psp.ComplexFraction(0, 1)
+    expected, found = f * p + unit * (f * q), []
+    for g in p, q, p + unit * q:
+        with (
+            path_forced(compiled=True),
+            mock.patch.object(engine, "untouched", wraps=engine.untouched) as reserve,
+            mock.patch.object(plan, "choose", wraps=plan.choose) as choose,
+        ):
+            result = f * g
+        found.append(choose.call_args.args[0].lanes)
+        assert max(8 * math.prod(call.args[0]) for call in reserve.call_args_list) < 10e6
+    assert result == expected and found[2] < found[0] + found[1] + 8
 
 
 def test_empty_windows_take_little_memory():

@@ -91,10 +91,11 @@ def _with_size_costs(left: Factor, right: Factor, amplitude: float) -> tuple[Fac
 
     A term meets at most two partners in any one coefficient, with weights that add up to 3/2 at
     most. So with n terms in the shorter factor, skipping every pair below amplitude/3n changes
-    each coefficient by less than half the amplitude. Where that has two parts, the size of a term
-    is that of its larger one, and the modulus of a pair may be √2 times more.
+    each coefficient by less than half the amplitude. A complex term's size is that of its larger
+    component, so its modulus may be √2 times more.
     """
-    smallest = math.log2(amplitude) - math.log2(3 * min(left.size, right.size) * left.lanes**0.5)
+    margin = math.sqrt(2) if left.lanes == 2 else 1
+    smallest = math.log2(amplitude) - math.log2(3 * min(left.size, right.size) * margin)
 
     def with_cost(factor: Factor) -> Factor:
         sizes = np.abs(factor.values[0, :, 0]).max(axis=1, initial=_LEAST_DOUBLE)

@@ -1,11 +1,11 @@
 """Coefficients as lanes of doubles, which is all that the kernels multiply.
 
-One side may be complex. Its real and its imaginary part then have lanes of their own, and the
-other side is repeated to match.
+One side may be complex. The real and the imaginary *component* of the product are then two real
+products, which take lanes of their own and so are formed in one pass.
 """
 
 import math
-from abc import ABC, abstractmethod
+from itertools import accumulate
 
 import numpy as np
 
@@ -18,59 +18,29 @@ from psp.storage.exact import Exact
 from psp.storage.exact_complex import ExactComplex
 
 
-class Lanes(ABC):
-    """The `values` of both sides, each (planes, terms, width), and the way back from their sums."""
-
-    term_bytes: int  # of a packed coefficient
-
-    def __init__(self, left: Coefficients, right: Coefficients) -> None:
-        self._is_complex = left.is_complex or right.is_complex
-        self._formed = [0]  # 0 for the real part and 1 for the imaginary, unless it is all zero
-        sides = [left, right]
-        if self._is_complex:
-            parts = sides[right.is_complex].parts()
-            self._formed = [n for n, part in enumerate(parts) if part.nonzero().any()] or [0]
-            sides[right.is_complex] = kinds.joined([parts[n] for n in self._formed])
-        self.values = self._of_reals(*sides)
-        if len(self._formed) == 2:
-            axis = 2 if self.values[0].shape[2] == 1 else 0  # a vector of two, or more planes
-            self.values = [
-                np.concatenate(np.split(own, 2, axis=1) if side.is_complex else [own] * 2, axis)
-                for side, own in zip((left, right), self.values)
-            ]
-
-    @abstractmethod
-    def _of_reals(self, left: Coefficients, right: Coefficients) -> list[Doubles]: ...
-
-    @abstractmethod
-    def pack(self, sums: Doubles) -> Array:
-        """The (words, terms) that hold the coefficients with these (terms, lanes) sums."""
-
-    def checked(self, packed: Array) -> Array:
-        """Refuse an overflow. That is done piece by piece, while each is in the cache."""
-        return packed
-
-    @abstractmethod
-    def coefficients(self, packed: Array) -> Coefficients: ...
-
-
-class DoubleLanes(Lanes):
+class DoubleLanes:
     """Doubles go through the kernels as they are."""
 
-    def _of_reals(self, left: Coefficients, right: Coefficients) -> list[Doubles]:
+    def __init__(self, left: Coefficients, right: Coefficients) -> None:
+        components = _components(left, right)
+        self._names, self._is_complex = list(components), left.is_complex or right.is_complex
         self.term_bytes = 16 if self._is_complex else 8
-        return [kinds.as_doubles(side)[None, :, None] for side in (left, right)]
+        self.values = [
+            _in_lanes([kinds.as_doubles(array)[None, :, None] for array in side])
+            for side in zip(*components.values())
+        ]
 
     def pack(self, sums: Doubles) -> Array:
         if not self._is_complex:
             return sums.T.copy()
         packed = np.zeros((1, len(sums)), np.complex128)
-        for column, number in enumerate(self._formed):
-            part = packed.imag if number else packed.real
-            part += sums[:, column]  # which also turns -0.0 into 0.0
+        for name, own in zip(self._names, sums.T):
+            component = getattr(packed, name)
+            component += own  # which also turns -0.0 into 0.0
         return packed
 
     def checked(self, packed: Array) -> Array:
+        """Piece by piece, while it is in the cache."""
         Double(packed[0].view(np.float64)).normalised()
         return packed
 
@@ -78,34 +48,67 @@ class DoubleLanes(Lanes):
         return (ComplexDouble if self._is_complex else Double)(packed[0])
 
 
-class ResidueLanes(Lanes):
-    """Exact numerators go through the kernels as residues. Mirrored, they come back doubled."""
+class ResidueLanes:
+    """Exact numerators go through the kernels as residues. Mirrored, they come back doubled.
+
+    Each component has its own primes and denominator, since the other's may be far longer.
+    """
 
     def __init__(self, left: Coefficients, right: Coefficients, mirrored: bool) -> None:
-        self._mirrored = mirrored
-        super().__init__(left, right)
-
-    def _of_reals(self, left: Coefficients, right: Coefficients) -> list[Doubles]:
-        assert isinstance(left, Exact) and isinstance(right, Exact)
-        limbs, mirrored = (left.limbs(), right.limbs()), self._mirrored
-        # Cauchy-Schwarz bounds every coefficient. Mirroring doubles the size of a constant
-        # harmonic, relative to the others, and the number of terms.
-        bits = math.ceil(norm_bits(limbs[0]) + norm_bits(limbs[1])) + 2 * mirrored
-        self._residues = Residues(bits, min(len(left), len(right)) * (4 if mirrored else 1))
-        self._denominator = left.denominator * right.denominator * (2 if mirrored else 1)
-        self.term_bytes = 4 * (bits // 32 + 1) * len(self._formed)
-        return [self._residues.of(side) for side in limbs]
+        self._scale, self._denominators = 2 if mirrored else 1, {}
+        limbs, bits = [], []
+        for name, (a, b) in _components(left, right).items():
+            assert isinstance(a, Exact) and isinstance(b, Exact)
+            self._denominators[name] = a.denominator * b.denominator * self._scale
+            limbs.append((a.limbs(), b.limbs()))
+            # Cauchy-Schwarz bounds every coefficient. Mirroring doubles the size of a constant
+            # harmonic, relative to the others, and the number of terms.
+            bits.append(math.ceil(sum(map(norm_bits, limbs[-1]))) + 2 * mirrored)
+        summands = min(len(left), len(right)) * (4 if mirrored else 1)
+        width = Residues(max(bits), summands).width
+        self._residues = [Residues(own, summands, width) for own in bits]
+        self.term_bytes = 4 * sum(residues.limbs for residues in self._residues)
+        self.values = [_in_lanes([*map(Residues.of, self._residues, side)]) for side in zip(*limbs)]
 
     def pack(self, sums: Doubles) -> Array:
-        if self._mirrored:
-            sums *= 2
-        (terms, lanes), parts = sums.shape, len(self._formed)
-        limbs = self._residues.rebuild(sums.reshape(terms * parts, lanes // parts))
-        by_part = limbs.reshape(len(limbs), terms, parts).transpose(2, 0, 1)
-        return np.ascontiguousarray(by_part).reshape(parts * len(limbs), terms)
+        if self._scale > 1:
+            sums *= self._scale
+        apart = _cut(sums.T, [residues.lanes for residues in self._residues])
+        limbs = [r.rebuild(np.ascontiguousarray(own.T)) for r, own in zip(self._residues, apart)]
+        return limbs[0] if len(limbs) == 1 else np.vstack(limbs)
+
+    def checked(self, packed: Array) -> Array:
+        return packed  # integers cannot overflow
 
     def coefficients(self, packed: Array) -> Coefficients:
-        parts = [Exact(own, self._denominator) for own in np.split(packed, len(self._formed))]
-        if self._formed == [1]:
-            parts.insert(0, Exact(np.zeros(packed.shape[1], np.int64)))
-        return (ExactComplex(*parts) if len(parts) == 2 else parts[0]).normalised()
+        apart = _cut(packed, [residues.limbs for residues in self._residues])
+        exact = dict(zip(self._denominators, map(Exact, apart, self._denominators.values())))
+        if "imag" not in exact:
+            return exact["real"].normalised()
+        zeros = Exact(np.zeros(packed.shape[1], np.int64))
+        return ExactComplex(exact.get("real", zeros), exact["imag"]).normalised()
+
+
+# Their `values` are those of the two sides, each (planes, terms, width). `pack` turns sums of
+# shape (terms, lanes) into the (words, terms) that `coefficients` takes, `term_bytes` for each.
+Lanes = DoubleLanes | ResidueLanes
+
+
+def _components(left: Coefficients, right: Coefficients) -> dict[str, tuple[Coefficients, ...]]:
+    """The real factors of each component, unless it is zero and the other is not."""
+    if not (left.is_complex or right.is_complex):
+        return {"real": (left, right)}
+    sides = (side.parts() if side.is_complex else (side, side) for side in (left, right))
+    both = dict(zip(("real", "imag"), zip(*sides)))
+    return {name: own for name, own in both.items() if all(a.nonzero().any() for a in own)} or both
+
+
+def _in_lanes(components: list[Doubles]) -> Doubles:
+    """Two single lanes make a vector of two. Vectors go in more planes."""
+    if len(components) == 1:
+        return components[0]
+    return np.concatenate(components, axis=2 if components[0].shape[2] == 1 else 0)
+
+
+def _cut(rows: Array, counts: list[int]) -> list[Array]:
+    return [rows[end - count : end] for count, end in zip(counts, accumulate(counts))]

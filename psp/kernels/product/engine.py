@@ -33,7 +33,7 @@ _FIRST_TASK = 1e5
 _MOST_TASKS = 2**16
 _SAMPLES_PER_TASK = 64
 _GOLDEN_RATIO = 1.618033988749895
-_TERMS_PER_PIECE = 2**17  # a task goes on in another piece, so that its buffers stay small
+_SUMS_PER_PIECE = 2**18  # a task goes on in another piece, so that its buffers stay small
 
 
 class Multiplication:
@@ -97,7 +97,7 @@ def _bench(planes: int, slots: int, width: int) -> tuple[loops.Accumulator, loop
     pages = -(-slots // 64)
     books = np.zeros(-(-pages // 8), np.uint64)
     sums, marks = aligned_zeros((planes, 64 * pages, width)), np.zeros(pages, np.uint64)
-    room = 64 * pages + _TERMS_PER_PIECE
+    room = 64 * pages + _SUMS_PER_PIECE // (planes * width)
     values = untouched((room, planes * width), np.float64)
     output = loops.Output(np.empty(0, np.int64), untouched((room,), np.uint32), values)
     return loops.Accumulator(sums, marks, books.view(np.uint8), books), output

@@ -28,7 +28,7 @@ class Groups:
         self.lowest = factor.digits.min(axis=1, keepdims=True)
         lows = self.lowest.ravel().tolist()
         self._costs, self._step = np.zeros(factor.size, np.int64), step
-        self._values = _laid_out(factor, is_ready=step > 0 and not is_moved)
+        self._values = _laid_out(factor, has_margin=step > 0 and not is_moved)
         if factor.costs[0].any():  # else the zeros stay unwritten, and take no memory
             self._costs[:] = factor.costs[0]
         factor = factor._replace(values=np.empty((0, factor.size, 0, 0)))  # a view would keep them
@@ -79,10 +79,13 @@ def _by_cost(factor: Factor, is_start: Mask) -> tuple[Factor, Mask]:
     return factor.take(order), run_starts((word.take(order) for word in names), size)
 
 
-def _laid_out(factor: Factor, is_ready: bool) -> Doubles:
-    """The values for the hot loop. Single doubles need neither alignment nor a margin."""
+def _laid_out(factor: Factor, has_margin: bool) -> Doubles:
+    """The values for the hot loop: aligned, and with a margin, unless they are single doubles.
+
+    Runs come so from `Runs.packed`, and stay so until they are moved.
+    """
     values = np.ascontiguousarray(factor.values).reshape(factor.planes, -1, factor.width)
-    if not is_ready and values[0].size > factor.size:
+    if not has_margin and values[0].size > factor.size:
         loose, values = values, with_margin(values.shape)
         values[:] = loose
     values.flags.writeable = False  # as a series' own are, so that one kernel takes both

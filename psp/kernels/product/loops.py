@@ -38,7 +38,13 @@ class Slices(NamedTuple):
 
     def after(self, count: int) -> "Slices":
         """Without the first few."""
-        return Slices._make([*(array[count:] for array in self[:4]), *self[4:]])
+        rest = slice(count, None)
+        return self._replace(
+            begins=self.begins[rest],
+            ends=self.ends[rest],
+            sparse=self.sparse[rest],
+            origins=self.origins[rest],
+        )
 
 
 class Accumulator(NamedTuple):
@@ -114,7 +120,8 @@ def _accumulate(
             if end == begin or stop[0]:
                 break
             key = left.keys[uint64(i)] - origin
-            # The tests of the width only spare the compiler the loops that it cannot need.
+            # The tests of the width only spare the compiler the loops that it cannot need:
+            # runs have a width of 4 or 8.
             if step > 1 and len(width) > 2:  # a run of residues: three terms stay in registers
                 a0, a1, a2, a3 = _four(left_values, 4 * i, width)
                 b3, b2, b1, _ = _four(right_values, begin - 3, width)

@@ -21,12 +21,15 @@ _BLOCK = 512  # integers rebuilt at a time, so that their work arrays stay in th
 
 
 class Residues:
-    """A set of primes for results below 2^bits, each a sum of at most `summands` products."""
+    """A set of primes for results below 2^bits, each a sum of at most `summands` products.
 
-    def __init__(self, bits: int, summands: int) -> None:
-        self._limbs = bits // 32 + 1
+    They take whole vectors of lanes, each at least `width` wide.
+    """
+
+    def __init__(self, bits: int, summands: int, width: int = 1) -> None:
+        self.limbs, self.lanes, self.width = bits // 32 + 1, 1, 1
         self._primes = np.zeros(0)
-        if bits < 53:  # the integers themselves fit in doubles
+        if bits < 53 and width == 1:  # the integers themselves fit in doubles
             return
         # Residues lie within ±(p/2 + 1); a factor of two is left to spare.
         ceiling = min(math.isqrt(2**54 // summands), 2**_LARGEST_PRIME_BITS)
@@ -34,27 +37,26 @@ class Residues:
         primes = _primes_below(ceiling >> coarse << coarse)
         needed = int(np.searchsorted(np.cumsum(np.log2(primes)), bits + 2)) + 1
         # Whole vectors of 4 or 8 cost no more time, and need few compiled variants.
-        self._lanes = 4 if needed <= 4 else -(-needed // MOST_LANES) * MOST_LANES
+        self.lanes = 4 if max(needed, width) <= 4 else -(-needed // MOST_LANES) * MOST_LANES
+        self.width = min(self.lanes, MOST_LANES)
         self._primes = primes[:needed]
-        self._inverses, self._multiples = _reconstruction(
-            tuple(map(int, self._primes)), self._limbs
-        )
+        self._inverses, self._multiples = _reconstruction(tuple(map(int, self._primes)), self.limbs)
 
     def of(self, limbs: Array) -> Doubles:
         """The residues of some integers, as (planes, integers, width)."""
         if not len(self._primes):
             return _approximate(limbs)[None, :, None]
-        residues = np.zeros((self._lanes, limbs.shape[1]))
+        residues = np.zeros((self.lanes, limbs.shape[1]))
         _reduce(limbs, self._primes, residues)
-        planes = residues.reshape(-1, min(self._lanes, MOST_LANES), limbs.shape[1])
+        planes = residues.reshape(-1, self.width, limbs.shape[1])
         return np.ascontiguousarray(planes.swapaxes(1, 2))
 
     def rebuild(self, sums: Doubles) -> Array:
         """The limbs of the integers that have these (integers, lanes) sums of residues."""
         if not len(self._primes):
             words = sums[:, 0].astype(np.int64)
-            return np.array([words >> 32 * limb for limb in range(self._limbs)]).astype(np.uint32)
-        limbs = np.empty((self._limbs, len(sums)), np.uint32)
+            return np.array([words >> 32 * limb for limb in range(self.limbs)]).astype(np.uint32)
+        limbs = np.empty((self.limbs, len(sums)), np.uint32)
         weights = np.empty((len(self._primes) + 1, _BLOCK), np.int32)
         scratch = np.empty(_BLOCK), np.empty(_BLOCK), np.empty(_BLOCK, np.int64)
         _rebuild(sums, self._primes, self._inverses, self._multiples, weights, *scratch, limbs)

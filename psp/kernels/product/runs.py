@@ -2,7 +2,7 @@
 
 The hot loop is bound by its stores. In runs, it adds `TAPS` products before each store, as a
 digital filter does: a left entry holds that many consecutive terms, and slides along a right run
-padded with zeros. Doubles, which have one lane, also fill a vector with `TAPS` consecutive sums.
+padded with zeros. Doubles, with one lane in a plane, fill a vector with `TAPS` consecutive sums.
 """
 
 import math
@@ -25,7 +25,7 @@ class Runs:
     """Where the runs of two factors lie. `saving` is how many times fewer steps they take."""
 
     def __init__(self, left: Factor, right: Factor) -> None:
-        if left.width == 2:  # the parts of complex doubles, which each fill vectors of their own
+        if left.width == 2:  # the components of complex doubles take a plane each
             left, right = (f._replace(values=f.values.swapaxes(0, 3)) for f in (left, right))
         self._lane_bits = _TAP_BITS if left.width == 1 else 0  # of the last digit, in one vector
         self._left = _Entries(left, _TAP_BITS, padding=0)
