@@ -71,7 +71,8 @@ def choose(left: Factor, right: Factor, limits: Limits, pairs: Pairs) -> Plan:
         if not _fastest(plans).step:  # tables hardly ever rescue single terms that lose to runs
             families.append(singles)
     for cuts in families:  # tables take longest to weigh
-        if may_win(_LEAST_TABLE_SAVING * cuts.least_by_table()):
+        has_room = may_win(_LEAST_TABLE_SAVING * cuts.least_of_all)  # a floor that is free
+        if has_room and may_win(_LEAST_TABLE_SAVING * cuts.least_by_table()):
             plans += cuts.by_table()
     return _fastest(plans)
 
