@@ -5,7 +5,6 @@ products, which take lanes of their own and so are formed in one pass.
 """
 
 import math
-from itertools import accumulate
 
 import numpy as np
 
@@ -73,15 +72,15 @@ class ResidueLanes:
     def pack(self, sums: Doubles) -> Array:
         if self._scale > 1:
             sums *= self._scale
-        apart = _cut(sums.T, [residues.lanes for residues in self._residues])
-        limbs = [r.rebuild(np.ascontiguousarray(own.T)) for r, own in zip(self._residues, apart)]
+        apart = np.split(sums, [residues.lanes for residues in self._residues[:-1]], axis=1)
+        limbs = [r.rebuild(np.ascontiguousarray(own)) for r, own in zip(self._residues, apart)]
         return limbs[0] if len(limbs) == 1 else np.vstack(limbs)
 
     def checked(self, packed: Array) -> Array:
         return packed  # integers cannot overflow
 
     def coefficients(self, packed: Array) -> Coefficients:
-        apart = _cut(packed, [residues.limbs for residues in self._residues])
+        apart = np.split(packed, [residues.limbs for residues in self._residues[:-1]])
         exact = dict(zip(self._denominators, map(Exact, apart, self._denominators.values())))
         if "imag" not in exact:
             return exact["real"].normalised()
@@ -108,7 +107,3 @@ def _in_lanes(components: list[Doubles]) -> Doubles:
     if len(components) == 1:
         return components[0]
     return np.concatenate(components, axis=2 if components[0].shape[2] == 1 else 0)
-
-
-def _cut(rows: Array, counts: list[int]) -> list[Array]:
-    return [rows[end - count : end] for count, end in zip(counts, accumulate(counts))]
