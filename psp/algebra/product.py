@@ -65,11 +65,11 @@ def shares_of_sum(
 
     Only a product for the kernels has several.
     """
-    if not (compiled := _for_kernels(_in_fixed_orders(pairs))):
-        return {"whole": lambda: sum_of_products(pairs, truncation)}
-    from psp.algebra.compiled.product import CompiledSum
-
     with _in_memory():
+        if not (compiled := _for_kernels(_in_fixed_orders(pairs))):
+            return {"whole": lambda: sum_of_products(pairs, truncation)}
+        from psp.algebra.compiled.product import CompiledSum
+
         shares = CompiledSum(compiled, truncation).shares(nanoseconds, fewest)
     return {key: _in_memory()(share) for key, share in shares.items()}
 
