@@ -136,7 +136,7 @@ def test_complex_doubles_agree_with_values_and_commute(f, g):
 
 @pytest.mark.parametrize("kind", ["", ".0"])
 @pytest.mark.parametrize("power", [12, 40])
-def test_a_dense_complex_product_has_multinomial_coefficients(power, kind):
+def test_a_dense_complex_series_times_its_conjugate(power, kind):
     f, g = (psp.parse(f"(1{kind} + {sign}1j*x + y)^{power}") for sign in "+-")
     expected = psp.parse(f"((1 + y)^2 + x^2)^{power}")
     with path_forced(compiled=True):
