@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
-from psp.kernels.product.factor import Factor, Limits, Pairs
+from psp.kernels.product.factor import Factor, Limits
 from psp.kernels.product.pairing import HalfList, Pairing
+from psp.kernels.product.pairs import Pairs
 
 
 def factor(seed):
@@ -26,10 +27,17 @@ def wanted(left, right, limits):
 @pytest.mark.parametrize("limit", [-10, 0, 7, 1000])
 def test_every_pair_has_one_number(limit):
     left, right = factor(2), factor(4)
-    pairs = Pairs(left, right, Limits(np.array([limit]), 0, None))
+    pairs = Pairs(left, right, Limits(np.array([limit]), 0, None, binding=True))
     assert (
         sorted(zip(*pairs.numbered(np.arange(pairs.count)))) == wanted(left, right, [limit]) != []
     )
+
+
+@pytest.mark.parametrize("seeds", [(2, 4), (5, 1), (1, 5)])
+def test_without_a_limit_every_pair_in_a_part_has_one_number(seeds):
+    left, right = (f._replace(costs=0 * f.costs[:1]) for f in map(factor, seeds))
+    pairs = Pairs(left, right, Limits(np.array([0]), 0, None, binding=False))
+    assert sorted(zip(*pairs.numbered(np.arange(pairs.count)))) == wanted(left, right, [0]) != []
 
 
 @pytest.mark.parametrize("limits", [(-5, 3), (4, -2), (1000, 1000)])

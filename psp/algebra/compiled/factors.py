@@ -47,16 +47,22 @@ def factors_of(
     if angles:
         blocks = [blocks_of(f, stores[s], harmonics[s]) for f, s in zip((left, right), sides)]
         left, right = in_exponentials([left, right], blocks)
-    limits = Limits(np.array(costs), len(angles), truncation.harmonic)
-    return within_reach(left, right, limits), within_reach(right, left, limits), limits
+    limits = Limits(np.array(costs or [0]), len(angles), truncation.harmonic, binding=bool(costs))
+    if limits.binding:
+        left, right = within_reach(left, right, limits), within_reach(right, left, limits)
+    return left, right, limits
 
 
 def _digit_type(monomials: list[Nodes], harmonics: list[Nodes]) -> type[np.signedinteger]:
     """A type for the sum of a left and a right digit, with room to round it up to a whole run."""
     # The last node has the greatest norm, unless aligning has changed the denominators.
-    greatest = (n.vectors if n.denominators else n.vectors[:, -1:] for n in monomials)
-    norms = [column_sums(np.abs(vectors)) for vectors in greatest]
-    return integer_type(2 * max(map(largest, [*norms, *(n.vectors for n in harmonics)])) + 7)
+    norms = [
+        largest(column_sums(np.abs(n.vectors)))
+        if n.denominators
+        else sum(map(abs, n.vectors[:, -1].tolist()))
+        for n in monomials
+    ]
+    return integer_type(2 * max(*norms, *(largest(n.vectors) for n in harmonics)) + 7)
 
 
 def _factor(
@@ -111,7 +117,7 @@ def _by_effect(left: Factor, right: Factor, limits: list[int]) -> tuple[Factor, 
         rows := [r for r, c in enumerate(limits) if left.costs[r].max() + right.costs[r].max() > c]
     ):
         left, right = (f._replace(costs=np.zeros((1, f.size), np.int8)) for f in (left, right))
-        return left, right, [0]
+        return left, right, []
     a, b = (f.costs[:, :: f.size // 64 + 1] for f in (left, right))
     rows.sort(key=lambda row: np.count_nonzero(a[row][:, None] + b[row] <= limits[row]))
     narrow = integer_type(2 * max(largest(left.costs), largest(right.costs)))

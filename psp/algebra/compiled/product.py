@@ -13,8 +13,9 @@ from psp.kernels.arrays import Array, Doubles, Integers
 from psp.kernels.memory import release_freed_memory
 from psp.kernels.product import engine, plan
 from psp.kernels.product.capacity import Capacity
-from psp.kernels.product.factor import Limits, Pairs, columns_before, in_strides
+from psp.kernels.product.factor import Limits, columns_before, in_strides
 from psp.kernels.product.layout import Task
+from psp.kernels.product.pairs import Pairs
 from psp.kernels.threads import side_by_side
 from psp.storage import kinds
 from psp.storage.coefficients import Coefficients
@@ -101,7 +102,7 @@ class CompiledSum:
         runs = [
             tasks[n * len(tasks) // count : (n + 1) * len(tasks) // count] for n in range(count)
         ]
-        method = chosen.cut, chosen.step, chosen.tabulated, chosen.window
+        method = chosen.cut, chosen.step, chosen.tabulated, chosen.window, chosen.listed
         return {(*method, own[0][0], own[-1][1]): partial(share, own) for own in runs}
 
     def _pairs(self) -> Pairs | None:

@@ -1,4 +1,4 @@
-"""The operands of the compiled product, and the pairs of terms that it has to form."""
+"""The operands of the compiled product, and the limits on what is wanted of it."""
 
 import math
 from bisect import bisect_left
@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psp.kernels.arrays import Doubles, Integers, Mask, run_starts, starts_of
+from psp.kernels.arrays import Doubles, Integers, Mask
 from psp.kernels.codes import encode, stable_order
 
 MOST_LANES = 8  # the widest vector registers hold eight doubles; more lanes go in several planes
@@ -62,6 +62,7 @@ class Limits(NamedTuple):
     costs: Integers  # (limits,): at least one
     angles: int  # so many leading digits are multipliers, of which k and -k need only one
     order: int | None  # the greatest sum of their absolute values
+    binding: bool  # whether some pair costs too much; if not, the only limit and all costs are 0
 
     def admit(self, digits: Integers) -> Mask:
         """Which columns of digits are wanted; or may be, if only the leading rows are given.
@@ -98,11 +99,12 @@ def in_strides(left: Factor, right: Factor, first: int) -> Integers:
     A series in x² is then as dense as one in x.
     """
     strides = np.ones(len(left.digits), left.digits.dtype)
-    probes = np.hstack([f.digits[first:, :: f.size // _PROBES + 1] for f in (left, right)])
-    for row in first + np.flatnonzero(np.gcd.reduce(probes, axis=1) != 1):
-        strides[row] = math.gcd(*(np.gcd.reduce(f.digits[row]) for f in (left, right))) or 1
-        left.digits[row] //= strides[row]
-        right.digits[row] //= strides[row]
+    a, b = (f.digits[:, :: f.size // _PROBES + 1].tolist() for f in (left, right))
+    for row in range(first, len(strides)):
+        if math.gcd(*a[row], *b[row]) != 1:
+            strides[row] = math.gcd(*(np.gcd.reduce(f.digits[row]) for f in (left, right))) or 1
+            left.digits[row] //= strides[row]
+            right.digits[row] //= strides[row]
     return strides
 
 
@@ -114,39 +116,3 @@ def cost_keys(left: Factor, right: Factor, limit: int) -> tuple[Integers, Intege
     least = left.parts * np.int64(span)
     room = np.int64(limit - lowest) - left.costs[0]
     return keys, least, least + np.maximum(np.minimum(room, span - 1), -1)
-
-
-class Pairs:
-    """The pairs of terms that share a part and meet the first limit: counted, never listed.
-
-    They are counted by *batches*, of consecutive terms with the same part and first cost.
-    """
-
-    def __init__(self, left: Factor, right: Factor, limits: Limits) -> None:
-        (left, starts), (right, right_starts) = _batches(left), _batches(right)
-        keys, least, most = cost_keys(left, right, int(limits.costs[0]))
-        by_cost = stable_order([keys])
-        keys = keys.take(by_cost)
-        # Line the right terms up by cost. Each batch has a place in that line, and a shift back.
-        self._places = starts_of((right_starts[1:] - right_starts[:-1]).take(by_cost))
-        self._shifts = right_starts.take(by_cost) - self._places[:-1]
-        # Each term of left batch s meets the _partners[s] terms from place _first[s].
-        self._first = self._places.take(keys.searchsorted(least))
-        self._partners = self._places.take(keys.searchsorted(most, "right")) - self._first
-        self._lasts = starts[1:] - 1
-        self._ends = (self._partners * (starts[1:] - starts[:-1])).cumsum()
-        self.count = int(self._ends[-1])
-
-    def numbered(self, numbers: Integers) -> tuple[Integers, Integers]:
-        """The left and right terms of some pairs, given by their numbers in `range(count)`."""
-        own = self._ends.searchsorted(numbers, "right")
-        back, places = np.divmod(self._ends[own] - 1 - numbers, self._partners[own])
-        places += self._first[own]
-        shifts = self._shifts[self._places.searchsorted(places, "right") - 1]
-        return self._lasts[own] - back, places + shifts
-
-
-def _batches(factor: Factor) -> tuple[Factor, Integers]:
-    """The first term of each batch, with no digits, and where they all start and end."""
-    firsts = run_starts([factor.parts, factor.costs[0]], factor.size).nonzero()[0]
-    return factor._replace(digits=factor.digits[:0]).take(firsts), np.append(firsts, factor.size)

@@ -20,7 +20,8 @@ class Groups:
 
     def __init__(self, factor: Factor, cut: int, radices: list[int], parts: int, step: int) -> None:
         is_start = run_starts([factor.parts, *factor.digits[:cut]], factor.size)
-        if is_moved := (run_starts(factor.costs, factor.size) > is_start).any():
+        has_costs = factor.costs.any()
+        if is_moved := has_costs and (run_starts(factor.costs, factor.size) > is_start).any():
             factor, is_start = _by_cost(factor, is_start)
         firsts = np.flatnonzero(is_start)
         self.starts = np.append(firsts, factor.size)
@@ -29,14 +30,13 @@ class Groups:
         lows = self.lowest.ravel().tolist()
         self._costs, self._step = np.zeros(factor.size, np.int64), step
         self._values = _laid_out(factor, has_margin=step > 0 and not is_moved)
-        if factor.costs[0].any():  # else the zeros stay unwritten, and take no memory
-            self._costs[:] = factor.costs[0]
         factor = factor._replace(values=np.empty((0, factor.size, 0, 0)))  # a view would keep them
         heads = factor._replace(digits=factor.digits[:cut]).take(firsts)
-        self.outer = HalfList(
-            heads._replace(costs=np.minimum.reduceat(factor.costs, firsts, axis=1)),
-            pack([0 * firsts, *heads.digits], [parts, *radices], len(firsts), [0, *lows]),
-        )
+        if has_costs:  # else the zeros stay unwritten, and take no memory
+            self._costs[:] = factor.costs[0]
+            np.minimum.reduceat(factor.costs, firsts, axis=1, out=heads.costs)
+        code = pack([0 * firsts, *heads.digits], [parts, *radices], len(firsts), [0, *lows])
+        self.outer = HalfList(heads, code)
         self._inner = factor._replace(digits=factor.digits[cut:], costs=factor.costs[:1])
         self._pack_inner = partial(pack, radices=radices[cut:], lows=lows[cut:])
 

@@ -5,13 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from psp.kernels.arrays import Integers
+from psp.kernels.arrays import Doubles, Integers
 from psp.kernels.codes import pack
 from psp.kernels.product import loops
 from psp.kernels.product.factor import Limits
 from psp.kernels.product.groups import Groups
 from psp.kernels.product.pairing import Pairing
 from psp.kernels.product.plan import Plan
+from psp.kernels.product.work import group_pair_cost
 from psp.kernels.threads import side_by_side
 
 Task = tuple[int, int]  # a range of the first code words of products
@@ -42,6 +43,17 @@ class Layout(ABC):
         origin[:angles] = -a.lowest[:angles].astype(np.int64) - b.lowest[:angles]
         self.begin = int(pack([np.zeros(1, int), *origin], [parts, *radices], 1)[0][0])
         self.end = self._pairing.end
+
+    def workload(self, plan: Plan, samples: int) -> tuple[Integers, Doubles]:
+        """Some codes in ascending order, and the work up to each, judged by so many pairs."""
+        a, b = self.a, self.b
+        # Sorting by cost has moved terms only within their outer halves.
+        terms = zip((a, b), plan.pairs.scattered(samples))
+        i, j = (groups.starts.searchsorted(own, side="right") - 1 for groups, own in terms)
+        codes = a.outer.code[0][i] + b.outer.code[0][j]
+        work = 1 + group_pair_cost(plan.left) / (a.sizes[i] * b.sizes[j])
+        order = codes.argsort()
+        return codes[order], (work * ((codes >= self.begin) & (codes < self.end)))[order].cumsum()
 
     def portions(self, task: Task) -> list[Task]:
         """A task in as many parts as it takes to keep their arrays small."""

@@ -36,14 +36,12 @@ class Slices(NamedTuple):
     left_starts: Integers  # (groups + 1,): where the terms of each group start and end
     right_starts: Integers
 
-    def after(self, count: int) -> "Slices":
-        """Without the first few."""
-        rest = slice(count, None)
+    def only(self, some: slice) -> "Slices":
         return self._replace(
-            begins=self.begins[rest],
-            ends=self.ends[rest],
-            sparse=self.sparse[rest],
-            origins=self.origins[rest],
+            begins=self.begins[some],
+            ends=self.ends[some],
+            sparse=self.sparse[some],
+            origins=self.origins[some],
         )
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from psp.kernels.arrays import Integers, run_starts
-from psp.kernels.product.factor import Factor, Limits, Pairs
+from psp.kernels.product.factor import Factor, Limits
 from psp.kernels.product.halves import (
     Halves,
     each_apart,
@@ -20,6 +20,7 @@ from psp.kernels.product.halves import (
     outer_halves,
     some_inner_halves,
 )
+from psp.kernels.product.pairs import Pairs
 from psp.kernels.product.runs import Runs
 from psp.kernels.product.work import Inner, Outer, Work, step_nanoseconds, work_of
 from psp.kernels.threads import side_by_side
@@ -28,6 +29,7 @@ _NANOSECONDS_TO_WEIGH_A_DIGIT = 2
 _MOST_TABLE_ENTRIES = 2**22
 _MOST_ACCUMULATOR_BYTES = 2**27
 _WINDOWS, _MOST_WINDOWED_CODES = [4**n for n in range(4, 11)], 2**32  # a key has 32 bits
+_MOST_LISTED = 2**12  # pairs of groups; so few take less time than each task spends on its calls
 _LEAST_RUN_SAVING = 1.4  # in steps; below it, runs are not worth weighing
 _LEAST_TABLE_SAVING = 1.3  # at the floor of their time, which tables seldom come near
 _LEAST_WINDOW_SAVING = 1.6  # likewise, where the floor is the time of the steps alone
@@ -45,6 +47,7 @@ class Plan(NamedTuple):
     cut: int
     tabulated: bool  # slots come from a table of inner products, rather than by adding codes
     window: int  # so many consecutive codes of the outer digits share a slice
+    listed: bool  # the pairs of groups are listed at once, rather than by each task for itself
     work: Work
     nanoseconds: float  # of that work
 
@@ -97,14 +100,14 @@ class Cuts:
     def __init__(self, left: Factor, right: Factor, limits: Limits, pairs: Pairs, step: int):
         self._factors, self._pairs, self._step = (left, right), pairs, step
         self._steps, self._limit = _steps(left, limits, pairs), None
-        if left.costs[0].max() + right.costs[0].max() > limits.costs[0]:
+        if limits.binding and left.costs[0].max() + right.costs[0].max() > limits.costs[0]:
             self._limit = int(limits.costs[0])
         self.least_of_all = step_nanoseconds(right, step) * self._steps
         self._formed, self._limits = _formed(limits), limits
         self._radices: list[int] = (_spans(left) + _spans(right) + 1).tolist()
         halves = self._halves(outer_halves)
         meeting = self._formed / halves[0][0].number  # with no outer digit, a half is a part
-        sorted_by_cost = _in_proportion(right.costs[0], right.digits[0])
+        sorted_by_cost = self._limit is None or _in_proportion(right.costs[0], right.digits[0])
         terms = each_apart(left.costs[0])
         self._outer = []
         for cut, (a, b) in enumerate(halves):
@@ -165,9 +168,10 @@ class Cuts:
         return 8 * self._factors[1].lanes * slots <= _MOST_ACCUMULATOR_BYTES
 
     def _plan(self, work: Work, cut: int, tabulated: bool = False, window: int = 1) -> Plan:
-        nanoseconds = work.nanoseconds()
-        (left, right), pairs, radices, step = self._factors, self._pairs, self._radices, self._step
-        return Plan(left, right, pairs, radices, step, cut, tabulated, window, work, nanoseconds)
+        # Under a limit, the sizes of the groups in a list would not tell the work in each slice.
+        listed = window == 1 and self._limit is None and work.group_pairs <= _MOST_LISTED
+        operands = *self._factors, self._pairs, self._radices
+        return Plan(*operands, self._step, cut, tabulated, window, listed, work, work.nanoseconds())
 
 
 def _formed(limits: Limits) -> float:
