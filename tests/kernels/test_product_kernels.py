@@ -1,16 +1,20 @@
 """The compiled product as a program: its cache, its instructions, its memory, and stopping it."""
 
+import importlib
 import os
+import pkgutil
 import platform
 import re
 import shutil
 import signal
 import threading
 from pathlib import Path
+from typing import get_type_hints
 from unittest import mock
 
 import numpy as np
 import pytest
+from numba.extending import is_jitted
 
 import psp
 from tests.support import ROOT, Terminal, path_forced, python, random_series
@@ -37,6 +41,34 @@ def test_a_read_only_installation_still_works(tmp_path):
     environment.pop("NUMBA_CACHE_DIR", None)
     done = python("-c", f"import psp; {DOUBLES}; print(psp.__file__)", env=environment)
     assert (done.stderr, done.stdout.strip()) == ("", str(tmp_path / "psp" / "__init__.py"))
+
+
+def test_the_classes_in_released_caches_keep_their_names():
+    """numba unpickles a cache's index, and so finds these classes, before it sees that it is stale.
+
+    A new class goes in the list. One that is no longer used must stay importable.
+    """
+    released = {
+        "evaluation": {"Terms", "_Monomials", "_Scratch"},
+        "recurrence": {"Powers", "Recurrence"},
+        "product.loops": {"Side", "Slices", "Accumulator", "Output"},
+        "product.pairing": {"_Keys"},
+        "product.placing": {"Terms"},
+    }
+    classes = {
+        getattr(importlib.import_module(f"psp.kernels.{module}"), name)
+        for module, names in released.items()
+        for name in names
+    }
+
+    def tuples_in(annotated):
+        own = {hint for hint in get_type_hints(annotated).values() if hasattr(hint, "_fields")}
+        return own.union(*map(tuples_in, own))
+
+    modules = pkgutil.walk_packages(psp.kernels.__path__, "psp.kernels.")
+    members = [m for found in modules for m in vars(importlib.import_module(found.name)).values()]
+    kernels = [member.py_func for member in members if is_jitted(member)]
+    assert set().union(*map(tuples_in, kernels)) == classes
 
 
 def test_a_processor_without_modern_instructions(tmp_path):

@@ -35,6 +35,8 @@ _LEAST_TABLE_SAVING = 1.3  # at the floor of their time, which tables seldom com
 _LEAST_WINDOW_SAVING = 1.6  # likewise, where the floor is the time of the steps alone
 _LEAST_PARTNERS = 100  # of a term; with fewer, looking for runs costs more than they can save
 
+_HalvesByCut = list[tuple[Halves, Halves]]
+
 
 class Plan(NamedTuple):
     """The digits before `cut` name a slice of the result, and the others a slot in it."""
@@ -105,7 +107,7 @@ class Cuts:
         self.least_of_all = step_nanoseconds(right, step) * self._steps
         self._formed, self._limits = _formed(limits), limits
         self._radices: list[int] = (_spans(left) + _spans(right) + 1).tolist()
-        halves = self._halves(outer_halves)
+        halves = self._halves(outer_halves, sorts=False)
         meeting = self._formed / halves[0][0].number  # with no outer digit, a half is a part
         sorted_by_cost = self._limit is None or _in_proportion(right.costs[0], right.digits[0])
         terms = each_apart(left.costs[0])
@@ -136,21 +138,23 @@ class Cuts:
             plans.append(self._plan(work, len(radices), window=window))
         return plans
 
-    def by_table(self, count: Callable[[Factor], list[Halves]] = inner_halves) -> list[Plan]:
-        halves = self._halves(count)
-        tables = [(i.number * j.number, i.pairs_within(self._limit, j)) for i, j in halves]
-        return self._plans(tables, tabulated=True)
+    def by_table(self) -> list[Plan]:
+        return self._tabulating(self._halves(inner_halves, sorts=True))
 
     def least_by_table(self) -> float:
         """A floor for their times: a table holds at least the products of one pair of groups."""
-        plans = self.by_table(some_inner_halves)
+        plans = self._tabulating(self._halves(some_inner_halves, sorts=False))
         return min((plan.nanoseconds for plan in plans), default=math.inf)
 
-    def _halves(self, count: Callable[[Factor], list[Halves]]) -> list[tuple[Halves, Halves]]:
+    def _tabulating(self, halves: _HalvesByCut) -> list[Plan]:
+        tables = [(i.number * j.number, i.pairs_within(self._limit, j)) for i, j in halves]
+        return self._plans(tables, tabulated=True)
+
+    def _halves(self, count: Callable[[Factor], list[Halves]], sorts: bool) -> _HalvesByCut:
         """The left and right halves at each cut. The digit along runs stays inner."""
         size = min(factor.size for factor in self._factors)
         jobs = [partial(count, factor) for factor in self._factors]
-        sides = side_by_side(jobs, size, sorts=count is inner_halves)
+        sides = side_by_side(jobs, size, sorts)
         return list(zip(*sides))[: len(self._radices) + (self._step == 0)]
 
     def _plans(self, tables: Iterable[tuple[float, float]], tabulated: bool) -> list[Plan]:
