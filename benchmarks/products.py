@@ -29,11 +29,19 @@ from benchmarks.workloads import Factors, flint_symbols, in_doubles
 Job = Callable[[], Any]
 
 
-def _product(f: Any, g: Any, threads: int = THREADS, **truncation: Any) -> Job:
-    def job() -> Any:
-        flint.ctx.threads = threads
+def _product(f: psp.Series, g: psp.Series, threads: int = THREADS, **truncation: Any) -> Job:
+    def job() -> psp.Series:
         with psp.threads(threads), psp.truncation(**truncation):
             return f * g
+
+    return job
+
+
+def _flint_product(f: Any, g: Any, threads: int = THREADS) -> Job:
+    def job() -> Any:
+        if flint.ctx.threads != threads:  # setting it restarts the threads, in 0.1 to 0.3 ms
+            flint.ctx.threads = threads
+        return f * g
 
     return job
 
@@ -76,13 +84,13 @@ def _against_flint(
         _check_values(result, f, g)
         assert result == _product(f, g, threads=1)(), "the result depends on the threads"
         if result.kind == "exact" and not result.angles:
-            _check_against_flint(result, _product(*peers)())
+            _check_against_flint(result, _flint_product(*peers)())
         peaks.append(peak)
         del result
     jobs = [_product(*pair, threads) for pair in kinds.values() for threads in (THREADS, 1)]
     with in_two_processes(jobs[-1]) as twice:
         peer, peer_alone, *ours, apart = times_in_turns(
-            _product(*peers), _product(*peers, threads=1), *jobs, twice, budget=8
+            _flint_product(*peers), _flint_product(*peers, threads=1), *jobs, twice, budget=8
         )
     for kind, seconds, peak, target in zip(kinds, map(min, ours[::2]), peaks, targets):
         details = f"{duration(seconds)}, {peak}; FLINT {duration(min(peer))}"
@@ -121,7 +129,7 @@ def audi() -> None:
     total = sum(psp.symbols(f.variables))
     assert result == sum(math.comb(10, k) * (-(total**2)) ** k for k in range(6))
     assert len(result) == 122_464
-    seconds, peer = best_times(job, _product(*workloads.fateman(20, flint_symbols)))
+    seconds, peer = best_times(job, _flint_product(*workloads.fateman(20, flint_symbols)))
     details = f"{duration(seconds)}, {peak}; FLINT's fateman20 {duration(peer)}"
     report("audi, time over FLINT's", details, seconds / peer, at_most=2.5)
 
