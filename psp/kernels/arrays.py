@@ -35,6 +35,11 @@ def run_starts(rows: Iterable[Array], length: int) -> Mask:
     return starts
 
 
+def edges_of(is_start: Mask) -> Integers:
+    """Where the marked runs start, and where the last one ends."""
+    return np.concatenate([is_start.nonzero()[0], [len(is_start)]])
+
+
 def starts_of(lengths: Integers) -> Integers:
     """Where consecutive pieces of these lengths start, and where the last one ends."""
     starts = np.zeros(len(lengths) + 1, lengths.dtype)

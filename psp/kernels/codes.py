@@ -22,9 +22,16 @@ _FEW_RUNS = 8
 
 
 def pack(
-    digits: Iterable[Integers], radices: Iterable[int], length: int, lows: Iterable[int] = ()
+    digits: Iterable[Integers],
+    radices: Iterable[int],
+    length: int,
+    lows: Iterable[int] = (),
+    word_type: type[np.signedinteger] = np.int64,
 ) -> Code:
-    """Pack rows of digits into as few words as hold them. Each counts from its low, or from 0."""
+    """Pack rows of digits into as few words as hold them. Each counts from its low, or from 0.
+
+    A narrower type is faster, but it must hold all the digits in one word.
+    """
     code: Code = []
     offsets: list[int] = []
     used = 1
@@ -36,14 +43,15 @@ def pack(
             code[-1] += row
             used, offsets[-1] = used * radix, offsets[-1] * radix + low
         else:
-            code.append(row.astype(np.int64))
+            code.append(row.astype(word_type))
             used = radix
             offsets.append(low)
     # One subtraction for each word, not each row. What wrapped around on the way comes back.
     for word, offset in zip(code, offsets):
         if offset:
-            word -= (offset + 2**63) % 2**64 - 2**63
-    return code or [np.zeros(length, np.int64)]
+            half = 2 ** (8 * word.itemsize - 1)
+            word -= (offset + half) % (2 * half) - half
+    return code or [np.zeros(length, word_type)]
 
 
 def unpack(word: Integers, radices: list[int], lows: Integers) -> Integers:

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from psp.kernels.arrays import Array, Integers, Mask, integer_type, quantiles, run_starts
+from psp.kernels.arrays import Array, Integers, Mask, edges_of, integer_type, quantiles, run_starts
 from psp.kernels.codes import encode, stable_order
 from psp.kernels.gathering import by_columns, in_bands
 from psp.kernels.threads import even_rounds, run_all
@@ -65,7 +65,7 @@ def sort_within_blocks(columns: Integers, rows: Integers, values: Array) -> None
         order = stable_order(encode([columns[terms], rows[terms]], terms.stop - terms.start))
         rows[terms], values[:, terms] = rows[terms].take(order), values[:, terms].take(order, 1)
 
-    in_bands(sort, np.append(np.flatnonzero(run_starts([columns], len(rows))), len(rows)))
+    in_bands(sort, edges_of(run_starts([columns], len(rows))))
 
 
 def block_places(begins: Integers, lengths: Integers) -> Integers:

@@ -4,7 +4,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from psp.kernels.arrays import Array, Integers, Mask, largest, run_starts
+from psp.kernels.arrays import Array, Integers, Mask, edges_of, largest, run_starts
 from psp.kernels.codes import stable_order
 from psp.kernels.gathering import gather, occurring
 from psp.storage import kinds
@@ -47,7 +47,7 @@ class Store:
 
     def harmonic_starts(self) -> Integers:
         """Where the leaves of each harmonic begin, and lastly their number."""
-        return np.append(np.flatnonzero(run_starts([self.columns], len(self))), len(self))
+        return edges_of(run_starts([self.columns], len(self)))
 
     def look_up(self, monomial: Nodes, harmonic: Nodes) -> Number | None:
         """The coefficient of one term, found by following its path; None if it is absent."""

@@ -36,6 +36,12 @@ def test_digits_count_from_their_lows_even_if_the_word_wraps_on_the_way():
     assert word.tolist() == [a * 2**60 + b * 2**30 + d for a, b, _, d in digits.T.tolist()]
 
 
+def test_a_narrow_word_holds_digits_whose_lows_it_could_not():
+    lows, digits = [2**40 + 9, -(2**33) - 1], np.array([[0, 2, 1], [5, 0, 2**20 - 1]])
+    (word,) = pack(digits + np.array(lows)[:, None], [3, 2**20], 3, lows, np.int32)
+    assert word.dtype == np.int32 and word.tolist() == [5, 2**21, 2**21 - 1]
+
+
 def test_a_word_is_unpacked_to_its_digits():
     digits = np.array([[-100, 100, 3], [5, 5, 5], [0, 127, 64]], np.int8)
     lows, radices = digits.min(axis=1), [201, 1, 128]

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from psp.algebra.compiled.lanes import Lanes
-from psp.kernels.arrays import Array, Integers, integer_type, run_starts, starts_of
+from psp.kernels.arrays import Array, Integers, edges_of, integer_type, run_starts, starts_of
 from psp.kernels.codes import encode, rank
 from psp.kernels.gathering import gather
 from psp.kernels.memory import release_freed_memory
@@ -52,11 +52,12 @@ def piece_of(digits: Integers, packed: Array, angles: int) -> Piece:
         return PolynomialPiece(exponents, np.array(extremes), packed)
     count, suffix_sums = digits.shape[1], digits[angles + 1 :]
     examples, rows = rank(encode(suffix_sums, count))
-    starts = np.flatnonzero(run_starts(digits[: angles + 1], count))
+    edges = edges_of(run_starts(digits[: angles + 1], count))
+    starts = edges[:-1]
     return PoissonPiece(
         _exponents(suffix_sums.take(examples, axis=1)),
         digits[:angles].take(starts, axis=1) * (1 - 2 * digits[angles].take(starts)),
-        (np.append(starts[1:], count) - starts).astype(np.int32),
+        (edges[1:] - starts).astype(np.int32),
         rows.astype(integer_type(len(examples))),
         packed,
     )

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from psp.kernels.arrays import Doubles, Integers, Mask, run_starts
+from psp.kernels.arrays import Doubles, Integers, Mask, edges_of, run_starts
 from psp.kernels.codes import encode, pack, rank, stable_order
 from psp.kernels.gathering import by_columns
 from psp.kernels.product import loops
@@ -23,8 +23,8 @@ class Groups:
         has_costs = factor.costs.any()
         if is_moved := has_costs and (run_starts(factor.costs, factor.size) > is_start).any():
             factor, is_start = _by_cost(factor, is_start)
-        firsts = np.flatnonzero(is_start)
-        self.starts = np.append(firsts, factor.size)
+        self.starts = edges_of(is_start)
+        firsts = self.starts[:-1]
         self.sizes = self.starts[1:] - firsts
         self.lowest = factor.digits.min(axis=1, keepdims=True)
         lows = self.lowest.ravel().tolist()
@@ -47,12 +47,12 @@ class Groups:
         return loops.Side(keys, self._costs, self._values, self._step)
 
     def inner_codes(self) -> Integers:
-        """The code of each term's inner half, for a plan that adds them. Theirs fit in 32 bits."""
+        """The code of each term's inner half, for a plan that adds them. Theirs fit in 31 bits."""
 
         def narrow(digits: Integers) -> list[Integers]:
-            return [self._pack_inner(digits, length=digits.shape[1])[0].astype(np.uint32)]
+            return self._pack_inner(digits, length=digits.shape[1], word_type=np.int32)
 
-        return by_columns(narrow, self._inner.digits)[0]
+        return by_columns(narrow, self._inner.digits)[0].view(np.uint32)
 
     def inner_halves(self) -> tuple[HalfList, Integers]:
         """The distinct inner halves, of all parts as one, and which of them each term has."""

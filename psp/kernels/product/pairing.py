@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
-from psp.kernels.arrays import Integers, run_starts
+from psp.kernels.arrays import Integers, edges_of, run_starts
 from psp.kernels.codes import Code, stable_order
 from psp.kernels.compiler import kernel
 from psp.kernels.product.factor import Factor, cost_keys
@@ -56,9 +56,9 @@ class Pairing:
         listed = np.empty((2 + len(self._left.code), int((ends - begins).sum())), np.int64)
         count = _list_pairs(begins, ends, self._left, self._right, listed)
         listed = listed.take(stable_order(list(listed[2:, :count])), axis=1)
-        firsts = np.flatnonzero(run_starts(listed[2:], count))
-        left, right = (d.take(h.take(firsts), axis=1) for d, h in zip(self._digits, listed))
-        return Products(listed[0], listed[1], np.append(firsts, count), left + right)
+        starts = edges_of(run_starts(listed[2:], count))
+        left, right = (d.take(h.take(starts[:-1]), axis=1) for d, h in zip(self._digits, listed))
+        return Products(listed[0], listed[1], starts, left + right)
 
 
 class _Keys(NamedTuple):

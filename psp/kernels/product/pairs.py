@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psp.kernels.arrays import Integers, run_starts, starts_of
+from psp.kernels.arrays import Integers, edges_of, run_starts, starts_of
 from psp.kernels.codes import stable_order
 from psp.kernels.product.factor import Factor, Limits, cost_keys
 
@@ -69,5 +69,5 @@ def _by_cost(left: Factor, right: Factor, limit: int) -> _Batches:
 
 def _heads(factor: Factor) -> tuple[Factor, Integers]:
     """The first term of each batch, with no digits, and where they all start and end."""
-    firsts = run_starts([factor.parts, factor.costs[0]], factor.size).nonzero()[0]
-    return factor._replace(digits=factor.digits[:0]).take(firsts), np.append(firsts, factor.size)
+    starts = edges_of(run_starts([factor.parts, factor.costs[0]], factor.size))
+    return factor._replace(digits=factor.digits[:0]).take(starts[:-1]), starts
