@@ -172,8 +172,8 @@ class Cuts:
         return 8 * self._factors[1].lanes * slots <= _MOST_ACCUMULATOR_BYTES
 
     def _plan(self, work: Work, cut: int, tabulated: bool = False, window: int = 1) -> Plan:
-        # Under a limit, the sizes of the groups in a list would not tell the work in each slice.
-        listed = window == 1 and self._limit is None and work.group_pairs <= _MOST_LISTED
+        # Costs may divide the groups further, and their sizes would not tell the work in a slice.
+        listed = window == 1 and not self._limits.binding and work.group_pairs <= _MOST_LISTED
         operands = *self._factors, self._pairs, self._radices
         return Plan(*operands, self._step, cut, tabulated, window, listed, work, work.nanoseconds())
 
