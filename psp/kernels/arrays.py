@@ -56,7 +56,7 @@ def aligned_zeros(shape: tuple[int, ...]) -> Doubles:
     """Zeros that start on a cache line, so that no vector straddles two."""
     size = math.prod(shape)
     spare = np.zeros(size + 8)
-    skip = -spare.__array_interface__["data"][0] % 64 // 8
+    skip = -spare.ctypes.data % 64 // 8
     return spare[skip : skip + size].reshape(shape)
 
 

@@ -56,13 +56,9 @@ def factors_of(
 def _digit_type(monomials: list[Nodes], harmonics: list[Nodes]) -> type[np.signedinteger]:
     """A type for the sum of a left and a right digit, with room to round it up to a whole run."""
     # The last node has the greatest norm, unless aligning has changed the denominators.
-    norms = [
-        largest(column_sums(np.abs(n.vectors)))
-        if n.denominators
-        else sum(map(abs, n.vectors[:, -1].tolist()))
-        for n in monomials
-    ]
-    return integer_type(2 * max(*norms, *(largest(n.vectors) for n in harmonics)) + 7)
+    greatest = (n.vectors if n.denominators else n.vectors[:, -1:] for n in monomials)
+    norms = [column_sums(np.abs(vectors)) for vectors in greatest]
+    return integer_type(2 * max(map(largest, [*norms, *(n.vectors for n in harmonics)])) + 7)
 
 
 def _factor(

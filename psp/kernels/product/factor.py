@@ -99,12 +99,11 @@ def in_strides(left: Factor, right: Factor, first: int) -> Integers:
     A series in x² is then as dense as one in x.
     """
     strides = np.ones(len(left.digits), left.digits.dtype)
-    a, b = (f.digits[:, :: f.size // _PROBES + 1].tolist() for f in (left, right))
-    for row in range(first, len(strides)):
-        if math.gcd(*a[row], *b[row]) != 1:
-            strides[row] = math.gcd(*(np.gcd.reduce(f.digits[row]) for f in (left, right))) or 1
-            left.digits[row] //= strides[row]
-            right.digits[row] //= strides[row]
+    probes = np.hstack([f.digits[first:, :: f.size // _PROBES + 1] for f in (left, right)])
+    for row in first + np.flatnonzero(np.gcd.reduce(probes, axis=1) != 1):
+        strides[row] = math.gcd(*(np.gcd.reduce(f.digits[row]) for f in (left, right))) or 1
+        left.digits[row] //= strides[row]
+        right.digits[row] //= strides[row]
     return strides
 
 

@@ -54,12 +54,12 @@ class _Entries:
 
     def packed(self, taps: int) -> Factor:
         factor, count = self._factor, self.count
-        digits, parts, costs = (array.take(self._terms[:count], axis=-1) for array in factor[:3])
-        digits[-1] = self._digits[:count]
+        entries = factor._replace(values=factor.values[:, :, :0]).take(self._terms[:count])
+        entries.digits[-1] = self._digits[:count]
         values = with_margin((factor.planes, count << self._bits, factor.width))
         for plane, own in zip(_as_records(values), _as_records(factor.values[:, :, 0])):
             plane[self._places] = own
-        return Factor(digits, parts, costs, values.reshape(factor.planes, count, taps, -1))
+        return entries._replace(values=values.reshape(factor.planes, count, taps, -1))
 
 
 def with_margin(shape: tuple[int, ...]) -> Doubles:
