@@ -166,8 +166,13 @@ def test_shares_of_listed_slices_are_even_despite_the_sizes_of_the_groups():
 
 def test_a_list_may_have_no_wanted_slice():
     f, g = (psp.parse(f"(1.0 + t + x + y + z)^9*cos({k}*a)") for k in (1, 5))
-    with psp.truncation(harmonic=3), mock.patch.object(tasks, "_NANOSECONDS_WORTH_THREADS", 0):
+    with (
+        psp.truncation(harmonic=3),
+        mock.patch.object(tasks, "_NANOSECONDS_WORTH_THREADS", 0),
+        mock.patch.object(engine, "Listed", wraps=engine.Listed) as listed,
+    ):
         assert f * g == 0
+    assert listed.called
 
 
 def test_windows_keep_the_parts_of_a_bracket_apart():
