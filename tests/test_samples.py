@@ -1,5 +1,7 @@
+import json
 import re
 
+import psp
 from tests.support import ROOT, python, shared
 
 
@@ -51,3 +53,33 @@ def test_planets_and_their_checkpoints(tmp_path):
     assert "Resuming" not in first and second.startswith("Resuming from planets_secular_6.npz")
     assert first.splitlines()[-5:] == second.splitlines()[-5:]
     assert (tmp_path / "planets.png").exists()
+
+
+def printed_series(text):
+    return {name: psp.parse(value) for name, value in re.findall(r"(\w+) = (.*)", text)}
+
+
+def satellite_reference(block, name):
+    """The block's lists of coefficients as series in one name, and its expressions."""
+    entries = json.loads(shared("reference/satellite.json").read_text(encoding="utf-8"))[block]
+    return lambda key, name=name: psp.parse(
+        entries[key]
+        if isinstance(entries[key], str)
+        else " + ".join(f"{c}*{name}^{n}" for n, c in enumerate(entries[key]))
+    )
+
+
+def test_van_der_pol():
+    found = printed_series(output("van_der_pol.py"))
+    assert found["frequency"].degree() == found["amplitude"].degree() == 20
+    expected = satellite_reference("van_der_pol", "eps")
+    for name, series in found.items():
+        assert series.truncate(degree=12) == expected(name)
+
+
+def test_hill():
+    found, expected = printed_series(output("hill.py")), satellite_reference("hill", "m")
+    assert (found["c"], found["kappa"]) == (expected("c"), expected("kappa"))
+    assert found["perigee"] == expected("perigee_rate_over_n_in_nu", "nu")
+    for name in "XY":
+        assert found[name].truncate(degree=8) == expected(name)
