@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from psp.kernels.memory import release_freed_memory
+from psp.runtime.memory import release_freed_memory
 
 Times = list[float]
 

@@ -13,6 +13,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from psp.errors import PspError
+from psp.released import register_moved_modules
 
 if TYPE_CHECKING:
     from psp import celestial as celestial
@@ -23,15 +24,15 @@ if TYPE_CHECKING:
     from psp.algebra.coordinates import change_coordinates
     from psp.algebra.functions import bracket, cos, exp, lagrange_inversion, log, sin, sqrt, symbols
     from psp.algebra.series import Series
-    from psp.algebra.terms import Term
     from psp.algebra.truncation import truncation, untruncated
     from psp.formats.registry import load, save
-    from psp.formats.theory import Theory
-    from psp.kernels.threads import threads
-    from psp.progress import show_progress
-    from psp.storage.complex_fraction import ComplexFraction
+    from psp.runtime.progress import show_progress
+    from psp.runtime.threads import threads
+    from psp.storage.coefficients.complex_fraction import ComplexFraction
+    from psp.storage.terms import Term
     from psp.text.expressions import parse
     from psp.text.sympy_bridge import from_sympy
+    from psp.theory import Theory
 
 __version__ = "0.1.0"
 
@@ -67,16 +68,18 @@ _HOMES = {
     "algebra.coordinates": "change_coordinates",
     "algebra.functions": "bracket cos exp lagrange_inversion log sin sqrt symbols",
     "algebra.series": "Series",
-    "algebra.terms": "Term",
+    "storage.terms": "Term",
     "algebra.truncation": "truncation untruncated",
     "formats.registry": "load save",
-    "formats.theory": "Theory",
-    "kernels.threads": "threads",
-    "progress": "show_progress",
-    "storage.complex_fraction": "ComplexFraction",
+    "theory": "Theory",
+    "runtime.threads": "threads",
+    "runtime.progress": "show_progress",
+    "storage.coefficients.complex_fraction": "ComplexFraction",
     "text.expressions": "parse",
     "text.sympy_bridge": "from_sympy",
 }
+
+register_moved_modules()
 
 if not TYPE_CHECKING:
 

@@ -97,7 +97,7 @@ def path_forced(compiled):
     """Send every product and evaluation down one path, whatever its size."""
     limit = 0 if compiled else 10**18
     with (
-        mock.patch("psp.algebra.product.MOST_SMALL_PAIRS", limit),
+        mock.patch("psp.algebra.product.choice.MOST_SMALL_PAIRS", limit),
         mock.patch("psp.algebra.evaluation.MOST_SMALL_WORK", limit),
     ):
         yield

@@ -10,8 +10,8 @@ from tests.support import ROOT, python
 
 LAYERS = [
     "errors",
-    "messages",
-    "progress",
+    "released",
+    "runtime",
     "kernels",
     "storage",
     "algebra",
@@ -79,5 +79,5 @@ def test_the_applications_use_only_what_a_user_could():
         for path in (ROOT / "psp" / package).glob("*.py"):
             for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
                 if isinstance(node, ast.ImportFrom) and node.module.startswith("psp."):
-                    allowed = "psp.errors", "psp.progress", "psp.hamiltonian"
+                    allowed = "psp.errors", "psp.runtime.progress", "psp.hamiltonian"
                     assert node.module in allowed or node.module.startswith(f"psp.{package}"), path

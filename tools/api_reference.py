@@ -16,7 +16,7 @@ UNNAMED_RESULTS = [
     "algebra.selection TermColumns",
     "algebra.series.calculus FlowIntegral",
     "algebra.integral SmallDivisor",
-    "formats.theory Time",
+    "theory Time",
     "hamiltonian.birkhoff SmallDivisor",
     "hamiltonian.stability Convergence",
     "hamiltonian.stability Escape",

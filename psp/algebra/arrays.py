@@ -7,17 +7,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from psp.algebra.given import rational
-from psp.algebra.terms import as_written
+from psp.algebra.validation import rational
 from psp.errors import PspError
 from psp.kernels.arrays import Array, Integers, Mask, integer_type, largest
 from psp.kernels.gathering import gather
-from psp.storage import kinds
 from psp.storage.assembly import from_terms
-from psp.storage.coefficients import Coefficients
+from psp.storage.coefficients import kinds
+from psp.storage.coefficients.base import Coefficients
 from psp.storage.names import in_natural_order, name_list
 from psp.storage.nodes import LIMIT, Nodes, nodes_of
 from psp.storage.store import Store
+from psp.storage.terms import as_written
 
 
 class Arrays(NamedTuple):

@@ -6,11 +6,11 @@ from typing import Any, Literal
 import numpy as np
 from sortedcontainers import SortedDict
 
-from psp.algebra.given import rational
 from psp.algebra.series import Series, wrap
+from psp.algebra.validation import rational
 from psp.errors import PspError
-from psp.storage import kinds
-from psp.storage.coefficients import Coefficients, Number
+from psp.storage.coefficients import kinds
+from psp.storage.coefficients.base import Coefficients, Number
 from psp.storage.indexing import POLYNOMIAL, TRIGONOMETRIC, Indexing
 from psp.storage.names import checked_name, in_natural_order
 from psp.storage.nodes import LIMIT, Entry, Nodes, beyond_limit, nodes_of

@@ -15,7 +15,7 @@ from psp.algebra.functions import Pair, checked_pairs, cos, sin, symbols
 from psp.algebra.series import Operand, Series, store_of, wrap
 from psp.algebra.truncation import untruncated
 from psp.errors import PspError
-from psp.storage.complex_fraction import ComplexFraction
+from psp.storage.coefficients.complex_fraction import ComplexFraction
 from psp.storage.store import constant
 
 _KINDS = ("cartesian", "action-angle", "complex")

@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from psp.algebra.product import sum_of_products
+from psp.algebra.product.choice import sum_of_products
 from psp.algebra.truncation import Truncation
 from psp.kernels.gathering import gather
-from psp.storage import kinds
 from psp.storage.assembly import assemble, total
 from psp.storage.blocks import block_places, sorted_blocks
+from psp.storage.coefficients import kinds
 from psp.storage.nodes import nodes_of, sums_of
 from psp.storage.store import ZERO, Store, pruned
 

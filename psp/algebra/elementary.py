@@ -6,13 +6,13 @@ from itertools import count
 from psp.algebra import expansion, scalars
 from psp.algebra.derivative import derivative
 from psp.algebra.power import factored, is_monomial
-from psp.algebra.product import product
-from psp.algebra.terms import brief
+from psp.algebra.product.choice import product
 from psp.algebra.truncation import NONE, Truncation
 from psp.errors import PspError
 from psp.storage.assembly import total
-from psp.storage.coefficients import Number
+from psp.storage.coefficients.base import Number
 from psp.storage.store import ZERO, Store, constant
+from psp.storage.terms import brief
 
 
 def exp(store: Store, truncation: Truncation) -> Store:

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from psp.algebra.given import number_array
+from psp.algebra.validation import number_array
 from psp.errors import PspError
 from psp.kernels.arrays import Array, Doubles, Integers
-from psp.storage import kinds
-from psp.storage.doubles import Double
+from psp.storage.coefficients import kinds
+from psp.storage.coefficients.doubles import Double
+from psp.storage.coefficients.squaring import by_squaring
 from psp.storage.names import in_natural_order
 from psp.storage.nodes import arguments_of, leading_signs
-from psp.storage.squaring import by_squaring
 from psp.storage.store import Store
 
 # Up to this many terms times points NumPy takes less time than importing numba, and little memory.

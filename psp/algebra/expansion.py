@@ -12,15 +12,15 @@ from itertools import count
 
 import numpy as np
 
-from psp.algebra.product import product
-from psp.algebra.terms import brief
+from psp.algebra.product.choice import product
 from psp.algebra.truncation import Truncation, orders
 from psp.errors import PspError
 from psp.kernels.arrays import Mask
-from psp.storage import kinds
 from psp.storage.assembly import total
-from psp.storage.coefficients import Number
+from psp.storage.coefficients import kinds
+from psp.storage.coefficients.base import Number
 from psp.storage.store import ONE, Store, constant
+from psp.storage.terms import brief
 
 # Dropped terms feed errors into every later power, so powers are kept to this part of an amplitude.
 _AMPLITUDE_MARGIN = 1e-3

@@ -5,12 +5,12 @@ from fractions import Fraction
 
 from psp.algebra import derivative, elementary
 from psp.algebra.series import Operand, Series, store_of, wrap
-from psp.algebra.terms import Term, store_of_terms
 from psp.algebra.trigonometry import argument_of, cos_and_sin
 from psp.algebra.truncation import active
 from psp.errors import PspError
 from psp.storage.names import checked_name, name_list
 from psp.storage.store import Store
+from psp.storage.terms import Term, store_of_terms
 
 Pair = tuple[str | Series, str | Series]
 

@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from psp.algebra.derivative import variable_derivative
-from psp.algebra.terms import brief
 from psp.errors import PspError
 from psp.kernels.arrays import Mask
-from psp.storage import kinds
 from psp.storage.assembly import assemble, total
-from psp.storage.coefficients import Coefficients, Number
+from psp.storage.coefficients import kinds
+from psp.storage.coefficients.base import Coefficients, Number
 from psp.storage.nodes import arguments_of, nodes_of, sums_of
 from psp.storage.store import Store
+from psp.storage.terms import brief
 
 # A divisor in doubles this small beside its own summands is nothing but their rounding.
 _ROUNDING = 4 * 2.0**-52

@@ -12,10 +12,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from psp.algebra.terms import Term, store_of_terms, terms_of
-from psp.storage import kinds
-from psp.storage.coefficients import Number
+from psp.storage.coefficients import kinds
+from psp.storage.coefficients.base import Number
 from psp.storage.store import Store
+from psp.storage.terms import Term, store_of_terms, terms_of
 
 Form = dict[str, Number]  # the coefficient of each name; the constant is under ""
 

@@ -6,13 +6,14 @@ from fractions import Fraction
 import numpy as np
 
 from psp.algebra import expansion, scalars
-from psp.algebra.given import rational
-from psp.algebra.product import product
+from psp.algebra.product.choice import product
 from psp.algebra.truncation import NONE, Truncation, orders
+from psp.algebra.validation import rational
 from psp.errors import PspError
 from psp.kernels.arrays import largest
-from psp.storage import budget, kinds
-from psp.storage.coefficients import Number
+from psp.runtime import budget
+from psp.storage.coefficients import kinds
+from psp.storage.coefficients.base import Number
 from psp.storage.nodes import LIMIT, beyond_limit, nodes_of
 from psp.storage.store import ONE, ZERO, Store, constant
 

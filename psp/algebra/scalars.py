@@ -5,13 +5,14 @@ import math
 from fractions import Fraction
 from typing import Literal
 
-from psp.algebra.terms import brief
 from psp.errors import PspError
-from psp.storage import budget, kinds
-from psp.storage.coefficients import Number
-from psp.storage.doubles import OVERFLOW
-from psp.storage.squaring import by_squaring
+from psp.runtime import budget
+from psp.storage.coefficients import kinds
+from psp.storage.coefficients.base import Number
+from psp.storage.coefficients.doubles import OVERFLOW
+from psp.storage.coefficients.squaring import by_squaring
 from psp.storage.store import constant
+from psp.storage.terms import brief
 
 # About 300,000 decimal digits: beyond it a power of a number is surely a slip, and would hang.
 MOST_BITS = 2**20

@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 
 from psp.algebra import scalars
-from psp.algebra.terms import as_written
 from psp.algebra.truncation import DegreeBound, orders
 from psp.errors import PspError
 from psp.kernels.arrays import Array, Integers, Mask
 from psp.kernels.gathering import gather
-from psp.storage import kinds
 from psp.storage.assembly import assemble
-from psp.storage.coefficients import Coefficients, Number
+from psp.storage.coefficients import kinds
+from psp.storage.coefficients.base import Coefficients, Number
 from psp.storage.names import checked_name
 from psp.storage.nodes import UNIT, Nodes, aligned
 from psp.storage.store import Store
+from psp.storage.terms import as_written
 
 
 class TermColumns:

@@ -15,15 +15,15 @@ from psp.algebra import expansion
 from psp.algebra.derivative import angle_derivative
 from psp.algebra.linear_change import exchanges
 from psp.algebra.power import in_family_of, is_monomial, power, quotient
-from psp.algebra.product import product, sum_of_products
+from psp.algebra.product.choice import product, sum_of_products
 from psp.algebra.trigonometry import Argument, argument_of, cos_and_sin, without_pi
 from psp.algebra.truncation import NONE, DegreeBound, Truncation
 from psp.errors import PspError
 from psp.kernels.arrays import Integers
 from psp.kernels.codes import stable_order
-from psp.storage import kinds
 from psp.storage.assembly import assemble
-from psp.storage.coefficients import Number
+from psp.storage.coefficients import kinds
+from psp.storage.coefficients.base import Number
 from psp.storage.nodes import Nodes, arguments_of, concatenated, harmonics_of, nodes_of, sums_of
 from psp.storage.store import ONE, ZERO, Store, constant, pruned
 

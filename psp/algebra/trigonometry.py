@@ -7,17 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from psp.algebra import expansion, scalars
-from psp.algebra.product import product, sum_of_products
-from psp.algebra.terms import Term, brief, store_of_terms, terms_of
+from psp.algebra.product.choice import product, sum_of_products
 from psp.algebra.truncation import NONE, Truncation, orders
 from psp.errors import PspError
 from psp.kernels.arrays import Integers, column_sums
-from psp.storage import kinds
 from psp.storage.assembly import assemble, total
-from psp.storage.coefficients import Number
+from psp.storage.coefficients import kinds
+from psp.storage.coefficients.base import Number
 from psp.storage.names import PI
 from psp.storage.nodes import nodes_of
 from psp.storage.store import ZERO, Store, constant
+from psp.storage.terms import Term, brief, store_of_terms, terms_of
 
 _QUARTER_TURNS = (1, 0), (0, 1), (-1, 0), (0, -1)  # their cosine and sine
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psp.algebra.given import rational
+from psp.algebra.validation import rational
 from psp.errors import PspError, whole
 from psp.kernels.arrays import Integers, Mask, column_sums, largest
 from psp.kernels.gathering import gather

@@ -18,7 +18,7 @@ from psp import Series
 from psp.celestial import kepler
 from psp.celestial.planets import STAR, Planet, names_of, pairs_of, planets_of
 from psp.errors import whole
-from psp.progress import track
+from psp.runtime.progress import track
 
 
 class _Orbit(NamedTuple):

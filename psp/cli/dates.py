@@ -11,8 +11,8 @@ import numpy as np
 
 from psp.errors import PspError
 from psp.formats.lines import read_number
-from psp.formats.theory import Theory
-from psp.messages import warn
+from psp.runtime.messages import warn
+from psp.theory import Theory
 
 _J2000 = datetime(2000, 1, 1, 12), 2451545.0
 _MOST_DATES = 10**7

@@ -4,11 +4,11 @@ import sys
 from argparse import Namespace
 
 from psp.cli.dates import date_range, julian_date, warn_if_remote
-from psp.cli.display import amplitude_table
+from psp.cli.repl.display import amplitude_table
 from psp.cli.transfer import given_values, loaded, saved
 from psp.formats import registry
-from psp.formats.theory import Theory
-from psp.messages import printable, warn
+from psp.runtime.messages import printable, warn
+from psp.theory import Theory
 
 _LARGEST_SHOWN = 5
 

@@ -8,9 +8,9 @@ import os
 import sys
 from collections.abc import Sequence
 
-from psp import progress
 from psp.cli.options import parsed
 from psp.errors import PspError
+from psp.runtime import progress
 
 _INTERRUPTED = 130  # as a shell reports Ctrl-C
 
@@ -57,7 +57,7 @@ def _run(options: argparse.Namespace) -> int:
         {"convert": convert, "eval": evaluate, "info": describe}[options.command](options)
         return 0
 
-    from psp.cli.session import Session
+    from psp.cli.repl.session import Session
     from psp.text.source import Source
 
     session = Session()
@@ -68,11 +68,11 @@ def _run(options: argparse.Namespace) -> int:
     elif options.statements is not None:
         session.run(Source(options.statements))
     elif sys.stdin.isatty():
-        from psp.cli.prompt import converse
+        from psp.cli.repl.prompt import converse
 
         converse(session)
     else:
-        from psp.cli.pipe import read_pipe
+        from psp.cli.repl.pipe import read_pipe
 
         return 0 if read_pipe(session) else 1
     return 0

@@ -6,7 +6,7 @@ import psp
 from psp.errors import PspError
 from psp.formats import registry
 from psp.hamiltonian import Hamiltonian, centre_manifold, normal_form
-from psp.messages import warn
+from psp.runtime.messages import warn
 from psp.storage.names import in_natural_order, name_list
 
 _MOST_DIVISORS_SHOWN = 10

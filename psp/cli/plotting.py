@@ -1,24 +1,16 @@
-"""The `plot` command, at the prompt and on the command line."""
-
-from __future__ import annotations
+"""The `plot` subcommand, and the choice of a picture, which the prompt shares."""
 
 import math
-import re
 from argparse import Namespace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from psp import plot
-from psp.cli.commands import subject, unquoted, words_of
 from psp.cli.dates import julian_date, warn_if_remote
 from psp.cli.transfer import given_values, loaded, number
 from psp.errors import PspError
-from psp.formats.theory import UNNAMED, Theory
-from psp.messages import warn
+from psp.runtime.messages import warn
 from psp.storage.names import in_natural_order, name_list
-from psp.text.source import Span
-
-if TYPE_CHECKING:
-    from psp.cli.session import Session
+from psp.theory import Theory
 
 
 class Request(NamedTuple):
@@ -35,42 +27,10 @@ def plot_file(options: Namespace) -> None:
     dates, values = list(map(julian_date, options.dates or ())), given_values(options)
     variables = name_list(" ".join(options.norms)) if options.norms else None
     kind = "spectrum" if options.spectrum else "norms" if options.norms is not None else ""
-    _draw(loaded(options)[0], Request(kind, ranges, dates, values, variables, options.output))
+    draw(loaded(options)[0], Request(kind, ranges, dates, values, variables, options.output))
 
 
-def plot_statement(session: Session, rest: Span) -> None:
-    kind = re.match(r"(?:(spectrum|norms)(?:\s+|$))?", rest.text)
-    first_setting = re.search(r"[\w']+=|$", rest.text)
-    assert kind and first_setting
-    expression = rest.part(kind.end(), max(first_setting.start(), kind.end()))
-    request = Request(kind[1] or "", [], [], {}, None, None)
-    for word in words_of(rest.part(first_setting.start())):
-        key, equals, text = word.text.partition("=")
-        value, (start, dots, stop) = word.part(len(key) + 1), text.partition("..")
-        if not equals or not text:
-            raise word.error("expected a setting without blanks, like M=0..2*pi or e=0.1")
-        if key == "file":
-            request = request._replace(file=unquoted(value))
-        elif key == "in":
-            request = request._replace(variables=name_list(text))
-        elif key == "dates":
-            request.dates[:] = julian_date(start), julian_date(stop)
-        elif dots:
-            first, last = map(
-                session.number, (value.part(0, len(start)), value.part(len(start) + 2))
-            )
-            request.ranges.append((key, first, last))
-        else:
-            request.values[key] = session.number(value)
-    names, known = [name.strip() for name in expression.text.split(",")], session.workspace.series
-    if set(names) <= known.keys() - {"_"}:
-        series = {name: known[name] for name in names}
-    else:
-        series = {UNNAMED: subject(session, expression)}
-    _draw(session.workspace.theory(series), request)
-
-
-def _draw(theory: Theory, request: Request) -> None:
+def draw(theory: Theory, request: Request) -> None:
     kind, ranges, dates, values, variables, file = request
     if (bool(kind) + bool(ranges) + bool(dates)) > 1 or len(ranges) > 2:
         raise PspError(

@@ -10,10 +10,10 @@ from psp.cli.dates import julian_date
 from psp.errors import PspError
 from psp.formats import registry
 from psp.formats.files import ReadOptions
-from psp.formats.theory import Theory
-from psp.messages import printable, warn
+from psp.runtime.messages import printable, warn
 from psp.storage.names import checked_name, name_list
 from psp.text.expressions import parse
+from psp.theory import Theory
 
 
 def loaded(options: Namespace) -> tuple[Theory, str]:

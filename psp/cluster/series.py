@@ -14,8 +14,8 @@ from psp.algebra.truncation import active, described
 from psp.cluster.tasks import Job, Shard
 from psp.errors import PspError
 from psp.formats.files import PathName
+from psp.formats.own.shards import write_folder
 from psp.formats.registry import save
-from psp.formats.shards import write_folder
 from psp.storage.assembly import total
 
 

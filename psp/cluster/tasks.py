@@ -6,11 +6,11 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 from psp.algebra.derivative import bracket_factors
-from psp.algebra.product import shares_of_sum
+from psp.algebra.product.choice import shares_of_sum
 from psp.algebra.series import Series, store_of, wrap
 from psp.algebra.truncation import Truncation
 from psp.errors import PspError
-from psp.kernels.threads import threads
+from psp.runtime.threads import threads
 from psp.storage.store import Store
 
 # Long beside the millisecond that Dask spends on a task, and short enough to make a small shard.

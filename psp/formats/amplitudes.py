@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from psp.algebra.series import Series
-from psp.formats.theory import Time
+from psp.theory import Time
 
 ARCSECOND = math.pi / 648000
 CENTURIES = Time("t", 2451545.0, 36525.0)

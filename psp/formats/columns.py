@@ -5,12 +5,12 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from psp.algebra.given import rational
 from psp.algebra.series import Series
+from psp.algebra.validation import rational
 from psp.errors import PspError
 from psp.formats.lines import Line, read_coefficient, read_number
-from psp.storage.coefficients import Number
-from psp.storage.complex_fraction import ComplexFraction
+from psp.storage.coefficients.base import Number
+from psp.storage.coefficients.complex_fraction import ComplexFraction
 from psp.storage.names import checked_name
 from psp.storage.nodes import LIMIT, beyond_limit
 

@@ -7,9 +7,9 @@ from typing import Any
 from psp.algebra.series import Series, store_of, wrap
 from psp.errors import PspError
 from psp.formats.files import Input
-from psp.formats.theory import Theory
-from psp.storage import kinds
+from psp.storage.coefficients import kinds
 from psp.text.source import TextError
+from psp.theory import Theory
 
 VERSION = 1
 _TYPES = {int: ", an integer", str: ", a string", list: ", a list"}

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from psp.errors import PspError
-from psp.formats.theory import Theory
 from psp.storage.names import in_natural_order
+from psp.theory import Theory
 
 _SPELLINGS = str.maketrans({"µ": "micro", "μ": "micro", "°": "deg", "″": "arcsec", "′": "arcmin"})
 

@@ -11,21 +11,7 @@ from typing import NamedTuple
 from psp.algebra.series import store_of, wrap
 from psp.algebra.truncation import untruncated
 from psp.errors import PspError
-from psp.formats import (
-    csv_format,
-    elp,
-    iers,
-    json_format,
-    latex_document,
-    mathematica,
-    npz,
-    piranha,
-    psp_text,
-    shards,
-    table,
-    vsop87,
-)
-from psp.formats.evaluators import c, fortran, python
+from psp.formats.export import c, fortran, latex_document, mathematica, python
 from psp.formats.files import (
     STANDARD_STREAM,
     Input,
@@ -36,10 +22,12 @@ from psp.formats.files import (
     write_whole,
 )
 from psp.formats.output import Output
-from psp.formats.theory import Content, Theory, theory_of
-from psp.messages import warn
+from psp.formats.own import csv_format, json_format, npz, psp_text, shards
+from psp.formats.published import elp, iers, piranha, table, vsop87
+from psp.runtime.messages import warn
 from psp.storage.assembly import with_angles_in_order
 from psp.storage.names import name_list
+from psp.theory import Content, Theory, theory_of
 
 
 class Format(NamedTuple):

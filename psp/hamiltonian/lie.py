@@ -8,7 +8,7 @@ import psp
 from psp import PspError, Series
 from psp.errors import whole
 from psp.hamiltonian.system import Pairs, flat, named_pairs
-from psp.progress import track
+from psp.runtime.progress import track
 
 
 class Grading(NamedTuple):

@@ -7,7 +7,7 @@ import psp
 from psp import PspError, Series
 from psp.hamiltonian.lie import Grading, LieSeries, LieTransform, total
 from psp.hamiltonian.system import flat, names_in
-from psp.progress import track
+from psp.runtime.progress import track
 
 # Takes R, and gives the part Z that stays and the generator χ for which R + {H₀, χ} = Z.
 Solver = Callable[[Series], tuple[Series, Series]]

@@ -8,8 +8,8 @@ import numpy as np
 from psp.kernels.arrays import Doubles, Integers, Mask, aligned_zeros, starts_of
 from psp.kernels.compiler import kernel, subroutine
 from psp.kernels.recurrence import Powers, Recurrence, powers_of, recurrence
-from psp.kernels.threads import run_all, stop_flag
 from psp.kernels.vectors import load, spread, store
+from psp.runtime.threads import run_all, stop_flag
 
 # Points in a block: four of the widest vectors, which is enough to hide their latency.
 _BLOCK = 32

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from psp.kernels.arrays import Array, Integers, Mask
-from psp.kernels.threads import in_stretches, run_all
+from psp.runtime.threads import in_stretches, run_all
 
 _STRETCH = 2**16  # so many 64-bit places stay in the cache
 

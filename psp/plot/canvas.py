@@ -13,7 +13,7 @@ import numpy as np
 
 from psp.errors import PspError
 from psp.formats.files import PathName, checked_path, write_whole
-from psp.text.latex import LATEX
+from psp.printing.latex import LATEX
 
 
 @contextmanager

@@ -5,20 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from psp.algebra.given import number_array, real_array
 from psp.algebra.series import Series, store_of
 from psp.algebra.series.base import by_name
 from psp.algebra.truncation import untruncated
+from psp.algebra.validation import number_array, real_array
 from psp.errors import PspError, whole
 from psp.formats.files import PathName
-from psp.formats.theory import UNNAMED, Content, Theory, theory_of
 from psp.kernels.arrays import Array, Doubles
 from psp.kernels.codes import encode, rank
 from psp.plot.canvas import canvas, label
 from psp.plot.sampling import sampled
-from psp.storage import kinds
+from psp.storage.coefficients import kinds
 from psp.storage.names import checked_name
 from psp.storage.nodes import arguments_of
+from psp.theory import UNNAMED, Content, Theory, theory_of
 
 Interval = tuple[Any, float, float]  # a name, and its first and last value
 Values = Mapping[Any, Any] | None

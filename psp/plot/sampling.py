@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from psp.formats.theory import Theory
 from psp.kernels.arrays import Array, Doubles
-from psp.messages import warn
-from psp.storage import kinds
+from psp.runtime.messages import warn
+from psp.storage.coefficients import kinds
+from psp.theory import Theory
 
 Evaluate = Callable[[Doubles], Mapping[str, Any]]
 

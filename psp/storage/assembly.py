@@ -8,8 +8,9 @@ import numpy as np
 from psp.kernels.arrays import Integers, Mask, run_starts
 from psp.kernels.codes import stable_order
 from psp.kernels.gathering import gather
-from psp.storage import budget, kinds
-from psp.storage.coefficients import Coefficients
+from psp.runtime import budget
+from psp.storage.coefficients import kinds
+from psp.storage.coefficients.base import Coefficients
 from psp.storage.nodes import Nodes, concatenated, harmonics_of, leading_signs
 from psp.storage.store import ZERO, Store, pruned
 

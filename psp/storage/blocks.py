@@ -7,7 +7,7 @@ import numpy as np
 from psp.kernels.arrays import Array, Integers, Mask, edges_of, integer_type, quantiles, run_starts
 from psp.kernels.codes import encode, stable_order
 from psp.kernels.gathering import by_columns, in_bands
-from psp.kernels.threads import even_rounds, run_all
+from psp.runtime.threads import even_rounds, run_all
 from psp.storage.indexing import order_code
 from psp.storage.nodes import Nodes
 

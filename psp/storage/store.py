@@ -7,9 +7,9 @@ import numpy as np
 from psp.kernels.arrays import Array, Integers, Mask, edges_of, largest, run_starts
 from psp.kernels.codes import stable_order
 from psp.kernels.gathering import gather, occurring
-from psp.storage import kinds
-from psp.storage.coefficients import Coefficients, Number
-from psp.storage.exact import Exact
+from psp.storage.coefficients import kinds
+from psp.storage.coefficients.base import Coefficients, Number
+from psp.storage.coefficients.exact import Exact
 from psp.storage.indexing import POLYNOMIAL, TRIGONOMETRIC, Indexing
 from psp.storage.names import in_natural_order
 from psp.storage.nodes import UNIT, Nodes

@@ -15,23 +15,22 @@ from typing import Any
 
 from lark import Token
 
-from psp import progress
 from psp.algebra import expansion, scalars
 from psp.algebra.power import is_monomial, power, quotient
-from psp.algebra.product import product
+from psp.algebra.product.choice import product
 from psp.algebra.series import Series, store_of, wrap
 from psp.algebra.series.base import exponent_of, number_of
-from psp.algebra.terms import Term, store_of_terms
 from psp.algebra.trigonometry import without_pi
 from psp.algebra.truncation import NONE, Truncation, replaced_by
 from psp.errors import PspError
+from psp.runtime import progress
 from psp.storage.assembly import total
-from psp.storage.coefficients import Number
+from psp.storage.coefficients.base import Number
 from psp.storage.names import NOT_NUMBERS, PI, PI_NAMES, checked_name
 from psp.storage.store import Store, constant
-from psp.text import loose
+from psp.storage.terms import Term, store_of_terms
+from psp.text import term_lists
 from psp.text.functions import Function, function_named
-from psp.text.loose import Loose
 from psp.text.numerals import (
     read_ball,
     read_decimal,
@@ -44,8 +43,9 @@ from psp.text.parser import Node, literal, position
 from psp.text.products import compound_terms, compound_tree, names_written, with_operators
 from psp.text.scope import Definition, Scope
 from psp.text.source import Span, TextError
+from psp.text.term_lists import TermList
 
-Value = Loose | Store
+Value = TermList | Store
 Factor = tuple[bool, Value]  # whether to divide by it, and its value
 Parameter = Callable[[Truncation, bool], Value]
 
@@ -70,7 +70,7 @@ def _stored(value: Value) -> Store:
 class Evaluator:
     """Each method gives a value that is right at least in the terms that its rule keeps.
 
-    Loose terms are never truncated. Operands are cut by degree alone, since a later step could
+    TermList terms are never truncated. Operands are cut by degree alone, since a later step could
     bring back a small or a high harmonic term; only an infinite expansion needs the amplitude.
     """
 
@@ -81,7 +81,7 @@ class Evaluator:
         self._parameters = parameters  # inside a function that a user defined
         self._bound = scope.series.keys() | parameters.keys() if parameters else scope.series
         self._nesting = self._expansions = 0
-        self._compounds: dict[str, Loose | None] = {}
+        self._compounds: dict[str, TermList | None] = {}
         self._in_argument = False  # of cos or sin, where pi is kept as a symbol
 
     def value(self, node: Node, rule: Truncation) -> Value:
@@ -121,24 +121,24 @@ class Evaluator:
         if token.type == "BALL":
             return constant(read_ball(text))
         if token.type == "DECIMAL" and self._scope.family == "ball":  # as typed, not as a double
-            return loose.number(read_exact_decimal(text))
+            return term_lists.number(read_exact_decimal(text))
         if token.type != "NAME":
-            return loose.number(_READERS[token.type](text))
+            return term_lists.number(_READERS[token.type](text))
         if text in self._parameters:
             return self._parameters[text](rule, self._in_argument)
         if text in self._scope.series:
             return store_of(self._scope.series[text])
         if text in PI_NAMES:
             if self._in_argument:
-                return loose.variable(PI)
+                return term_lists.variable(PI)
             return (
                 constant(scalars.pi("ball"))
                 if self._scope.family == "ball"
-                else loose.number(math.pi)
+                else term_lists.number(math.pi)
             )
         if text in NOT_NUMBERS:
             raise PspError(f"{text} is not a finite number")
-        return loose.variable(text)
+        return term_lists.variable(text)
 
     def _compound(self, token: Token, rule: Truncation) -> Value:
         if token.value not in self._compounds:
@@ -150,7 +150,7 @@ class Evaluator:
         return _with_sign(sign, self.value(operand, rule))
 
     def _sum(self, children: list[Any], rule: Truncation) -> Value:
-        terms: Loose = []
+        terms: TermList = []
         stores = []
         rule = rule._replace(amplitude=None) if rule.amplitude else rule
         summands: Iterable[tuple[Any, Node]] = zip(["+", *children[1::2]], children[::2])
@@ -195,7 +195,7 @@ class Evaluator:
             return False, self.value(node, rule)
         divisor = self._base(node, -1, rule)
         try:
-            if not isinstance(divisor, Store) and loose.is_monomial(divisor):
+            if not isinstance(divisor, Store) and term_lists.is_monomial(divisor):
                 return True, divisor
             if is_monomial(store := _stored(divisor)):
                 return True, divisor
@@ -208,11 +208,11 @@ class Evaluator:
         exponent_node = rest[0] if rest else literal(read_superscript(operator))
         value = self._operand(exponent_node, NONE)
         try:
-            exponent = None if isinstance(value, Store) else loose.rational(value)
+            exponent = None if isinstance(value, Store) else term_lists.rational(value)
             exponent = exponent_of(wrap(_stored(value))) if exponent is None else exponent
             base = self._base(base_node, exponent, Truncation(rule.bounds))
             if isinstance(exponent, int) or self._scope.family == "exact":
-                simple = None if isinstance(base, Store) else loose.power(base, exponent)
+                simple = None if isinstance(base, Store) else term_lists.power(base, exponent)
                 if simple is not None:
                     return simple
             store = self.raised(base)
@@ -270,7 +270,7 @@ class Evaluator:
         inner = rule.loosened(lost * bound.heaviest() for bound in rule.bounds)
         if name in ("cos", "sin"):
             angle = self._operand(nodes[0], inner, in_argument=True)
-            if not isinstance(angle, Store) and (multipliers := loose.as_argument(angle)):
+            if not isinstance(angle, Store) and (multipliers := term_lists.as_argument(angle)):
                 return [Term(1, {}, multipliers, name)]
             arguments: list[object] = [wrap(self.raised(angle))]
         elif name == "ball":  # pi and decimals must not pass through doubles
@@ -364,7 +364,9 @@ def _folded(factors: list[Factor]) -> list[Factor]:
     for divides, value in factors[1:]:
         if isinstance(result, Store) or isinstance(value, Store):
             break
-        if (simple := (loose.quotient if divides else loose.product)(result, value)) is None:
+        if (
+            simple := (term_lists.quotient if divides else term_lists.product)(result, value)
+        ) is None:
             break
         result, done = simple, done + 1
     return [(False, result), *factors[done:]]
@@ -387,4 +389,4 @@ def _growth(factors: list[Factor]) -> float:
 def _with_sign(sign: str, value: Value) -> Value:
     if sign == "+":
         return value
-    return value.negated() if isinstance(value, Store) else loose.negated(value)
+    return value.negated() if isinstance(value, Store) else term_lists.negated(value)

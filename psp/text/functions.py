@@ -9,7 +9,7 @@ from psp.algebra import functions
 from psp.algebra.coordinates import change_coordinates
 from psp.algebra.series import Series, store_of, wrap
 from psp.errors import PspError
-from psp.storage import budget
+from psp.runtime import budget
 from psp.text import margins
 from psp.text.scope import EMPTY
 

@@ -9,10 +9,10 @@ from itertools import repeat
 
 from psp.algebra import scalars
 from psp.errors import PspError
-from psp.storage import budget
-from psp.storage.coefficients import Coefficients, Number
-from psp.storage.complex_fraction import ComplexFraction
-from psp.storage.exact import Exact
+from psp.runtime import budget
+from psp.storage.coefficients.base import Coefficients, Number
+from psp.storage.coefficients.complex_fraction import ComplexFraction
+from psp.storage.coefficients.exact import Exact
 
 _PLAIN_DIGITS = 600  # below any limit that Python can be set to
 MOST_DIGITS = 400_000  # more than any power can make; reading them takes quadratic time
@@ -70,7 +70,7 @@ def read_imaginary(text: str) -> Number:
 
 def read_ball(text: str) -> Number:
     """A ball that holds `[midpoint +/- radius]`, or two such intervals with a comma between."""
-    from psp.storage.balls import ball_of
+    from psp.storage.coefficients.balls import ball_of
 
     try:
         decimals = [Decimal(part.strip()) for part in text[1:-1].replace("+/-", ",").split(",")]
@@ -127,7 +127,7 @@ def _rounded_ball(ball: Number) -> str:
 
 
 def _whole_ball(ball: Number) -> str:
-    from psp.storage.balls import extent
+    from psp.storage.coefficients.balls import extent
 
     def decimal(dyadic: Fraction) -> Decimal:
         places = dyadic.denominator.bit_length() - 1

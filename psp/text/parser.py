@@ -10,9 +10,9 @@ from typing import Any, Literal, TypeAlias
 
 from lark import Lark, Token, Tree, UnexpectedInput, UnexpectedToken
 
-from psp import progress
-from psp.messages import warn
-from psp.storage.coefficients import Number
+from psp.runtime import progress
+from psp.runtime.messages import warn
+from psp.storage.coefficients.base import Number
 from psp.text.source import Span
 
 Node: TypeAlias = Tree[Any] | Token

@@ -6,12 +6,12 @@ from typing import Any
 
 from lark import Token, Tree
 
-from psp.algebra.terms import Term
 from psp.storage.names import RESERVED
+from psp.storage.terms import Term
 from psp.text.functions import FUNCTIONS
-from psp.text.loose import Loose
 from psp.text.parser import Node, position
 from psp.text.source import Span
+from psp.text.term_lists import TermList
 
 _ELEMENTARY = ("cos", "sin", "exp", "log", "sqrt")  # which people write without parentheses
 _FACTOR = re.compile(r"([^*^]+)(?:\^(-?[0-9]+))?")
@@ -68,7 +68,7 @@ def _function_at_end(factor: Node, functions: Container[str]) -> str | None:
     return str(factor) if factor.type == "NAME" and factor.lower() in functions else None
 
 
-def compound_terms(token: Token, bound: Container[str]) -> Loose | None:
+def compound_terms(token: Token, bound: Container[str]) -> TermList | None:
     """The term of a MONOMIAL or HARMONIC token, if its names are distinct and plain."""
     pieces = _pieces(token)
     entries = dict(pieces)

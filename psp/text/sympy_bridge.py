@@ -7,9 +7,9 @@ from lark import Token, Tree
 
 from psp.algebra.series import Series, store_of
 from psp.errors import PspError
-from psp.storage import kinds
-from psp.storage.coefficients import Number
-from psp.storage.complex_fraction import ComplexFraction
+from psp.storage.coefficients import kinds
+from psp.storage.coefficients.base import Number
+from psp.storage.coefficients.complex_fraction import ComplexFraction
 from psp.storage.names import checked_name
 from psp.text.expressions import series_of
 from psp.text.parser import Node, literal

@@ -11,9 +11,9 @@ import numpy as np
 import pytest
 
 import psp
-from psp.algebra.compiled import product
-from psp.algebra.compiled.lanes import DoubleLanes
-from psp.algebra.product import shares_of_sum
+from psp.algebra.product import planned as product
+from psp.algebra.product.choice import shares_of_sum
+from psp.algebra.product.lanes import DoubleLanes
 from psp.algebra.truncation import Truncation
 from psp.kernels.product import engine, plan, tasks
 from tests.support import path_forced, random_series

@@ -91,7 +91,9 @@ def test_truncation_reports_a_bound():
 
 def test_long_jobs_show_progress_only_on_a_terminal():
     psp.save("long.psp", psp.parse("(1 + w + x + y + z)^20"))
-    Path("sitecustomize.py").write_text("import psp.progress; psp.progress._DELAY = 0")
+    Path("sitecustomize.py").write_text(
+        "import psp.runtime.progress; psp.runtime.progress._DELAY = 0"
+    )
     environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(Path.cwd()), str(ROOT)])}
     with Terminal("info", "long.psp", env=environment) as terminal:
         assert re.search(r"adding terms +\d+%", terminal.expect("largest"))

@@ -5,8 +5,8 @@ import re
 import pytest
 
 from psp import PspError
-from psp.cli.commands import COMMANDS
-from psp.cli.session import Session
+from psp.cli.repl.commands import COMMANDS
+from psp.cli.repl.session import Session
 from psp.text.functions import FUNCTIONS
 from psp.text.source import Source
 from tests.support import ROOT

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 import psp
 from psp import PspError
-from psp.cli.commands import COMMANDS
-from psp.cli.session import Session
+from psp.cli.repl.commands import COMMANDS
+from psp.cli.repl.session import Session
 from psp.text.source import Source
 from tests.support import FIXTURES
 

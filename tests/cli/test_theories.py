@@ -7,7 +7,7 @@ import pytest
 import psp
 from psp import PspError
 from psp.cli.dates import julian_date
-from psp.cli.session import Session
+from psp.cli.repl.session import Session
 from psp.text.source import Source
 from tests.support import FIXTURES, shared
 

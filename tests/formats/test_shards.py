@@ -6,7 +6,7 @@ import pytest
 
 import psp
 from psp.formats.files import write_whole
-from psp.formats.shards import write_folder
+from psp.formats.own.shards import write_folder
 from tests.support import FIXTURES
 
 FIRST, SECOND = psp.parse("1/3 - 2^70*x*cos(a)"), psp.parse("x^(1/2)*sin(a - b)")
@@ -63,7 +63,7 @@ def test_an_interrupt_just_after_the_manifest_leaves_the_new_series(folder, monk
         write_whole(*arguments)
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("psp.formats.shards.write_whole", interrupted)
+    monkeypatch.setattr("psp.formats.own.shards.write_whole", interrupted)
     with pytest.raises(KeyboardInterrupt):
         write_folder(folder, [1], lambda paths: psp.save(paths[0], SECOND))
     assert psp.load(folder)["series"] == SECOND and len(list(folder.iterdir())) == 2

@@ -1,74 +1,20 @@
-"""The compiled product as a program: its cache, its instructions, its memory, and stopping it."""
+"""The compiled product as a program: its instructions, its memory, and stopping it."""
 
-import importlib
 import os
-import pkgutil
 import platform
 import re
-import shutil
 import signal
 import threading
-from pathlib import Path
-from typing import get_type_hints
 from unittest import mock
 
 import numpy as np
 import pytest
-from numba.extending import is_jitted
 
 import psp
-from tests.support import ROOT, Terminal, path_forced, python, random_series
+from tests.support import path_forced, python, random_series
 
 DENSE = "f = psp.parse('(1 + x + 2*y + 3*z)^12'); h = f*f; assert h.norm() == 7**24"
 DOUBLES = "f = psp.parse('(1.0 + x + y + z)^12'); assert (f*f).norm() == 4**24"
-
-
-def test_the_first_compilation_is_announced_on_a_terminal_and_cached(tmp_path):
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    for announcements in (1, 0):
-        with Terminal("-c", "f = (1.0 + x + y + z)^12; norm(f*f)", env=environment) as terminal:
-            assert terminal.expect(f"{4**24}.0").count("compiling") == announcements
-
-
-def test_a_read_only_installation_still_works(tmp_path):
-    """A file where each cache folder would go stops even the superuser from making it."""
-    shutil.copytree(ROOT / "psp", "psp", ignore=shutil.ignore_patterns("__pycache__"))
-    shutil.copy(ROOT / "grammar" / "psp.lark", "psp/text")
-    for package in Path("psp").rglob("__init__.py"):
-        package.with_name("__pycache__").touch()
-    Path("home").touch()
-    environment = os.environ | dict.fromkeys(["HOME", "XDG_CACHE_HOME"], str(tmp_path / "home"))
-    environment.pop("NUMBA_CACHE_DIR", None)
-    done = python("-c", f"import psp; {DOUBLES}; print(psp.__file__)", env=environment)
-    assert (done.stderr, done.stdout.strip()) == ("", str(tmp_path / "psp" / "__init__.py"))
-
-
-def test_the_classes_in_released_caches_keep_their_names():
-    """numba unpickles a cache's index, and so finds these classes, before it sees that it is stale.
-
-    A new class goes in the list. One that is no longer used must stay importable.
-    """
-    released = {
-        "evaluation": {"Terms", "_Monomials", "_Scratch"},
-        "recurrence": {"Powers", "Recurrence"},
-        "product.loops": {"Side", "Slices", "Accumulator", "Output"},
-        "product.pairing": {"_Keys"},
-        "product.placing": {"Terms"},
-    }
-    classes = {
-        getattr(importlib.import_module(f"psp.kernels.{module}"), name)
-        for module, names in released.items()
-        for name in names
-    }
-
-    def tuples_in(annotated):
-        own = {hint for hint in get_type_hints(annotated).values() if hasattr(hint, "_fields")}
-        return own.union(*map(tuples_in, own))
-
-    modules = pkgutil.walk_packages(psp.kernels.__path__, "psp.kernels.")
-    members = [m for found in modules for m in vars(importlib.import_module(found.name)).values()]
-    kernels = [member.py_func for member in members if is_jitted(member)]
-    assert set().union(*map(tuples_in, kernels)) == classes
 
 
 def test_a_processor_without_modern_instructions(tmp_path):

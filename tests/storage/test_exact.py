@@ -4,7 +4,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from psp.storage.exact import Exact
+from psp.storage.coefficients.exact import Exact
 
 
 @pytest.mark.parametrize("bits", [0, 30, 31, 32, 62, 63, 64, 95, 96, 500])

@@ -6,8 +6,8 @@ from typing import Any, Self, TypeAlias
 
 from psp.algebra.truncation import active
 from psp.errors import PspError
-from psp.storage import kinds
-from psp.storage.coefficients import Number
+from psp.storage.coefficients import kinds
+from psp.storage.coefficients.base import Number
 from psp.storage.names import Symbolic, checked_name
 from psp.storage.store import Store, constant
 

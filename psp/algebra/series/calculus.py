@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple, Self
 
 from psp.algebra import derivative, integral, substitution
-from psp.algebra.given import real_number
 from psp.algebra.series.base import (
     Base,
     Name,
@@ -15,11 +14,12 @@ from psp.algebra.series.base import (
     store_of,
     term_of,
 )
-from psp.algebra.terms import terms_of
 from psp.algebra.truncation import active
+from psp.algebra.validation import real_number
 from psp.errors import PspError
 from psp.storage.names import checked_name, name_list
 from psp.storage.store import Store
+from psp.storage.terms import terms_of
 
 
 class FlowIntegral(NamedTuple):

@@ -6,21 +6,21 @@ from typing import Any, Literal, NoReturn, TypeAlias, Union
 
 import numpy as np
 
-from psp.algebra import terms
 from psp.algebra.arrays import Arrays, arrays_of, store_of_arrays
 from psp.algebra.evaluation import evaluate
 from psp.algebra.power import power, quotient
-from psp.algebra.product import product
+from psp.algebra.product.choice import product
 from psp.algebra.series.base import by_name, exponent_of, is_operand, store_of
 from psp.algebra.series.calculus import Calculus
 from psp.algebra.series.selection import Selection
-from psp.algebra.terms import Term
 from psp.algebra.truncation import NONE, active
 from psp.errors import PspError
-from psp.storage import kinds
+from psp.storage import terms
 from psp.storage.assembly import total
-from psp.storage.complex_fraction import ComplexFraction
+from psp.storage.coefficients import kinds
+from psp.storage.coefficients.complex_fraction import ComplexFraction
 from psp.storage.store import constant
+from psp.storage.terms import Term
 
 Operand: TypeAlias = Union[
     "Series", int, Fraction, float, complex, ComplexFraction, "np.number[Any]"
@@ -167,7 +167,7 @@ class Series(Calculus, Selection):
         >>> print(psp.parse("e^2/2*sin(2*lambda - varpi)").to_latex())
         \frac{1}{2} e^{2} \sin(2 \lambda - \varpi)
         """
-        from psp.text.latex import latex
+        from psp.printing.latex import latex
 
         return latex(self._store)
 
@@ -241,12 +241,12 @@ class Series(Calculus, Selection):
         return hash((self.variables, self.angles, *(a.tobytes() for a in arrays), *numbers))
 
     def __str__(self) -> str:
-        from psp.text.printer import canonical
+        from psp.printing.canonical import canonical
 
         return canonical(self._store)
 
     def __repr__(self) -> str:
-        from psp.text.printer import readable
+        from psp.printing.canonical import readable
 
         if len(self) <= _LONGEST_REPR:
             return readable(self._store)
@@ -255,7 +255,7 @@ class Series(Calculus, Selection):
 
     def _repr_latex_(self) -> str:
         """For Jupyter."""
-        from psp.text.latex import shortened
+        from psp.printing.latex import shortened
 
         return f"$\\displaystyle {shortened(self._store)}$"
 

@@ -6,14 +6,14 @@ from fractions import Fraction
 from typing import Any, Self
 
 from psp.algebra import selection
-from psp.algebra.given import rational, real_number
 from psp.algebra.power import quotient
 from psp.algebra.series.base import Base, by_name, number_of, store_of, term_of
 from psp.algebra.truncation import Amount, DegreeBound, active, described, orders, weights_of
+from psp.algebra.validation import rational, real_number
 from psp.errors import PspError, whole
-from psp.storage import kinds
 from psp.storage.assembly import total
-from psp.storage.coefficients import Number
+from psp.storage.coefficients import kinds
+from psp.storage.coefficients.base import Number
 from psp.storage.store import Store, constant
 
 Variables = str | Iterable[str] | None

@@ -8,9 +8,9 @@ from psp.errors import PspError
 from psp.kernels.arrays import Integers
 from psp.kernels.codes import encode, stable_order
 from psp.kernels.gathering import by_columns
-from psp.kernels.memory import available_memory
 from psp.kernels.product.factor import Factor, Limits
 from psp.kernels.product.pairs import Pairs
+from psp.runtime.memory import available_memory
 
 # Results this small are not worth the time that it takes to ask the system.
 _ALWAYS_FITS = 2**26

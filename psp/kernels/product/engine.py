@@ -8,7 +8,6 @@ from typing import TypeVar
 import numpy as np
 
 from psp.kernels.arrays import Doubles, Integers, Mask, aligned_zeros
-from psp.kernels.memory import untouched
 from psp.kernels.product import loops, runs
 from psp.kernels.product.factor import Limits
 from psp.kernels.product.layout import Layout, Task
@@ -16,7 +15,8 @@ from psp.kernels.product.plan import Plan
 from psp.kernels.product.tables import Listed, Tables
 from psp.kernels.product.tasks import tasks_of
 from psp.kernels.product.windows import Windows
-from psp.kernels.threads import run_all, stop_flag
+from psp.runtime.memory import untouched
+from psp.runtime.threads import run_all, stop_flag
 
 Piece = TypeVar("Piece")
 

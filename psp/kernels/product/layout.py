@@ -13,7 +13,7 @@ from psp.kernels.product.groups import Groups
 from psp.kernels.product.pairing import Pairing
 from psp.kernels.product.plan import Plan
 from psp.kernels.product.work import group_pair_cost
-from psp.kernels.threads import side_by_side
+from psp.runtime.threads import side_by_side
 
 Task = tuple[int, int]  # a range of the first code words of products
 

@@ -23,7 +23,7 @@ from psp.kernels.product.halves import (
 from psp.kernels.product.pairs import Pairs
 from psp.kernels.product.runs import Runs
 from psp.kernels.product.work import Inner, Outer, Work, step_nanoseconds, work_of
-from psp.kernels.threads import side_by_side
+from psp.runtime.threads import side_by_side
 
 _NANOSECONDS_TO_WEIGH_A_DIGIT = 2
 _MOST_TABLE_ENTRIES = 2**22

@@ -20,7 +20,7 @@ from psp.kernels.product.layout import Layout
 from psp.kernels.product.pairing import HalfList, Pairing
 from psp.kernels.product.plan import Plan
 from psp.kernels.product.work import group_pair_cost, is_sparse
-from psp.kernels.threads import even_rounds, run_all, side_by_side
+from psp.runtime.threads import even_rounds, run_all, side_by_side
 
 _ENTRIES_PER_BAND = 2**15  # so many are sorted in the cache
 _SAMPLED_HALVES = 64

@@ -1,0 +1,1 @@
+"""The prompt, and the scripts and pipes that take the same statements."""

@@ -1,0 +1,145 @@
+"""Series laid out for people to read."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+
+from psp.algebra.selection import by_size
+from psp.algebra.series import Series, store_of
+from psp.algebra.truncation import Truncation
+from psp.cli.repl.workspace import Workspace
+from psp.errors import PspError
+from psp.printing.canonical import READABLE, readable
+from psp.storage.indexing import TRIGONOMETRIC
+from psp.storage.nodes import leading_signs
+from psp.storage.store import Store, monomial_indexing
+from psp.storage.terms import as_written, leading_terms
+from psp.storage.tree import UNUSED
+
+_SHOWN_TERMS, _SHOWN_CHARACTERS = 60, 1600
+_MOST_STORED_TERMS, _MOST_STORED_BITS = 32, 64
+
+
+def amplitude_table(series: Series, count: int) -> list[str]:
+    """So many terms, from the largest down: the coefficient, then what it multiplies."""
+    store = store_of(series)
+    arguments, is_sine, coefficients = as_written(store)
+    terms = by_size(store)[:count]
+    columns = store.columns.take(terms)
+    monomials = map(READABLE.monomial, store.monomials.take(store.rows.take(terms)).entries())
+    entries = store.harmonics.holding(arguments).take(columns).entries()
+    harmonics = map(READABLE.harmonic, entries, is_sine.take(columns))
+    numbers = [
+        text if text[0] == "-" else f" {text}"
+        for text in READABLE.numerals(coefficients.take(terms))
+    ]
+    width = max(map(len, numbers), default=0)
+    return [
+        f"{text:{width}}  {'*'.join(filter(None, factors))}".rstrip()
+        for text, *factors in zip(numbers, monomials, harmonics)
+    ]
+
+
+def summary(series: Series) -> str:
+    names = ", ".join(dict.fromkeys(series.variables + series.angles))
+    terms = f"{len(series):,} {series.kind} term{'s' * (len(series) != 1)}"
+    return f"{terms} in {names}" if names else terms
+
+
+def shortened(series: Series) -> str:
+    """A result for the prompt: all of a short one, and the beginning of a long one."""
+    head = readable(leading_terms(store_of(series), _SHOWN_TERMS))
+    if len(series) <= _SHOWN_TERMS and len(head) <= _SHOWN_CHARACTERS:
+        return head
+    if len(head) > _SHOWN_CHARACTERS // 2:
+        cuts = [head.rfind(f" {sign} ", 0, _SHOWN_CHARACTERS // 2) for sign in "+-"]
+        head = head[: max(cuts) if max(cuts) > 0 else _SHOWN_CHARACTERS // 2]
+    return f"{head} ...\n({summary(series)}; show _ prints all, and table _ the largest)"
+
+
+def truncation_text(truncation: Truncation) -> str:
+    """The command that sets it."""
+    words = []
+    for limit, weights in truncation.bounds:
+        listed = [name if weight == 1 else f"{name}={weight}" for name, weight in weights or ()]
+        words += ["degree", str(limit), *(["in", *listed] if listed else [])]
+    for key, value in ("harmonic", truncation.harmonic), ("amplitude", truncation.amplitude):
+        words += [] if value is None else [key, str(value)]
+    return " ".join(["truncate", *(words or ["off"])])
+
+
+def family_text(workspace: Workspace) -> str:
+    """The command that sets it."""
+    bits = f" {workspace.bits}" if workspace.family == "ball" else ""
+    return f"coefficients {workspace.family}{bits}"
+
+
+def status(workspace: Workspace) -> str:
+    return f"{truncation_text(workspace.truncation)}  |  {family_text(workspace)}"
+
+
+def storage(series: Series) -> str:
+    """The node tables with their indices, and the tree's two arrays."""
+    store = store_of(series)
+    if len(store) > _MOST_STORED_TERMS or store.tree.depth > _MOST_STORED_BITS:
+        raise PspError(
+            f"storage is for series of up to {_MOST_STORED_TERMS} terms and {_MOST_STORED_BITS} "
+            "bits of index; try it on largest(f, 5)"
+        )
+    indexing, bits = monomial_indexing(store.monomials)
+    monomials = [READABLE.monomial(entries) or "1" for entries in store.monomials.entries()]
+    is_sine = leading_signs(store.harmonics.vectors) < 0
+    harmonics = [text or "1" for text in map(READABLE.harmonic, store.harmonics.entries(), is_sine)]
+    lines = []
+    for title, nodes, numbering, texts in (
+        ("monomials", store.monomials, indexing, monomials),
+        ("harmonics", store.harmonics, TRIGONOMETRIC, harmonics),
+    ):
+        names = (f"{n}^(1/{d})" if (d := nodes.denominator(n)) > 1 else n for n in nodes.names)
+        rows = zip(numbering.index(nodes.vectors), nodes.vectors.T.tolist(), texts)
+        lines += [
+            title,
+            *_aligned(
+                [("index", f"({', '.join(names)})", "")],
+                ((i, f"({str(v)[1:-1]})", t) for i, v, t in rows),
+            ),
+        ]
+
+    depth = store.tree.depth
+    paths = [f"{path:0{depth}b}" for path, _ in store.tree.walk()]
+    leaves = [
+        (
+            leaf,
+            f"{path[: depth - bits]} {path[depth - bits :]}",
+            text,
+            harmonics[column],
+            monomials[row],
+        )
+        for leaf, (path, text, row, column) in enumerate(
+            zip(paths, READABLE.numerals(store.coefficients), store.rows, store.columns)
+        )
+    ]
+    lines.append("coefficient array (a path is the harmonic's index, then the monomial's)")
+    lines += _aligned([("leaf", "path", "coefficient", "harmonic", "monomial")], leaves)
+    lines.append("pointer array (the last bit of a path leads to a leaf)")
+    lines += _aligned([("cell", "after bits", "bit 0", "bit 1")], _cells(store))
+    return "\n".join(lines)
+
+
+def _cells(store: Store) -> Iterator[tuple[object, ...]]:
+    pointers, pending = store.tree.pointers, deque([(0, "")])
+    while pending:
+        cell, path = pending.popleft()
+        targets = [int(pointer) for pointer in pointers[cell : cell + 2]]
+        is_last = len(path) + 1 == store.tree.depth
+        yield (
+            cell,
+            path or "root",
+            *(f"leaf {t}" if is_last and t != UNUSED else t for t in targets),
+        )
+        pending += [(t, path + bit) for bit, t in zip("01", targets) if t != UNUSED and not is_last]
+
+
+def _aligned(*groups: Iterable[tuple[object, ...]]) -> list[str]:
+    rows = [list(map(str, row)) for group in groups for row in group]
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    return ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]

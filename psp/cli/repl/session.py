@@ -1,0 +1,128 @@
+"""Running statements: the same for the prompt, `-c`, a script and a pipe."""
+
+import re
+from difflib import get_close_matches
+from typing import Any
+
+from lark import Token, Tree
+
+from psp.algebra.series import Series
+from psp.cli.dates import julian_date
+from psp.cli.repl.commands import COMMANDS
+from psp.cli.repl.context import Context
+from psp.cli.repl.display import shortened
+from psp.cli.repl.workspace import LAST
+from psp.errors import PspError
+from psp.formats.own.psp_text import Reader
+from psp.runtime import progress
+from psp.storage.names import checked_name
+from psp.text.parser import position, syntax_tree
+from psp.text.source import Source, Span, TextError
+from psp.text.statements import statements
+from psp.theory import Theory
+
+_MOST_TURNS = 10**9
+_CALENDAR_DATE_IN_AT = re.compile(
+    r"(?im)^[^#\n]*?\bat\s*\([^#;]*?,[\s(\"]*(-?[0-9]{4}-[0-9]{1,2}-[0-9]{1,2}(?![0-9.])(?:T[0-9:.]+)?)"
+)
+
+
+class Session(Context):
+    """Each method with a leading underscore is named after a rule of the grammar."""
+
+    def run(self, text: Source | Span) -> None:
+        for span in statements(text):
+            if not self.finished:
+                self.execute(span)
+
+    def execute(self, span: Span, tree: "Tree[Any] | None" = None) -> None:
+        try:
+            tree = tree or self.parsed(span)
+            getattr(self, f"_{tree.data}")(tree, span)
+        except TextError:
+            raise
+        except PspError as error:
+            raise span.error(error) from None
+        except MemoryError:
+            raise span.error("this does not fit in memory") from None
+        except RecursionError:
+            raise span.error("this is nested too deeply") from None
+
+    def parsed(self, span: Span) -> "Tree[Any]":
+        """The tree of a statement. A misspelt command must not pass for a product of names."""
+        found = re.match(r'([A-Za-z]{3,})[ \t]+[\w"./~]', span.text)
+        if found and found[1] not in (*COMMANDS, *self.workspace.series, "for", "exit"):
+            for command in get_close_matches(found[1].lower(), COMMANDS, n=1, cutoff=0.75):
+                raise span.error(f"there is no command {found[1]}; did you mean {command}?")
+        if date := _CALENDAR_DATE_IN_AT.search(span.text):  # it would pass for a difference
+            raise span.error(
+                f"at takes a Julian date; for {date[1]}, write {julian_date(date[1])}",
+                date.start(1),
+            )
+        return syntax_tree(span, "statement")
+
+    def _expression(self, tree: "Tree[Any]", span: Span) -> None:
+        series = self.value(span, tree.children[0])
+        self.workspace.assign(LAST, series)
+        print(shortened(series) if self.is_watched else series)
+
+    def _assignment(self, tree: "Tree[Any]", span: Span) -> None:
+        name, node = tree.children
+        like = str(node) if isinstance(node, Token) else ""
+        self.workspace.assign(checked_name(str(name)), self.value(span, node), like)
+
+    def _definition(self, tree: "Tree[Any]", span: Span) -> None:
+        self.workspace.define(tree, span)
+
+    def _loop(self, tree: "Tree[Any]", span: Span) -> None:
+        token, *nodes, body = tree.children
+        header, name = span.part(0, position(body)), checked_name(str(token))
+        first, last, step, *_ = *(self.number(header, node) for node in nodes), 1
+        if not all(isinstance(number, int) for number in (first, last, step)) or step == 0:
+            raise span.error(
+                "a loop counts in integers, and its step is not zero", position(nodes[0])
+            )
+        if abs(last - first) // abs(step) > _MOST_TURNS:
+            raise PspError(f"a loop may have {_MOST_TURNS:,} turns at most")
+        turns = range(first, last + (1 if step > 0 else -1), step)
+        inside = list(
+            statements(span.part(position(body) + 1, position(body) + len(str(body)) - 1))
+        )
+        trees: dict[int, Tree[Any]] = {}
+        before = self.workspace.series.get(name)
+        try:
+            with progress.bar(f"for {name}", len(turns)) as report:
+                for done, turn in enumerate(turns):
+                    report(done)
+                    self.workspace.series[name] = Series(turn)
+                    for number, statement in enumerate(inside):
+                        if self.finished:
+                            return
+                        if number not in trees:
+                            trees[number] = self.parsed(statement)
+                        self.execute(statement, trees[number])
+        finally:  # the counter must not replace a symbol of the same name from now on
+            self.workspace.series.pop(name, None)
+            if before is not None:
+                self.workspace.series[name] = before
+
+    def _command(self, tree: "Tree[Any]", span: Span) -> None:
+        text = str(tree.children[0])
+        word = re.split(r"[\s(]", text)[0]
+        rest = span.part(
+            len(text) - len(text[len(word) :].lstrip()), max(len(text.rstrip()), len(word))
+        )
+        command = COMMANDS["quit" if word == "exit" else word]
+        command.run(self, rest if rest.begin <= rest.end else span.part(len(word), len(word)))
+
+    def _time(self, tree: "Tree[Any]", span: Span) -> None:
+        """@time begins a set of time arguments, and @argument adds to the latest."""
+        reader, latest = Reader(), self.workspace.timings.latest
+        reader.time = latest.time if tree.data == "argument" else None
+        reader.enter(tree, span)
+        if tree.data == "argument":
+            self.workspace.timings.add_arguments(reader.arguments)
+        else:
+            self.workspace.take_in(Theory({}, time=reader.time))
+
+    _argument = _time

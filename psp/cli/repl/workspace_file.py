@@ -1,0 +1,85 @@
+"""Saving a workspace, and restoring it."""
+
+from typing import Any
+
+from psp.algebra.truncation import described
+from psp.cli.repl.time_arguments import Origins
+from psp.cli.repl.workspace import Workspace
+from psp.errors import PspError
+from psp.formats import description
+from psp.formats.description import member
+from psp.formats.files import Input, PathName, ReadOptions, write_whole
+from psp.formats.lines import read_number
+from psp.formats.output import Output
+from psp.formats.own import json_format
+from psp.text.parser import syntax_tree
+from psp.text.source import Source, Span
+from psp.theory import Theory
+
+
+def save(workspace: Workspace, path: PathName) -> None:
+    """As our JSON format, with the rest under the key "workspace"."""
+    bounds, harmonic, amplitude = workspace.truncation
+    state = {
+        "version": description.VERSION,
+        "degrees": [
+            {"degree": str(b.limit), "weights": b.weights and {n: str(w) for n, w in b.weights}}
+            for b in bounds
+        ],
+        "harmonic": harmonic,
+        "amplitude": amplitude and str(amplitude),
+        "coefficients": workspace.family,
+        "bits": workspace.bits,
+        "functions": [definition.span.text for definition in workspace.definitions.values()],
+        "timings": [description.description(timing) for timing in workspace.timings.sets.values()],
+        "origins": {
+            name: [place for place, key in enumerate(workspace.timings.sets) if key in origins]
+            for name, origins in workspace.origins.items()
+        },
+    }
+    theory = Theory(workspace.series, units=workspace.units, longitudes=workspace.longitudes)
+    chunks = json_format.write(Output(theory, "json", ()), workspace=state)
+    write_whole(path, map(str.encode, chunks))
+
+
+def restored(path: PathName) -> Workspace:
+    """The workspace in a file. Nothing in it is run: definitions are only read."""
+    content, workspace = Input(path, ReadOptions()), Workspace()
+    document = description.parsed(content.source.text, content, offset=0)
+    if not isinstance(document, dict) or "workspace" not in document:
+        raise PspError(f"{content.name} is no workspace; for a file of series, use load")
+    workspace.take_in(json_format.theory_of(document, content))
+    try:
+        _restore(workspace, document["workspace"], content)
+    except PspError as error:
+        raise PspError(f"the workspace in {content.name} is damaged: {error}") from None
+    return workspace
+
+
+def _restore(workspace: Workspace, state: Any, content: Input) -> None:
+    description.check_version(member(state, "version", int))
+    amplitude = member(state, "amplitude", object)
+    workspace.truncation = described(
+        harmonic=member(state, "harmonic", object),
+        amplitude=amplitude and read_number(str(amplitude)),
+    )
+    for bound in member(state, "degrees", list):
+        weights = member(bound, "weights", object) and {
+            name: read_number(str(weight))
+            for name, weight in member(bound, "weights", dict).items()
+        }
+        degree = read_number(member(bound, "degree", str))
+        workspace.truncation = workspace.truncation.within(described(degree, weights=weights))
+    for text in map(str, member(state, "functions", list)):
+        tree = syntax_tree(span := Span(Source(text), 0, len(text)), "statement")
+        if tree.data != "definition":
+            raise PspError(f"{text[:40]!r} is not the definition of a function")
+        workspace.define(tree, span)
+    timings = [json_format.theory_of(t, content) for t in member(state, "timings", list)]
+    workspace.timings.sets = dict(enumerate(timing.with_series({}) for timing in timings))
+    for name in member(state, "origins", dict) if "origins" in state else ():
+        keys = member(state["origins"], name, list)
+        if not all(isinstance(key, int) and key in workspace.timings.sets for key in keys):
+            raise PspError(f"the time arguments of {name[:40]} are missing")
+        workspace.origins[name] = Origins(keys)
+    workspace.set_family(member(state, "coefficients", str), member(state, "bits", int))

@@ -1,1 +1,0 @@
-"""Stand-alone evaluators in C, Fortran and Python: tables of data, and one loop that runs them."""

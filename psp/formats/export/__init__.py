@@ -1,0 +1,1 @@
+"""The formats that psp only writes: documents and programs."""

@@ -1,0 +1,142 @@
+"""What the three languages share: each series as tables, and the functions to define.
+
+A series becomes a table of coefficients and a table of integers, which is read straight through:
+
+    the number of powers, then for each:     its variable, numerator and denominator
+    the number of multiples, then for each:  its angle and multiplier
+    the number of harmonics, then for each:
+        the number of steps, then for each:  the level to fill, and ±(1 + its multiple)
+        the level that then holds it, and 1 for a sine or 0 for a cosine
+        the number of terms, then for each:  the number of its powers, and which they are
+
+The steps are those of `psp.kernels.recurrence`, after Coffey & Deprit.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from psp.algebra.series import Series, store_of
+from psp.formats.export.identifiers import identifiers
+from psp.formats.output import Output
+from psp.kernels.recurrence import recurrence
+from psp.printing.canonical import wrapped
+from psp.storage.coefficients import kinds
+from psp.storage.terms import as_written
+
+EXPLANATION = [
+    "Written by psp. Angles are in radians. Each harmonic comes from an earlier one by a complex",
+    "multiplication (Coffey and Deprit), in an order that the tables prescribe.",
+]
+
+
+class Function(NamedTuple):
+    """One series, with every name already an identifier."""
+
+    name: str
+    parameters: list[str]
+    variables: list[str]
+    angles: list[str]
+    integers: list[int]
+    coefficients: list[float]
+    powers: int  # the sizes of its work arrays, at least 1
+    multiples: int
+    is_longitude: bool
+
+
+class Dated(NamedTuple):
+    """How to call a function with a date."""
+
+    name: str
+    parameters: list[str]  # those that the date does not give
+    arguments: list[tuple[str, tuple[float, ...]]]  # the others, as polynomials in time
+    epoch: float
+    days: float
+
+
+class Program(NamedTuple):
+    comments: list[str]
+    functions: list[tuple[Function, Dated | None]]
+
+
+def program(output: Output, keywords: Callable[[str], bool], heeds_case: bool = True) -> Program:
+    """Our own identifiers all start with psp_, eval_ or date_, so users' names may not."""
+    output.require_kinds("exact", "double")
+    theory, time = output.theory, output.theory.time
+
+    def is_reserved(word: str) -> bool:
+        return (
+            word.lower().startswith(("psp_", "eval_", "date_"))
+            or word.lower() == "jd"
+            or keywords(word)
+        )
+
+    order = dict.fromkeys(output.variables + output.angles)
+    symbols = identifiers(order, is_reserved, heeds_case=heeds_case)
+    labels = identifiers(theory, lambda _: False, heeds_case=heeds_case)
+    polynomials = {time.name: (0.0, 1.0), **theory.arguments} if time else {}
+    functions = []
+    for name, series in theory.items():
+        names = [n for n in order if n in series.variables + series.angles]
+        integers, coefficients, powers, multiples = _tables(series)
+        function = Function(
+            f"eval_{labels[name]}",
+            [symbols[n] for n in names],
+            [symbols[n] for n in series.variables],
+            [symbols[n] for n in series.angles],
+            integers,
+            coefficients or [0.0],
+            max(powers, 1),
+            max(multiples, 1),
+            name in theory.longitudes,
+        )
+        dated = time and Dated(
+            f"date_{labels[name]}",
+            [symbols[n] for n in names if n not in polynomials],
+            [(symbols[n], polynomials[n]) for n in names if n in polynomials],
+            time.epoch,
+            time.days,
+        )
+        functions.append((function, dated))
+    renamed = [(n, s) for n, s in [*symbols.items(), *labels.items()] if n != s]
+    changes = [
+        f"{symbol} stands for {ascii(name).replace(chr(92), '')}." for name, symbol in renamed
+    ]
+    return Program(EXPLANATION + output.remarks() + changes, functions)
+
+
+def _tables(series: Series) -> tuple[list[int], list[float], int, int]:
+    """The integers and the coefficients; and how many powers and multiples they need."""
+    store = store_of(series)
+    arguments, is_sine, numbers = as_written(store)
+    doubles = kinds.as_doubles(numbers)
+    powers: dict[tuple[int, int, int], int] = {}
+    monomials = []
+    for entries in store.monomials.entries():
+        keys = [(series.variables.index(n), e.numerator, e.denominator) for n, e in entries]
+        monomials.append([len(keys), *(powers.setdefault(key, len(powers)) for key in keys)])
+    steps = recurrence(arguments)
+    multiples = np.column_stack([steps.factors.names, steps.factors.powers])
+    moves = np.column_stack([steps.levels, steps.signs * (steps.factors.uses + 1)]).tolist()
+    integers = [len(powers), *(n for key in powers for n in key)]
+    integers += [len(multiples), *multiples.ravel().tolist(), len(steps.order)]
+    starts, rows, coefficients, done = store.harmonic_starts(), store.rows.tolist(), [], 0
+    for harmonic, end, depth in zip(steps.order, steps.step_ends.tolist(), steps.depths.tolist()):
+        first, last = int(starts[harmonic]), int(starts[harmonic + 1])
+        integers += [end - done, *(n for move in moves[done:end] for n in move)]
+        integers += [depth, int(is_sine[harmonic]), last - first]
+        integers += [n for row in rows[first:last] for n in monomials[row]]
+        coefficients += doubles[first:last].tolist()
+        done = end
+    return integers, coefficients, len(powers), len(multiples)
+
+
+def listed(items: Sequence[object], indent: str = "    ", width: int = 96) -> Iterator[str]:
+    """Indented lines of items, each followed by a comma."""
+    return (indent + line for line in wrapped((f"{item}," for item in items), width - len(indent)))
+
+
+def horner(coefficients: Sequence[float]) -> str:
+    """A polynomial in `psp_time`, as C and Python write it."""
+    return " + psp_time * (".join(map(repr, coefficients)) + ")" * (len(coefficients) - 1)

@@ -1,0 +1,1 @@
+"""psp's own formats, which hold every series and read back unchanged."""

@@ -1,0 +1,96 @@
+"""Our JSON format: the description of a theory, with a list of terms in each series."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from psp.algebra.series import Series, store_of
+from psp.errors import PspError
+from psp.formats.description import Entry, check_terms, described, description, member, parsed
+from psp.formats.files import Input
+from psp.formats.lines import read_coefficient, read_number
+from psp.formats.output import Output
+from psp.runtime import budget, progress
+from psp.storage.coefficients.base import Number
+from psp.storage.nodes import Nodes
+from psp.storage.terms import written
+from psp.text.numerals import numerals
+from psp.text.parser import without_collection
+from psp.theory import Theory
+
+
+def recognises(content: Input) -> bool:
+    return bool(re.match(r"\s*\{", content.source.text))
+
+
+def read(content: Input) -> Theory:
+    with without_collection():
+        return theory_of(parsed(content.source.text, content, offset=0), content)
+
+
+def theory_of(document: Any, content: Input) -> Theory:
+    with budget.limited(len(content.source.text)):
+        return described(document, content, _series)
+
+
+def _series(_: int, entry: Entry) -> Series:
+    terms = member(entry, "terms", list)
+    check_terms(entry, len(terms))
+    variables, angles = member(entry, "variables", list), member(entry, "angles", list)
+    coefficients, exponents = [], []
+    for number, term in enumerate(progress.track(terms, "reading", len(terms)), start=1):
+        try:
+            match term:
+                case [value, list(powers), list(argument), "cos" | "sin"] if (
+                    len(powers) == len(variables)
+                    and len(argument) == len(angles)
+                    and {*map(type, argument)} <= {int}
+                ):
+                    coefficients.append(value if type(value) is float else _coefficient(value))
+                    exponents.append([e if type(e) is int else read_number(str(e)) for e in powers])
+                case _:
+                    raise PspError('expected [coefficient, exponents, multipliers, "cos" or "sin"]')
+        except PspError as error:
+            raise PspError(f"term {number}: {error}") from None
+    multipliers, is_sine = [term[2] for term in terms], [term[3] == "sin" for term in terms]
+    return Series.from_arrays(coefficients, variables, exponents, angles, multipliers, is_sine)
+
+
+def _coefficient(value: Any) -> Number:
+    if type(value) is int:
+        return value
+    if not isinstance(value, str):
+        raise PspError(f"a coefficient is a number or a string, not {str(value)[:40]}")
+    return read_coefficient(value)
+
+
+def write(output: Output, **more: object) -> Iterator[str]:
+    document = description(output.theory) | more
+    entries: Any = document.pop("series")
+    yield "{\n" + "".join(f'"{key}": {json.dumps(value)},\n' for key, value in document.items())
+    yield '"series": [\n'
+    for number, (entry, series) in enumerate(zip(entries, output.theory.values())):
+        yield ",\n" * (number > 0) + json.dumps(entry)[:-1] + ', "terms": ['
+        for place, term in enumerate(progress.track(_terms(series), "writing", len(series))):
+            yield ("," if place else "") + "\n  " + term
+        yield "\n]}"
+    yield "\n]\n}\n"
+
+
+def _terms(series: Series) -> Iterator[str]:
+    store = store_of(series)
+    arguments, is_sine, coefficients, order = written(store)
+    monomials, harmonics = _lists(store.monomials), _lists(arguments)
+    functions = ['"sin"' if sine else '"cos"' for sine in is_sine]
+    quote = "" if series.kind == "double" else '"'
+    rows, columns = store.rows.take(order).tolist(), store.columns.take(order).tolist()
+    for text, row, column in zip(numerals(coefficients.take(order)), rows, columns):
+        yield f"[{quote}{text}{quote}, {monomials[row]}, {harmonics[column]}, {functions[column]}]"
+
+
+def _lists(nodes: Nodes) -> list[str]:
+    vectors = (
+        [entries.get(name, 0) for name in nodes.names] for entries in map(dict, nodes.entries())
+    )
+    return [json.dumps(vector, default=str) for vector in vectors]

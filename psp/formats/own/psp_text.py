@@ -1,0 +1,191 @@
+"""Our own text format, `.psp`. It is specified in docs/formats.md."""
+
+import json
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from lark import Token, Tree
+
+from psp.algebra.series import Series, store_of
+from psp.errors import PspError
+from psp.formats.amplitudes import ARCSECOND
+from psp.formats.files import Input
+from psp.formats.output import Output
+from psp.printing.canonical import CANONICAL, wrapped
+from psp.runtime import budget
+from psp.storage.names import checked_name, in_natural_order
+from psp.text.expressions import series_of
+from psp.text.numerals import read_double, read_integer
+from psp.text.parser import Node, position, syntax_tree, without_collection
+from psp.text.scope import Scope
+from psp.text.source import Span, TextError
+from psp.text.statements import statements
+from psp.theory import UNNAMED, Theory, polynomial
+
+VERSION = 1
+
+_RADIANS = {"rad": 1.0, "deg": math.pi / 180, "arcsec": ARCSECOND}
+_HIGHEST_POWER_OF_TIME = 100
+_WIDTH = 100
+
+
+def recognises(content: Input) -> bool:
+    return content.begins_with(r"@psp\s")
+
+
+def read(content: Input) -> Theory:
+    reader = Reader()
+    with budget.limited(len(content.source.text)), without_collection():
+        for span in statements(content.source, in_file=True):
+            reader.enter(syntax_tree(span, "entry"), span)
+    for name, span in reader.declared.items():
+        if name not in reader.series:
+            raise span.error(f"the series {name} is declared but missing: is the file cut off?")
+    return Theory(
+        reader.series,
+        time=reader.time,
+        arguments=reader.arguments,
+        units=reader.units,
+        longitudes=reader.longitudes,
+        notes=reader.notes,
+    )
+
+
+class Reader:
+    """Takes in the entries of a file. Each method is named after a rule of the grammar."""
+
+    def __init__(self) -> None:
+        self.series: dict[str, Series] = {}
+        self.time: tuple[str, float, float] | None = None
+        self.arguments: dict[str, list[float]] = {}
+        self.units: dict[str, str] = {}
+        self.longitudes: list[str] = []
+        self.notes: dict[str, str] = {}
+        self.declared: dict[str, Span] = {}
+        self._symbols_only: set[str] = set()
+        self._known: dict[str, Series] = {}  # what later expressions can refer to
+        self._has_bare_expression = False
+
+    def enter(self, tree: "Tree[Any]", span: Span) -> None:
+        try:
+            getattr(self, f"_{tree.data}")(span, *tree.children)
+        except TextError:
+            raise
+        except PspError as error:
+            raise span.error(error) from None
+
+    def _version(self, span: Span, number: Token) -> None:
+        if read_integer(number) != VERSION:
+            raise PspError(
+                f"this psp reads version {VERSION} of the format, not {number}; upgrade psp"
+            )
+
+    def _note(self, span: Span, key: Token, text: Token) -> None:
+        self.notes[_new(key, self.notes, "note")] = _unquoted(text)
+
+    def _time(self, span: Span, name: Token, sign: Token, epoch: Token, days: Token) -> None:
+        if self.time is not None:
+            raise PspError("the time is defined twice")
+        time = name.value, read_double(epoch) * (1 if sign == "-" else -1), read_double(days)
+        self.time = Theory({}, time=time).time
+
+    def _argument(self, span: Span, name: Token, node: Node, unit: Token | None = None) -> None:
+        if self.time is None:
+            raise PspError(
+                "an @argument needs a line like @time t = (JD - 2451545)/36525 before it"
+            )
+        time = self.time[0]
+        if name == time:
+            raise PspError(f"{name} is the time, so it cannot be an argument too")
+        scale = _RADIANS.get("rad" if unit is None else _unquoted(unit))
+        if scale is None:
+            raise PspError(f"the unit of an argument is one of {', '.join(_RADIANS)}, not {unit}")
+        given = series_of(node, span).astype(float)
+        by_power = {term.exponents.get(time, 0): term.coefficient for term in given.terms()}
+        is_polynomial = not given.angles and set(given.variables) <= {time}
+        if not is_polynomial or not set(by_power) <= set(range(_HIGHEST_POWER_OF_TIME + 1)):
+            cause = f"expected a polynomial in {time}, of degree {_HIGHEST_POWER_OF_TIME} at most"
+            raise span.error(cause, position(node))
+        powers = range(int(max(by_power, default=0)) + 1)
+        coefficients = [scale * by_power.get(power, 0.0) for power in powers]
+        self.arguments[_new(name, self.arguments, "argument")] = coefficients
+
+    def _declaration(self, span: Span, name: Token, *details: Token) -> None:
+        self.declared[_new(name, self.declared, "declaration of")] = span
+        for detail in details:
+            if detail.type == "STRING":
+                self.units[name.value] = _unquoted(detail)
+            elif detail == "longitude":
+                self.longitudes.append(name.value)
+            else:
+                raise span.error('expected a unit in quotes, or "longitude"', position(detail))
+
+    def _symbols(self, span: Span, *names: Token) -> None:
+        self._symbols_only.update(name.value for name in names)
+        self._known = {n: s for n, s in self._known.items() if n not in self._symbols_only}
+
+    def _assignment(self, span: Span, token: Token, node: Node) -> None:
+        self._refuse_mixture(self._has_bare_expression)
+        name = _new(token, self.series, "series")
+        self.series[name] = series_of(node, span, Scope(self._known))
+        if name not in self._symbols_only:
+            self._known[name] = self.series[name]
+
+    def _expression(self, span: Span, node: Node) -> None:
+        self._refuse_mixture(bool(self.series))
+        self.series[UNNAMED] = series_of(node, span)
+        self._has_bare_expression = True
+
+    @staticmethod
+    def _refuse_mixture(mixed: bool) -> None:
+        if mixed:
+            raise PspError(
+                "a file holds one bare expression, or else only 'name = expression' statements; "
+                "to continue a series, start the line with its sign"
+            )
+
+
+def _new(name: Token, taken: dict[str, Any], what: str) -> str:
+    if name.value in taken:
+        raise PspError(f"the {what} {name} is given twice")
+    return checked_name(name.value)
+
+
+def _unquoted(string: Token) -> str:
+    try:
+        return json.loads(string, strict=False)
+    except ValueError:
+        raise PspError(r"in quotes, a backslash is written \\") from None
+
+
+def write(output: Output) -> Iterator[str]:
+    theory = output.theory
+    yield f"@psp {VERSION}\n"
+    for key, text in theory.notes.items():
+        yield f"@note {key} {_quoted(text)}\n"
+    if theory.time:
+        time, epoch, days = theory.time
+        yield f"@time {time} = (JD {'-' if epoch >= 0 else '+'} {abs(epoch)!r})/{days!r}\n"
+        for name, values in theory.arguments.items():
+            yield f"@argument {name} = {polynomial(values, time)}\n"
+    for name in theory:
+        unit = f" {_quoted(theory.units[name])}" if name in theory.units else ""
+        yield f"@series {name}{unit}{' longitude' if name in theory.longitudes else ''}\n"
+    used = {name for series in theory.values() for name in series.variables + series.angles}
+    if clashes := in_natural_order(used & set(theory)):
+        yield f"@symbols {' '.join(clashes)}\n"
+    for name, series in theory.items():
+        yield f"\n{name} = (\n"
+        yield from _lines(series)
+        yield ")\n"
+
+
+def _quoted(text: str) -> str:
+    return json.dumps(text, ensure_ascii=not text.isprintable())
+
+
+def _lines(series: Series) -> Iterator[str]:
+    """A line for each harmonic, and more where its polynomial is long."""
+    for group in CANONICAL.groups(store_of(series)):
+        yield "    " + "\n        ".join(wrapped(group, _WIDTH - 8)) + "\n"

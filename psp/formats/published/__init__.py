@@ -1,0 +1,1 @@
+"""The formats of published theories and of other programs."""

@@ -1,0 +1,1 @@
+"""A store as canonical text, as LaTeX and as a SymPy expression."""

@@ -1,0 +1,115 @@
+"""The canonical text of a series (San-Juan & Abad, section 4), and its layout in other styles."""
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import groupby
+from operator import itemgetter
+
+from psp.runtime import progress
+from psp.storage.coefficients.base import Coefficients
+from psp.storage.nodes import Entry
+from psp.storage.store import Store
+from psp.storage.terms import written
+from psp.text.numerals import numerals
+
+_MANY_TERMS = 10_000
+
+
+class Style:
+    """How the parts of a series are spelt. This one is the canonical text."""
+
+    times = "*"
+
+    def numerals(self, coefficients: Coefficients) -> Iterator[str]:
+        return numerals(coefficients)
+
+    def name(self, name: str) -> str:
+        return name
+
+    def power(self, name: str, exponent: Entry) -> str:
+        return f"{name}^{exponent}" if isinstance(exponent, int) else f"{name}^({exponent})"
+
+    def call(self, function: str, argument: str) -> str:
+        return f"{function}({argument})"
+
+    def line(self, store: Store) -> str:
+        return " ".join(piece for group in self.groups(store) for piece in group)
+
+    def groups(self, store: Store) -> Iterator[list[str]]:
+        """The text of each harmonic, in pieces between which a line may break."""
+        if not len(store):
+            yield ["0"]
+        arguments, is_sine, coefficients, order = written(store)
+        monomials = list(map(self.monomial, store.monomials.entries()))
+        harmonics = list(map(self.harmonic, arguments.entries(), is_sine.tolist()))
+        terms: Iterable[tuple[int, int, str]] = zip(
+            store.columns.take(order).tolist(),
+            store.rows.take(order).tolist(),
+            self.numerals(coefficients.take(order)),
+        )
+        if len(store) > _MANY_TERMS:
+            terms = progress.track(terms, "writing", len(store))
+        for number, (column, members) in enumerate(groupby(terms, key=itemgetter(0))):
+            harmonic = harmonics[column]
+            polynomial = [(text, monomials[row]) for _, row, text in members]
+            if len(polynomial) == 1 or not harmonic:
+                pieces = [self._signed(text, monomial, harmonic) for text, monomial in polynomial]
+            else:
+                pieces = [self._signed(text, monomial) for text, monomial in polynomial]
+                pieces[0] = f"+ ({_leading(pieces[0])}"
+                pieces[-1] += f"){self.times}{harmonic}"
+            if number == 0:
+                pieces[0] = _leading(pieces[0])
+            yield pieces
+
+    def monomial(self, exponents: list[tuple[str, Entry]]) -> str:
+        return self.times.join(
+            self.name(name) if exponent == 1 else self.power(self.name(name), exponent)
+            for name, exponent in exponents
+        )
+
+    def harmonic(self, multipliers: list[tuple[str, Entry]], is_sine: bool) -> str:
+        if not multipliers:
+            return ""
+        argument = " ".join(self._signed(str(k), self.name(name)) for name, k in multipliers)
+        return self.call("sin" if is_sine else "cos", _leading(argument))
+
+    def _signed(self, number: str, *factors: str) -> str:
+        """A product as a later term of a sum: its sign, a blank, then the rest."""
+        sign, size = ("- ", number[1:]) if number[0] == "-" else ("+ ", number)
+        rest = self.times.join(filter(None, factors))
+        return sign + (size if not rest else rest if size == "1" else size + self.times + rest)
+
+
+class _Readable(Style):
+    def numerals(self, coefficients: Coefficients) -> Iterator[str]:
+        return numerals(coefficients, rounded=True)
+
+
+CANONICAL, READABLE = Style(), _Readable()
+
+
+def canonical(store: Store) -> str:
+    """The text on one line. Equal series of one kind give the same characters."""
+    return CANONICAL.line(store)
+
+
+def readable(store: Store) -> str:
+    """The canonical text, but with balls rounded to their significant digits."""
+    return READABLE.line(store)
+
+
+def wrapped(pieces: Iterable[str], width: int, size: Callable[[str], int] = len) -> Iterator[str]:
+    """Pieces joined by blanks into lines of at most this width, unless one alone is wider."""
+    line: list[str] = []
+    used = 0
+    for piece in pieces:
+        if line and used + size(piece) > width:
+            yield " ".join(line)
+            line, used = [], 0
+        line.append(piece)
+        used += size(piece) + 1
+    yield " ".join(line)
+
+
+def _leading(signed: str) -> str:
+    return signed[2:] if signed[0] == "+" else "-" + signed[2:]

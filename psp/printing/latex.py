@@ -1,0 +1,84 @@
+"""Series as LaTeX mathematics."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+
+from psp.printing.canonical import Style
+from psp.storage.coefficients.base import Coefficients
+from psp.storage.nodes import Entry
+from psp.storage.store import Store
+from psp.storage.terms import leading_terms
+from psp.text.numerals import numerals
+
+_SHOWN_TERMS = 30
+_GREEK_LETTERS = "αβγδεϵζηθϑικλμνξϖρσςτυφϕχψωΓΔΘΛΞΠΣΥΦΨΩℓ"
+_GREEK_NAMES = (
+    "alpha beta gamma delta varepsilon epsilon zeta eta theta vartheta iota kappa lambda mu nu xi "
+    "varpi rho sigma varsigma tau upsilon varphi phi chi psi omega Gamma Delta Theta Lambda Xi Pi "
+    "Sigma Upsilon Phi Psi Omega ell"
+)
+GREEK = dict(zip(_GREEK_LETTERS, _GREEK_NAMES.split()))
+_PLAIN = str.maketrans("₀₁₂₃₄₅₆₇₈₉µ", "0123456789μ", "'")
+_ACCENTS = {"\u0300": "grave", "\u0301": "acute", "\u0302": "hat", "\u0303": "tilde"}
+_ACCENTS |= {"\u0304": "bar", "\u0307": "dot", "\u0308": "ddot"}
+
+
+class _Latex(Style):
+    times = " "
+
+    def numerals(self, coefficients: Coefficients) -> Iterator[str]:
+        for text in numerals(coefficients, rounded=True):
+            text = re.sub(r"([0-9]+j?)/([0-9]+)", r"\\frac{\1}{\2}", text)
+            text = re.sub(r"e\+?(-?)0*([0-9]+)", r" \\times 10^{\1\2}", text)
+            yield re.sub(r"((?<![0-9.])1)?j", r"\\mathrm{i}", text).replace("+/-", r"\pm")
+
+    def name(self, name: str) -> str:
+        """With Greek letters, and trailing digits or all after `_` as a subscript."""
+        letters = name.translate(_PLAIN)
+        found = re.fullmatch(r"([^_]+?)(?:_(.+)|([0-9]+))", letters)
+        stem, subscript = (found[1], found[2] or found[3]) if found else (letters, "")
+        return (
+            _word(stem) + (f"_{{{_word(subscript)}}}" if subscript else "") + "'" * name.count("'")
+        )
+
+    def power(self, name: str, exponent: Entry) -> str:
+        return f"{{{name}}}^{{{exponent}}}" if name.endswith("'") else f"{name}^{{{exponent}}}"
+
+    def call(self, function: str, argument: str) -> str:
+        return rf"\{function}({argument})"
+
+
+def _word(text: str) -> str:
+    """Letters as one symbol. Nothing in a name can become a command of the user's choosing."""
+    if text in GREEK.values():
+        return "\\" + text
+    letters: list[str] = []
+    for character in unicodedata.normalize("NFD", text):
+        if character in _ACCENTS and letters:
+            letters[-1] = rf"\{_ACCENTS[character]}{{{letters[-1]}}}"
+        elif character in GREEK:
+            letters.append(
+                f"{{\\{GREEK[character]}}}" if len(text) > 1 else f"\\{GREEK[character]}"
+            )
+        elif character.isascii():
+            letters.append(r"\_" if character == "_" else character)
+        else:  # LaTeX has no portable way to set it
+            letters.append(rf"\mathtt{{u{ord(character):04X}}}")
+    word = "".join(letters)
+    return word if len(letters) == 1 or text.isdigit() else rf"\mathit{{{word}}}"
+
+
+LATEX = _Latex()
+
+
+def latex(store: Store) -> str:
+    return LATEX.line(store)
+
+
+def shortened(store: Store) -> str:
+    """The first terms, and how many there are in all."""
+    if len(store) <= _SHOWN_TERMS:
+        return latex(store)
+    head = latex(leading_terms(store, _SHOWN_TERMS))
+    return rf"{head} + \cdots \quad \text{{({len(store):,} terms)}}"

@@ -1,0 +1,1 @@
+"""What a computation runs on: threads, memory, progress bars, warnings and the kernel cache."""

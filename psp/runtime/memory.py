@@ -1,0 +1,69 @@
+"""How much more memory this process can have, taking it sparingly, and giving some back."""
+
+import ctypes
+import math
+import mmap
+import os
+import re
+import sys
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+_HUGE_PAGES_FROM = 2**22  # bytes
+_CGROUP_FILES = [
+    ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory.stat", "anon"),
+    ("/sys/fs/cgroup/memory/memory.limit_in_bytes", "/sys/fs/cgroup/memory/memory.stat", "rss"),
+]
+
+
+def available_memory() -> float:
+    """Bytes left within the machine, the container and `ulimit -v`; infinite where unknown."""
+    if sys.platform == "win32":
+        return math.inf
+    import resource
+
+    room = [float(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))]
+    if (free := _figure("/proc/meminfo", "MemAvailable:")) is not None:
+        room.append(1024 * free)
+    for limit_file, usage_file, label in _CGROUP_FILES:
+        if (limit := _figure(limit_file, "")) is not None:
+            room.append(limit - (_figure(usage_file, label) or 0))
+    if (limit := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
+        room.append(limit - 1024 * (_figure("/proc/self/status", "VmSize:") or 0))
+    return min(room)
+
+
+def _figure(path: str, label: str) -> int | None:
+    """The number after a label in a system file, if both exist."""
+    try:
+        found = re.search(rf"^{label}\s*(\d+)", Path(path).read_text(), re.MULTILINE)
+    except OSError:
+        return None
+    return int(found[1]) if found else None
+
+
+def untouched(shape: tuple[int, ...], dtype: type) -> NDArray[Any]:
+    """An array that takes memory only where it is written.
+
+    NumPy asks for huge pages, of which even one element fills 2 MB.
+    """
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    if size < _HUGE_PAGES_FROM:
+        return np.empty(shape, dtype)
+    try:
+        return np.frombuffer(mmap.mmap(-1, size, access=mmap.ACCESS_COPY), dtype).reshape(shape)
+    except OSError:
+        raise MemoryError from None
+
+
+def release_freed_memory() -> None:
+    """Hand freed pages back to the system.
+
+    The GNU allocator keeps what each thread has freed for that thread alone. After a threaded
+    product that is as much again as the result, and the calling thread cannot use it.
+    """
+    if sys.platform == "linux" and hasattr(library := ctypes.CDLL(None), "malloc_trim"):
+        library.malloc_trim(0)

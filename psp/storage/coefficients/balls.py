@@ -1,0 +1,143 @@
+"""Real and complex balls from python-flint: any precision, with rigorous error bounds.
+
+The precision is python-flint's own setting, `flint.ctx.prec`.
+"""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from numbers import Rational
+from typing import Any, Self
+
+import numpy as np
+
+from psp.errors import PspError
+from psp.kernels.arrays import Array, Integers, Mask
+from psp.storage.coefficients.base import Coefficients, Number, PlainArray
+
+try:
+    from flint import acb, arb, ctx, fmpq
+except ImportError:
+    raise PspError("balls need python-flint: pip install 'poisson-series[precision]'") from None
+
+_RADIUS_BITS = 30
+
+
+def _product(a: Any, b: Any) -> Any:
+    """FLINT would widen a ball even for a factor ±1, which a mere change of form applies."""
+    for ball, unit in [(a, b)] if isinstance(b, int) else [(a, b), (b, a)]:
+        if unit == 1:
+            return ball
+        if unit == -1:
+            return _negative(ball)
+    return a * b
+
+
+def _negative(ball: Any) -> Any:
+    """By parts, since python-flint's exact `neg` of a complex ball does not change its sign."""
+    if isinstance(ball, acb):
+        return acb(_negative(ball.real), _negative(ball.imag))
+    return ball.neg(exact=True)
+
+
+_times = np.frompyfunc(_product, 2, 1)
+
+
+class Ball(PlainArray):
+    kind = "ball"
+    family = "ball"
+
+    @classmethod
+    def of(cls, numbers: Sequence[Number] | Array) -> Self:
+        return cls(np.array([cls.enclosing(number) for number in numbers], object)).normalised()
+
+    @staticmethod
+    def enclosing(number: Number) -> Any:
+        if isinstance(number, Rational):
+            numerator, denominator = int(number.numerator), int(number.denominator)
+            return arb(numerator if denominator == 1 else fmpq(numerator, denominator))
+        return number if isinstance(number, arb) else arb(float(number))
+
+    def scaled(self, factors: Integers | int) -> Self:
+        return type(self)(_times(self.values, factors))
+
+    def times(self, other: Self) -> Self:
+        return type(self)(_times(self.values, other.values))
+
+    def normalised(self) -> Self:
+        if not all(ball.is_finite() for ball in self.values):
+            raise PspError(
+                "a ball is not finite, as after dividing by one that holds zero; "
+                "try a greater flint.ctx.prec"
+            )
+        return self
+
+    def nonzero(self) -> Mask:
+        """A ball that only holds zero among other values stays, to keep the enclosure."""
+        return np.array([not ball.is_zero() for ball in self.values], bool)
+
+    def reaches(self, amplitude: Fraction | float) -> Mask:
+        threshold = Ball.enclosing(amplitude)
+        return np.array([not abs(ball) < threshold for ball in self.values], bool)
+
+    def sizes(self) -> Coefficients:
+        return Ball(np.abs(self.values))
+
+    def same(self, other: Coefficients) -> bool:
+        """Whether the midpoints and the radii are the same."""
+        return all(
+            _extents(mine.numbers()) == _extents(theirs.numbers())
+            for mine, theirs in zip(self.parts(), other.parts())
+        )
+
+
+class ComplexBall(Ball):
+    kind = "complex ball"
+    is_complex = True
+
+    @staticmethod
+    def enclosing(number: Number) -> Any:
+        return acb(Ball.enclosing(number.real), Ball.enclosing(number.imag))
+
+    def parts(self) -> tuple[Coefficients, Coefficients]:
+        return Ball.of([z.real for z in self.values]), Ball.of([z.imag for z in self.values])
+
+
+def set_precision(bits: int) -> None:
+    ctx.prec = bits
+
+
+def extent(number: Number) -> tuple[Fraction, Fraction]:
+    """The exact midpoint and radius of a real ball or number."""
+    if not isinstance(number, arb):
+        return Fraction(number), Fraction(0)
+    (a, m), (b, n) = number.mid().man_exp(), number.rad().man_exp()
+    return int(a) * Fraction(2) ** int(m), int(b) * Fraction(2) ** int(n)
+
+
+def _extents(numbers: list[Number]) -> list[tuple[Fraction, Fraction]]:
+    return list(map(extent, numbers))
+
+
+def ball_of(extents: list[tuple[Fraction, Fraction]]) -> Any:
+    """A ball that holds one interval, or a complex one that holds two."""
+    parts = [_real_ball(*interval) for interval in extents]
+    return acb(*parts) if len(parts) > 1 else parts[0]
+
+
+def _real_ball(midpoint: Fraction, radius: Fraction) -> Any:
+    """Exactly this interval, if it came from `extent`; otherwise a little wider."""
+    if any(x.denominator.bit_count() > 1 for x in (midpoint, radius)):
+        return Ball.enclosing(midpoint) + arb(0, Ball.enclosing(radius).upper())
+    centre, (mantissa, exponent) = arb(_binary(midpoint)), _binary(radius)
+    # FLINT adds a unit in the last place to any radius, so offer it just under one unit less.
+    if mantissa and (shift := _RADIUS_BITS + 1 - mantissa.bit_length()) > 0:
+        ball = arb(centre, arb(((mantissa << shift) - 1, exponent - shift)))
+        if extent(ball)[1] >= radius:
+            return ball
+    return arb(centre, arb((mantissa, exponent)))
+
+
+def _binary(dyadic: Fraction) -> tuple[int, int]:
+    """The odd mantissa and the exponent."""
+    zeros = max((dyadic.numerator & -dyadic.numerator).bit_length() - 1, 0)
+    return dyadic.numerator >> zeros, zeros + 1 - dyadic.denominator.bit_length()

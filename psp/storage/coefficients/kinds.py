@@ -1,0 +1,106 @@
+"""The kinds of coefficient: which one a number has, and which one a mixture takes."""
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from numbers import Complex, Rational, Real
+
+import numpy as np
+
+from psp.errors import PspError
+from psp.kernels.arrays import Array
+from psp.storage.coefficients.base import Coefficients, Number
+from psp.storage.coefficients.complex_fraction import ComplexFraction
+from psp.storage.coefficients.doubles import ComplexDouble, Double
+from psp.storage.coefficients.exact import Exact
+from psp.storage.coefficients.exact_complex import ExactComplex
+
+Kind = type[Coefficients]
+
+_FAMILIES = ("exact", "double", "ball")  # a mixture takes the later family
+
+
+def kind_in(family: str, is_complex: bool) -> Kind:
+    if family == "ball":
+        from psp.storage.coefficients.balls import Ball, ComplexBall
+
+        return ComplexBall if is_complex else Ball
+    if family == "double":
+        return ComplexDouble if is_complex else Double
+    return ExactComplex if is_complex else Exact
+
+
+def kind_of(number_type: type) -> Kind | None:
+    """The kind that holds numbers of a type, if any does."""
+    if issubclass(number_type, (int, Fraction, Rational)):
+        return Exact
+    if issubclass(number_type, (float, Real)):
+        return Double
+    if issubclass(number_type, Complex | ComplexFraction):
+        return ExactComplex if number_type is ComplexFraction else ComplexDouble
+    if number_type.__module__.startswith("flint") and number_type.__name__ in ("arb", "acb"):
+        return kind_in("ball", number_type.__name__ == "acb")
+    return None
+
+
+def common_kind(kinds: Iterable[Kind]) -> Kind:
+    kinds = set(kinds)
+    if len(kinds) == 1:
+        return kinds.pop()
+    family = max((kind.family for kind in kinds), key=_FAMILIES.index, default="exact")
+    return kind_in(family, any(kind.is_complex for kind in kinds))
+
+
+def as_kind(kind: Kind, array: Coefficients) -> Coefficients:
+    if type(array) is kind:
+        return array
+    if array.is_complex and not kind.is_complex:
+        array, imaginary = array.parts()
+        if imaginary.nonzero().any():
+            raise PspError("the coefficients are not real; take the real part first")
+    if array.family == "ball" and kind.family == "exact":
+        raise PspError("a ball has no exact value; astype(float) gives its midpoint")
+    return kind.converted(array)
+
+
+def as_doubles(array: Coefficients) -> Array:
+    """The nearest real or complex doubles."""
+    doubles = as_kind(kind_in("double", array.is_complex), array)
+    assert isinstance(doubles, Double)
+    return doubles.values
+
+
+def promoted(arrays: Sequence[Coefficients]) -> list[Coefficients]:
+    """The arrays in their common kind."""
+    kind = common_kind(map(type, arrays))
+    return [as_kind(kind, array) for array in arrays]
+
+
+def joined(arrays: Sequence[Coefficients]) -> Coefficients:
+    arrays = promoted(arrays)
+    return arrays[0] if len(arrays) == 1 else arrays[0].joined(arrays)
+
+
+def times(left: Coefficients, right: Coefficients) -> Coefficients:
+    left, right = promoted([left, right])
+    return left.times(right)
+
+
+def over(left: Coefficients, right: Coefficients) -> Coefficients:
+    left, right = promoted([left, right])
+    return left.over(right)
+
+
+def coefficients_of(numbers: Sequence[Number] | Array) -> Coefficients:
+    """Some numbers, in their common kind."""
+    if isinstance(numbers, np.ndarray) and numbers.dtype != object:
+        number_types = {numbers.dtype.type}
+    else:
+        number_types = set(map(type, numbers))
+    if number_types == {int} and isinstance(numbers, np.ndarray):
+        return Exact.of_integers(numbers)
+    kinds = []
+    for number_type in number_types:
+        if (kind := kind_of(number_type)) is None:
+            raise PspError(f"a coefficient must be a number, not a {number_type.__name__}")
+        kinds.append(kind)
+    return common_kind(kinds).of(numbers)

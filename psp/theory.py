@@ -1,0 +1,234 @@
+"""Named series, with the time arguments and units that make them a theory."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from psp.algebra.series import Operand, Series
+from psp.algebra.truncation import untruncated
+from psp.algebra.validation import real_array
+from psp.errors import PspError
+from psp.storage.names import checked_name, in_natural_order
+
+UNNAMED = "series"  # the name of a series that is saved or found without one
+
+
+class Time(NamedTuple):
+    """The time of a theory: the variable `name` is (JD - epoch)/days."""
+
+    name: str  # That of the variable.
+    epoch: float  # A Julian date.
+    days: float  # Its unit.
+
+
+class Theory(Mapping[str, Series]):
+    """A read-only mapping of names to series, in the order given.
+
+    `time` is (name, epoch as a Julian date, unit in days). `arguments` gives angles (in radians)
+    or variables as polynomials in that time, constant term first. `units` names the unit of each
+    series; `longitudes` lists those whose values `at` reduces to [0, 2π). `notes` is free text.
+
+    >>> import psp
+    >>> theory = Theory(
+    ...     {"r": psp.parse("1 - e*cos(M)")},
+    ...     time=("t", 2451545.0, 365.25),
+    ...     arguments={"M": (0.0, 6.28), "e": (0.25,)},
+    ... )
+    >>> theory.at(2451545.0)
+    {'r': 0.75}
+    """
+
+    def __init__(
+        self,
+        series: Mapping[str, Operand],
+        *,
+        time: tuple[str, float, float] | None = None,
+        arguments: Mapping[str, Sequence[float]] | None = None,
+        units: Mapping[str, str] | None = None,
+        longitudes: Iterable[str] = (),
+        notes: Mapping[str, str] | None = None,
+    ) -> None:
+        self._series = {name: Series(value) for name, value in _named(series, "series").items()}
+        self._time = None if time is None else _checked_time(time)
+        self._arguments = {
+            name: _checked_polynomial(name, values)
+            for name, values in _named(arguments, "arguments").items()
+        }
+        self._units, self._notes = _texts(units, "units"), _texts(notes, "notes")
+        self._longitudes = frozenset([longitudes] if isinstance(longitudes, str) else longitudes)
+        if self._arguments and self._time is None:
+            raise PspError("arguments are polynomials in time, so the theory needs a time too")
+        if self._time and self._time.name in self._arguments:
+            raise PspError(f"{self._time.name} is the time, so it cannot be an argument too")
+        if strays := [name for name in (*self._units, *self._longitudes) if name not in self]:
+            raise PspError(f"there is no series {strays[0]} to have a unit or be a longitude")
+
+    @property
+    def time(self) -> Time | None:
+        """The name of the time, its epoch and its unit in days; or None."""
+        return self._time
+
+    @property
+    def arguments(self) -> Mapping[str, tuple[float, ...]]:
+        """The coefficients in time of each argument, constant term first."""
+        return MappingProxyType(self._arguments)
+
+    @property
+    def units(self) -> Mapping[str, str]:
+        """The unit of each series that has one."""
+        return MappingProxyType(self._units)
+
+    @property
+    def longitudes(self) -> frozenset[str]:
+        """The series whose values are reduced to [0, 2π)."""
+        return self._longitudes
+
+    @property
+    def notes(self) -> Mapping[str, str]:
+        """Free text, by key."""
+        return MappingProxyType(self._notes)
+
+    def __getitem__(self, name: str) -> Series:
+        if name not in self._series:
+            raise _NoSuchSeries(f"there is no series {name!r}, only {', '.join(self) or 'none'}")
+        return self._series[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._series)
+
+    def __len__(self) -> int:
+        return len(self._series)
+
+    def __repr__(self) -> str:
+        sizes = ", ".join(f"{name} ({len(series):,} terms)" for name, series in self.items())
+        return f"<Theory: {sizes}>"
+
+    def arguments_at(self, jd: Any) -> dict[str, Any]:
+        """The time and every argument at a Julian date, or at an array of them.
+
+        This is what `Series.evaluate` needs for any series made from those of the theory.
+        """
+        if self._time is None:
+            raise PspError("this theory has no time arguments, so it has no value at a date")
+        time = (real_array(jd, "a Julian date") - self._time.epoch) / self._time.days
+        with np.errstate(all="ignore"):
+            values = {name: np.polyval(p[::-1], time) for name, p in self._arguments.items()}
+        values = {self._time.name: time, **values}
+        if not all(np.isfinite(value).all() for value in values.values()):
+            raise PspError(f"the arguments are not finite at the Julian date {jd}")
+        return values
+
+    def at(self, jd: Any, /, **values: Any) -> dict[str, Any]:
+        """The value of every series at a Julian date, or at an array of them.
+
+        Keywords give the names that have no time argument, or override those that have.
+        """
+        return self.evaluate(self._point(jd, values))
+
+    def rates_at(self, jd: Any, /, **values: Any) -> dict[str, Any]:
+        """The change of every series per day. Names given by keywords are held constant."""
+        point = self._point(jd, values)
+        assert self._time is not None
+        time, _, days = self._time
+        polynomials = {time: (0.0, 1.0), **self._arguments}
+        with untruncated():
+            rates = {
+                name: polynomial(p, time).diff(time) / days
+                for name, p in polynomials.items()
+                if name not in values
+            }
+            return {name: f.total_derivative(rates).evaluate(point) for name, f in self.items()}
+
+    def _point(self, jd: Any, values: Mapping[str, Any]) -> dict[str, Any]:
+        point = self.arguments_at(jd) | {**values}
+        needed = in_natural_order(n for s in self.values() for n in s.variables + s.angles)
+        if missing := [name for name in needed if name not in point]:
+            raise PspError(f"no time argument or value is given for {', '.join(missing)}")
+        return point
+
+    def renamed(self, names: Mapping[str, str]) -> "Theory":
+        """With other names for some of the series."""
+        new = {old: names.get(old, old) for old in self}
+        if len(set(new.values())) < len(new):
+            raise PspError("two series would have the same name")
+        return Theory(
+            {new[name]: series for name, series in self.items()},
+            time=self._time,
+            arguments=self._arguments,
+            units={new[name]: unit for name, unit in self._units.items()},
+            longitudes=[new[name] for name in self._longitudes],
+            notes=self._notes,
+        )
+
+    def with_series(self, series: Mapping[str, Operand]) -> "Theory":
+        """A theory of other series, or of some of these, with the same time, units and notes."""
+        return Theory(
+            series,
+            time=self._time,
+            arguments=self._arguments,
+            units={name: unit for name, unit in self._units.items() if name in series},
+            longitudes=self._longitudes & series.keys(),
+            notes=self._notes,
+        )
+
+    def evaluate(self, point: Mapping[str, Any]) -> dict[str, Any]:
+        """The value of every series, given those of the names. Longitudes are reduced."""
+        results = {name: series.evaluate(point) for name, series in self.items()}
+        for name in self._longitudes:
+            # Twice, because a tiny negative value first rounds up to 2π.
+            results[name] = real_array(results[name], f"the longitude {name}") % math.tau % math.tau
+            results[name] = results[name] if results[name].ndim else float(results[name])
+        return results
+
+
+class _NoSuchSeries(PspError, KeyError):
+    __str__ = PspError.__str__  # KeyError would put the message in quotes
+
+
+def _named(mapping: Mapping[str, Any] | None, what: str) -> dict[str, Any]:
+    if mapping is not None and not isinstance(mapping, Mapping):
+        raise PspError(f"the {what} must be a mapping from names, not a {type(mapping).__name__}")
+    return {checked_name(name): value for name, value in (mapping or {}).items()}
+
+
+def _texts(mapping: Mapping[str, str] | None, what: str) -> dict[str, str]:
+    texts = _named(mapping, what)
+    if not all(isinstance(text, str) for text in texts.values()):
+        raise PspError(f"the {what} must be strings")
+    return texts
+
+
+def _checked_time(time: tuple[str, float, float]) -> Time:
+    if not isinstance(time, tuple | list) or len(time) != 3:
+        raise PspError(f"the time must be (name, epoch, days), not {time!r}")
+    numbers = real_array(time[1:], "the epoch or unit of time")
+    if numbers.shape != (2,) or not np.isfinite(numbers).all() or numbers[1] <= 0:
+        raise PspError("the epoch must be finite, and the unit of time a positive number of days")
+    return Time(checked_name(time[0]), *numbers.tolist())
+
+
+def _checked_polynomial(name: str, coefficients: Sequence[float]) -> tuple[float, ...]:
+    array = np.atleast_1d(real_array(coefficients, f"the argument {name}"))
+    if array.ndim != 1 or not array.size or not np.isfinite(array).all():
+        raise PspError(f"the argument {name} must be a list of finite coefficients")
+    return (array[0].item(), *np.trim_zeros(array[1:], "b").tolist())
+
+
+def polynomial(coefficients: Sequence[float], time: str) -> Series:
+    """An argument as a series in time."""
+    return Series.from_arrays(coefficients, time, range(len(coefficients)))
+
+
+Content = Theory | Mapping[str, Operand] | Operand
+
+
+def theory_of(content: Content) -> Theory:
+    """A theory, a mapping of names to series, or one series, as a theory that is not empty."""
+    if not isinstance(content, Theory):
+        content = Theory(content if isinstance(content, Mapping) else {UNNAMED: content})
+    if not content:
+        raise PspError("there is no series")
+    return content
