@@ -14,3 +14,8 @@ def whole(value: object, what: str, least: int | None = None) -> int:
         bound = "" if least is None else f", {least} or more"
         raise PspError(f"{what} must be an integer{bound}, not {value!r}")
     return int(value)
+
+
+def clipped(text: str) -> str:
+    """Return a text for an error message, without its middle if it is long."""
+    return text if len(text) <= 80 else f"{text[:38]}...{text[-38:]}"

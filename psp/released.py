@@ -4,12 +4,18 @@ import sys
 from importlib import import_module
 from types import ModuleType
 
-# Each old module has the old names in it, and their present homes.
+# Each old module has the old names in it, and their present homes. A new name follows a colon.
 _MOVED = {
+    "algebra.series.calculus": {"FlowIntegral": "algebra.integral"},
+    "algebra.series.core": {"Series": "algebra.series"},
     "algebra.terms": {"Term": "storage.terms"},
     "formats.theory": dict.fromkeys(["Theory", "Time", "_NoSuchSeries"], "theory"),
     "storage.complex_fraction": {"ComplexFraction": "storage.coefficients.complex_fraction"},
     "storage.doubles": dict.fromkeys(["Double", "ComplexDouble"], "storage.coefficients.doubles"),
+    "storage.store": {
+        "Store": "storage.stores.arrays:ArrayStore",
+        "_paths": "storage.stores.arrays:paths_of",
+    },
     "storage.exact": {"Exact": "storage.coefficients.exact"},
     "storage.exact_complex": {"ExactComplex": "storage.coefficients.exact_complex"},
 }
@@ -22,7 +28,8 @@ class _MovedModule(ModuleType):
         homes = _MOVED[self.__name__.removeprefix("psp.")]
         if name not in homes:
             raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
-        return getattr(import_module(f"psp.{homes[name]}"), name)
+        home, _, new_name = homes[name].partition(":")
+        return getattr(import_module(f"psp.{home}"), new_name or name)
 
 
 def register_moved_modules() -> None:

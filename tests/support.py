@@ -94,11 +94,22 @@ class Terminal:
 
 @contextmanager
 def path_forced(compiled):
-    """Send every product and evaluation down one path, whatever its size."""
-    limit = 0 if compiled else 10**18
+    """Send every product and evaluation down one path, whatever its size.
+
+    A product goes by a plan if `compiled` is True, by the dictionary if it is False, and by the
+    hash table if it is "hashed".
+    """
+    most, fewest = 0 if compiled is True else 2**20, 1 if compiled == "hashed" else 10**18
     with (
-        mock.patch("psp.algebra.product.choice.MOST_SMALL_PAIRS", limit),
-        mock.patch("psp.algebra.evaluation.MOST_SMALL_WORK", limit),
+        mock.patch.multiple(
+            "psp.algebra.product.choice",
+            MOST_HASHED_PAIRS=most * 2**20,
+            MOST_HASHED_TERMS=most,
+            FEWEST_HASHED_PAIRS=fewest,
+            _FEWEST_LONG_PAIRS=fewest,
+            _PAIRS_WORTH_IMPORTING=-1,
+        ),
+        mock.patch("psp.algebra.evaluation.MOST_SMALL_WORK", 0 if compiled else 10**18),
     ):
         yield
 

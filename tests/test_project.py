@@ -14,7 +14,9 @@ LAYERS = [
     "runtime",
     "kernels",
     "storage",
+    "printing",
     "algebra",
+    "theory",
     "hamiltonian",
     "celestial",
     "text",
@@ -23,8 +25,7 @@ LAYERS = [
     "plot",
     "cli",
 ]
-# A series prints itself, also in error messages, and takes the name of a term as text.
-UPWARD = {(f"algebra/{name}.py", "text") for name in ("series/base", "series/core", "terms")}
+UPWARD = {("algebra/series.py", "text")}  # A method of a series may take a term as text.
 
 
 def test_every_public_name_exists():

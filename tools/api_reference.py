@@ -14,7 +14,7 @@ RESULTS = {"AveragedForm", "CentreManifold", "DistributedSeries", "LinearForm", 
 UNNAMED_RESULTS = [
     "algebra.arrays Arrays",
     "algebra.selection TermColumns",
-    "algebra.series.calculus FlowIntegral",
+    "algebra.integral FlowIntegral",
     "algebra.integral SmallDivisor",
     "theory Time",
     "hamiltonian.birkhoff SmallDivisor",

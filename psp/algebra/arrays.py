@@ -11,13 +11,13 @@ from psp.algebra.validation import rational
 from psp.errors import PspError
 from psp.kernels.arrays import Array, Integers, Mask, integer_type, largest
 from psp.kernels.gathering import gather
-from psp.storage.assembly import from_terms
 from psp.storage.coefficients import kinds
 from psp.storage.coefficients.base import Coefficients
 from psp.storage.names import in_natural_order, name_list
 from psp.storage.nodes import LIMIT, Nodes, nodes_of
-from psp.storage.store import Store
-from psp.storage.terms import as_written
+from psp.storage.stores.base import Store
+from psp.storage.stores.making import from_terms
+from psp.storage.terms import in_leaf_order
 
 
 class Arrays(NamedTuple):
@@ -39,15 +39,15 @@ class Arrays(NamedTuple):
 
 
 def arrays_of(store: Store) -> Arrays:
-    """The terms in leaf order, as fresh arrays."""
-    arguments, is_sine, coefficients = as_written(store)
+    """Return the terms in leaf order, as fresh arrays."""
+    monomials, arguments, is_sine, rows, columns, coefficients = in_leaf_order(store)
     return Arrays(
         coefficients.to_array(),
-        store.monomials.names,
-        gather(_exponents(store.monomials), store.rows).T,
-        store.harmonics.names,
-        gather(arguments.astype(np.int32), store.columns).T,
-        gather(is_sine, store.columns),
+        monomials.names,
+        gather(_exponents(monomials), rows).T,
+        arguments.names,
+        gather(arguments.vectors.astype(np.int32), columns).T,
+        gather(is_sine, columns),
         coefficients.denominator,
     )
 

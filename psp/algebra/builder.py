@@ -1,20 +1,23 @@
 """Building a series term by term, on a growing tree."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import numpy as np
 from sortedcontainers import SortedDict
 
-from psp.algebra.series import Series, wrap
-from psp.algebra.validation import rational
+from psp.algebra.series import Operand, Series, store_of, wrap
+from psp.algebra.validation import entry
 from psp.errors import PspError
 from psp.storage.coefficients import kinds
-from psp.storage.coefficients.base import Coefficients, Number
+from psp.storage.coefficients.base import Coefficients, Kind, Number
 from psp.storage.indexing import POLYNOMIAL, TRIGONOMETRIC, Indexing
 from psp.storage.names import checked_name, in_natural_order
 from psp.storage.nodes import LIMIT, Entry, Nodes, beyond_limit, nodes_of
-from psp.storage.store import ZERO, pruned
+from psp.storage.stores.arrays import pruned
+from psp.storage.stores.lists import ZERO
+from psp.storage.stores.making import constant
+from psp.storage.terms import Term, terms_of
 from psp.storage.tree import GrowingTree
 
 Entries = Mapping[str, Entry]
@@ -70,11 +73,18 @@ class SeriesBuilder:
     >>> builder.add(-3, {"e": 1}, {"M": -1}, "sin")
     >>> builder.build()
     1 + e*sin(M)
+
+    `+=` adds a whole series. A loop over the builder gives its terms in the order of the tree,
+    and may add more: it visits those that come after the present one.
+
+    >>> builder += builder.build()
+    >>> [(term.coefficient, term.function) for term in builder]
+    [(Fraction(2, 1), 'cos'), (Fraction(2, 1), 'sin')]
     """
 
     def __init__(self) -> None:
         self._monomials, self._harmonics = _Side(POLYNOMIAL), _Side(TRIGONOMETRIC)
-        self._kind: kinds.Kind = kinds.common_kind([])
+        self._kind: Kind = kinds.common_kind([])
         self._tree = GrowingTree(self._monomials.bits + self._harmonics.bits)
 
     def add(
@@ -114,6 +124,33 @@ class SeriesBuilder:
         kinds.coefficients_of([factor])  # which checks it
         if sign and self._tree.retrieve(path) is not None:
             self._tree.scale(path, self._plain(factor)[0])
+
+    def __iadd__(self, series: Operand) -> Self:
+        for term in terms_of(store_of(series)):
+            self.add(*term)
+        return self
+
+    def __iter__(self) -> Iterator[Term]:
+        """Yield the terms that are not zero, by ascending index of harmonic and monomial."""
+        place: tuple[Entries, Entries] | None = None
+        while (leaf := self._leaf_after(place)) is not None:
+            monomial, harmonic, number = leaf
+            place = monomial, harmonic
+            if len(store := constant(number)):
+                is_sine = bool(harmonic) and harmonic[in_natural_order(harmonic)[0]] < 0
+                argument = {name: int(-k if is_sine else k) for name, k in harmonic.items()}
+                number = (store.negated() if is_sine else store).term(0).coefficient
+                yield Term(number, dict(monomial), argument, "sin" if is_sine else "cos")
+
+    def _leaf_after(
+        self, place: tuple[Entries, Entries] | None
+    ) -> tuple[Entries, Entries, Number] | None:
+        """Return the next leaf. Its place is given by nodes, since a new name changes indices."""
+        path = -1 if place is None else self._enter(*place)
+        if (leaf := self._tree.after(path)) is None:
+            return None
+        high, low = divmod(leaf[0], 1 << self._monomials.bits)
+        return self._monomials.nodes[low], self._harmonics.nodes[high], leaf[1]
 
     def build(self) -> Series:
         """The series so far. The builder can go on from here."""
@@ -182,11 +219,11 @@ def _checked(entries: object, what: str) -> dict[str, Entry]:
     checked: dict[str, Entry] = {}
     for key, given in entries.items():
         name = checked_name(key)
-        value: Entry = given if type(given) is int else rational(given, f"the {what} of {name}")
+        value = entry(given, f"the {what} of {name}")
         if what == "multiplier" and value.denominator > 1:
             raise PspError(f"the multiplier of {name} must be an integer, not {given}")
         if not -LIMIT <= value <= LIMIT:
             raise beyond_limit(name)
         if value:
-            checked[name] = value if value.denominator > 1 else int(value)
+            checked[name] = value
     return checked

@@ -16,7 +16,7 @@ from psp.algebra.series import Operand, Series, store_of, wrap
 from psp.algebra.truncation import untruncated
 from psp.errors import PspError
 from psp.storage.coefficients.complex_fraction import ComplexFraction
-from psp.storage.store import constant
+from psp.storage.stores.making import constant
 
 _KINDS = ("cartesian", "action-angle", "complex")
 _HALF, _I = Fraction(1, 2), ComplexFraction(0, 1)
@@ -73,13 +73,13 @@ def change_coordinates(
                     "the series is no polynomial in Cartesian variables: with the harmonic kφ, "
                     "the power of J must be |k|/2 plus a natural number"
                 )
-        family = store_of(result).coefficients.family
+        family = store_of(result).kind.family
         result = result.subs(then).subs({unused: wrap(constant(2).in_family(family))})
     return +result
 
 
 def _in_units(kind: str, pair: tuple[Series, ...], two: Series) -> tuple[Series, Series]:
-    """x/√2 and y/√2, in a pair of this kind."""
+    """Return x/√2 and y/√2, in a pair of this kind."""
     a, b = pair
     if kind == "cartesian":
         return a / two**_HALF, b / two**_HALF

@@ -3,21 +3,26 @@
 from fractions import Fraction
 from itertools import count
 
+import numpy as np
+
 from psp.algebra import expansion, scalars
 from psp.algebra.derivative import derivative
-from psp.algebra.power import factored, is_monomial
+from psp.algebra.power import factored
 from psp.algebra.product.choice import product
 from psp.algebra.truncation import NONE, Truncation
 from psp.errors import PspError
-from psp.storage.assembly import total
+from psp.printing.canonical import brief
 from psp.storage.coefficients.base import Number
-from psp.storage.store import ZERO, Store, constant
-from psp.storage.terms import brief
+from psp.storage.degrees import orders_of
+from psp.storage.stores.base import Store
+from psp.storage.stores.lists import ZERO
+from psp.storage.stores.making import constant
+from psp.storage.stores.sums import total
 
 
 def exp(store: Store, truncation: Truncation) -> Store:
-    is_constant = ~store.monomials.vectors.any(axis=0).take(store.rows)
-    is_constant &= ~store.harmonics.vectors.any(axis=0).take(store.columns)
+    is_constant = store.by_monomial(np.count_nonzero(store.monomials.vectors, axis=0)) == 0
+    is_constant &= store.by_harmonic(orders_of(store.harmonics)) == 0
     factor = constant(scalars.function("exp", _number(store.select(is_constant))))
     inner = expansion.for_multiple(truncation, factor)
     series = total(expansion.exponential_terms(store.select(~is_constant), inner))
@@ -26,7 +31,7 @@ def exp(store: Store, truncation: Truncation) -> Store:
 
 def log(store: Store, truncation: Truncation) -> Store:
     leading, small = store, ZERO
-    if len(store) and not is_monomial(store):
+    if len(store) and not store.is_monomial:
         leading, small = factored(store, truncation, "the logarithm of a series")
     if leading.monomials.names:
         raise PspError(
@@ -38,15 +43,15 @@ def log(store: Store, truncation: Truncation) -> Store:
 
 
 def _number(store: Store) -> Number:
-    return store.coefficients[0] if len(store) else 0
+    return store.term(0).coefficient if len(store) else 0
 
 
 def lagrange_inversion(shift: Store, name: str, function: Store, truncation: Truncation) -> Store:
-    """f(y) = f + Σ (d/dx)ⁿ⁻¹ (gⁿ f′)/n!, where y = x + g(y)."""
+    """Return f(y) = f + Σ (d/dx)ⁿ⁻¹ (gⁿ f′)/n!, where y = x + g(y)."""
     slope = derivative(function, name)
     is_variable = name in shift.monomials.names + slope.monomials.names
     # Each derivative can lower the degree by this much, so each factor g must raise it by more.
-    losses = [max(b.weight(name), Fraction(0)) * is_variable for b in truncation.bounds]
+    losses = [max(b.weight(name), 0) * is_variable for b in truncation.bounds]
     gains = [b.lowest(shift) - loss for b, loss in zip(truncation.bounds, losses)]
     if len(shift) and not any(gain > 0 for gain in gains):
         raise PspError(

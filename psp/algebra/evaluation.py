@@ -14,18 +14,19 @@ from psp.storage.coefficients.doubles import Double
 from psp.storage.coefficients.squaring import by_squaring
 from psp.storage.names import in_natural_order
 from psp.storage.nodes import arguments_of, leading_signs
-from psp.storage.store import Store
+from psp.storage.stores.base import Store
 
 # Up to this many terms times points NumPy takes less time than importing numba, and little memory.
 MOST_SMALL_WORK = 500_000
 
 
 def evaluate(store: Store, point: Mapping[str, Any]) -> Any:
-    """The value: a number, or an array with the broadcast shape of the values.
+    """Return the value: a number, or an array with the broadcast shape of the values.
 
     It is in doubles, unless a coefficient or a value is a ball.
     """
-    names = in_natural_order(store.monomials.names + store.harmonics.names)
+    store = store.in_arrays()
+    names = in_natural_order(store.variables + store.angles)
     if missing := [name for name in names if name not in point]:
         raise PspError(f"no value is given for {', '.join(missing)}")
     given = {name: number_array(value, f"the value of {name}") for name, value in point.items()}
@@ -35,14 +36,14 @@ def evaluate(store: Store, point: Mapping[str, Any]) -> Any:
         shapes = ", ".join(f"{name} {array.shape}" for name, (array, _) in given.items())
         raise PspError(f"the shapes of the values do not fit together: {shapes}") from None
     point_kind = kinds.common_kind([Double, *(given[name][1] for name in names)])
-    kind = kinds.common_kind([point_kind, type(store.coefficients)])
+    kind = kinds.common_kind([point_kind, store.kind])
     point_kind = kinds.kind_in(kind.family, point_kind.is_complex)
 
     def rows_for(names: tuple[str, ...]) -> Array:
         rows = np.empty((len(names), *shape), point_kind.of([]).to_array().dtype)
         for row, name in enumerate(names):
             array = given[name][0]
-            if kind.family == "ball":
+            if kind.encloses:
                 array = point_kind.of(array.ravel().tolist()).to_array().reshape(array.shape)
             try:
                 rows[row, ...] = array
@@ -51,7 +52,7 @@ def evaluate(store: Store, point: Mapping[str, Any]) -> Any:
         return rows.reshape(len(names), math.prod(shape))
 
     variables, angles = rows_for(store.monomials.names), rows_for(store.harmonics.names)
-    if kind.family == "ball":
+    if kind.encloses:
         coefficients = kinds.as_kind(kind, store.coefficients).to_array()
         results = kind.of(numpy_values(store, coefficients, variables, angles)).to_array()
     else:
@@ -77,7 +78,7 @@ def _in_doubles(store: Store, variables: Array, angles: Array) -> Array:
 
 
 def numpy_values(store: Store, coefficients: Array, variables: Array, angles: Array) -> Array:
-    """The plain formula: each node once, then each term. It serves doubles and balls alike."""
+    """Evaluate each node once, and then each term. This serves doubles and balls alike."""
     monomials = np.zeros((store.monomials.size, variables.shape[1]), variables.dtype) + 1
     harmonics = np.zeros((store.harmonics.size, variables.shape[1]), variables.dtype)
     with np.errstate(all="ignore"):
@@ -89,12 +90,12 @@ def numpy_values(store: Store, coefficients: Array, variables: Array, angles: Ar
         harmonics[signs < 0] = np.sin(harmonics[signs < 0])
         harmonics[signs > 0] = np.cos(harmonics[signs > 0])
         harmonics[signs == 0] = 1
-        terms = monomials[store.rows] * harmonics[store.columns] * coefficients[:, None]
-        return np.ascontiguousarray(terms.T).sum(axis=1)  # pairwise along a contiguous axis
+        terms = store.by_monomial(monomials.T) * store.by_harmonic(harmonics.T) * coefficients
+        return np.ascontiguousarray(terms).sum(axis=1)  # NumPy adds a contiguous axis pairwise.
 
 
 def _powers(values: Array, exponents: Integers) -> Array:
-    """(exponents, values)."""
+    """Return a table with a row for each exponent and a column for each value."""
     if values.dtype != object:
         low, high = int(exponents.min()), int(exponents.max())
         if high - low >= len(exponents):
@@ -108,7 +109,7 @@ def _powers(values: Array, exponents: Integers) -> Array:
 
 
 def _roots(store: Store, variables: Array) -> Array:
-    """The values whose integer powers are those of the variables."""
+    """Return the values whose integer powers are those of the variables."""
     if not store.monomials.denominators:
         return variables
     roots = variables.copy()
@@ -122,12 +123,13 @@ def _roots(store: Store, variables: Array) -> Array:
 def compiled_values(
     store: Store, coefficients: Doubles, variables: Doubles, angles: Doubles
 ) -> Doubles:
-    """By the kernel, with harmonic recurrences."""
+    """Evaluate by the kernel, which uses harmonic recurrences."""
     from psp.kernels import evaluation
 
+    store = store.in_arrays()
     # With the first multiplier positive, a sine shares its argument with the cosine.
     arguments, is_sine = arguments_of(store.harmonics.vectors)
-    coefficients = np.where(is_sine.take(store.columns), -1.0, 1.0) * coefficients
+    coefficients = np.where(store.by_harmonic(is_sine), -1.0, 1.0) * coefficients
     terms = evaluation.Terms(store.harmonic_starts(), is_sine, store.rows, coefficients)
     roots = _roots(store, variables)
     return evaluation.evaluate(terms, store.monomials.vectors, arguments, roots, angles)

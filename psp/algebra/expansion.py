@@ -13,14 +13,16 @@ from itertools import count
 import numpy as np
 
 from psp.algebra.product.choice import product
-from psp.algebra.truncation import Truncation, orders
+from psp.algebra.truncation import NONE, Truncation
 from psp.errors import PspError
 from psp.kernels.arrays import Mask
-from psp.storage.assembly import total
+from psp.printing.canonical import brief
 from psp.storage.coefficients import kinds
 from psp.storage.coefficients.base import Number
-from psp.storage.store import ONE, Store, constant
-from psp.storage.terms import brief
+from psp.storage.degrees import orders_of
+from psp.storage.stores.base import Store
+from psp.storage.stores.making import ONE, constant
+from psp.storage.stores.sums import total
 
 # Dropped terms feed errors into every later power, so powers are kept to this part of an amplitude.
 _AMPLITUDE_MARGIN = 1e-3
@@ -29,7 +31,7 @@ _MOST_POWERS = 20_000
 
 
 def for_multiple(truncation: Truncation, factor: Store) -> Truncation:
-    """How far a series is needed, if its product with this factor is to obey a truncation."""
+    """Return how far a series is needed for its product with a factor to obey a truncation."""
     inner = truncation.loosened(-bound.lowest(factor) for bound in truncation.bounds)
     if truncation.amplitude is None:
         return inner
@@ -37,20 +39,21 @@ def for_multiple(truncation: Truncation, factor: Store) -> Truncation:
 
 
 def size(store: Store) -> float:
-    """The norm, as a double."""
+    """Return the norm, as a double."""
     return float(np.abs(kinds.as_doubles(store.coefficients)).sum())
 
 
 def split_leading(store: Store, truncation: Truncation, purpose: str) -> tuple[Store, Store]:
-    """The largest term among those without angles and of the lowest degree, and the others."""
+    """Return the largest term without angles and of the lowest degree, and the other terms."""
     _require_truncation(truncation, purpose)
-    candidates = np.flatnonzero((orders(store.harmonics) == 0).take(store.columns))
+    store = store.in_arrays()  # Among equal candidates, the first leaf leads.
+    candidates = np.flatnonzero(store.by_harmonic(orders_of(store.harmonics) == 0))
     if not len(candidates):
         raise PspError(f"{purpose} needs a leading term without angles, and there is none")
     degrees = np.zeros(store.monomials.size, np.int64)
     for bound in truncation.bounds:
-        degrees += bound.measure(store.monomials)[0]
-    degrees = degrees.take(store.rows.take(candidates))
+        degrees += store.degrees(bound.weights)[0]
+    degrees = store.by_monomial(degrees).take(candidates)
     candidates = candidates[degrees == degrees.min()]
     if len(candidates) > 1:
         sizes = np.abs(kinds.as_doubles(store.coefficients.take(candidates)))
@@ -67,22 +70,22 @@ def _require_truncation(truncation: Truncation, purpose: str) -> None:
 
 
 def small_terms(store: Store, truncation: Truncation) -> tuple[Mask, Truncation]:
-    """Which terms are small by their degree, and the bounds that powers may be cut to."""
+    """Return which terms are small by their degree, and the bounds that powers may be cut to."""
     small, bounds = np.zeros(store.monomials.size, bool), []
     for bound in truncation.bounds:
-        degrees, _ = bound.measure(store.monomials)
+        degrees, _ = store.degrees(bound.weights)
         if degrees.min(initial=0) >= 0:
             small |= degrees > 0
             bounds.append(bound)
-    return small.take(store.rows), Truncation(tuple(bounds))
+    return store.by_monomial(small), Truncation(tuple(bounds))
 
 
 def power_series(
     small: Store, ratio: Callable[[int], Number], truncation: Truncation, radius: float
 ) -> Iterator[Store]:
-    """The terms aₙ·uⁿ for n = 0, 1, ... until they vanish, where a₀ = 1 and aₙ = ratio(n)·aₙ₋₁.
+    """Yield aₙ·uⁿ for n = 0, 1, ... until it vanishes, where a₀ = 1 and aₙ = ratio(n)·aₙ₋₁.
 
-    They are right within the degree bounds and the amplitude, but not yet truncated.
+    The terms are right within the degree bounds and the amplitude, but not yet truncated.
     """
     if not len(small):
         yield ONE
@@ -99,7 +102,7 @@ def power_series(
     small, term = Truncation(inner.bounds).apply(small), ONE
     for n in count(1):
         yield term
-        term = product(term, product(small, constant(ratio(n)), Truncation()), inner)
+        term = product(term, product(small, constant(ratio(n)), NONE), inner)
         if not len(term):
             return
         if margin and size(term) * _DOUBLE_PRECISION > max(margin, 1e-9) * 1e3:
@@ -109,7 +112,7 @@ def power_series(
 
 
 def _growth(small: Store, truncation: Truncation) -> float:
-    """How much terms that are small by degree, but large in size, can magnify a dropped one."""
+    """Return how much terms of small degree but large size can magnify a dropped term."""
     if not len(small) or (norm := size(small)) <= 1:
         return 1.0
     factors = 0
@@ -125,7 +128,7 @@ def _require_convergence(large: Store, truncation: Truncation, radius: float) ->
             f"the expansion would not end: relative to the leading term, {brief(large)} is not "
             "small under the truncation; give its variables a degree, or truncate by amplitude"
         )
-    if large.coefficients.family != "double":
+    if not large.kind.rounds:
         raise PspError(
             f"the powers of {brief(large)} only fade, so the result cannot be exact or enclosed; "
             "write a decimal, or convert the series with astype(float)"
@@ -143,17 +146,17 @@ def _require_convergence(large: Store, truncation: Truncation, radius: float) ->
 
 
 def binomial(small: Store, exponent: Number, truncation: Truncation) -> Store:
-    """(1 + u) to any power."""
+    """Return (1 + u) to any power."""
     exact = Fraction(exponent) if isinstance(exponent, int) else exponent
     return total(list(power_series(small, lambda n: (exact - (n - 1)) / n, truncation, 1)))
 
 
 def exponential_terms(small: Store, truncation: Truncation) -> list[Store]:
-    """The terms uⁿ/n!."""
+    """Return the terms uⁿ/n!."""
     return list(power_series(small, lambda n: Fraction(1, n), truncation, math.inf))
 
 
 def logarithm(small: Store, truncation: Truncation) -> Store:
-    """log(1 + u)."""
+    """Return log(1 + u)."""
     terms = power_series(small, lambda n: Fraction(1 - n, n) if n > 1 else 1, truncation, 1)
     return total(list(terms)[1:])

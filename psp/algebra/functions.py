@@ -5,12 +5,11 @@ from fractions import Fraction
 
 from psp.algebra import derivative, elementary
 from psp.algebra.series import Operand, Series, store_of, wrap
-from psp.algebra.trigonometry import argument_of, cos_and_sin
+from psp.algebra.trigonometry import argument_of, cos_or_sin
 from psp.algebra.truncation import active
 from psp.errors import PspError
 from psp.storage.names import checked_name, name_list
-from psp.storage.store import Store
-from psp.storage.terms import Term, store_of_terms
+from psp.storage.stores.making import single_term
 
 Pair = tuple[str | Series, str | Series]
 
@@ -21,7 +20,7 @@ def symbols(names: str | Iterable[str]) -> tuple[Series, ...]:
     >>> symbols("e M")
     (e, M)
     """
-    return tuple(wrap(store_of_terms([Term(1, {name: 1}, {}, "cos")])) for name in name_list(names))
+    return tuple(wrap(single_term(1, {name: 1})) for name in name_list(names))
 
 
 def cos(argument: Operand) -> Series:
@@ -33,7 +32,7 @@ def cos(argument: Operand) -> Series:
     ...     cos(M + e * sin(M))
     -1/2*e + cos(M) + 1/2*e*cos(2*M)
     """
-    return wrap(_cos_and_sin(argument)[0])
+    return _harmonic(False, argument)
 
 
 def sin(argument: Operand) -> Series:
@@ -43,11 +42,11 @@ def sin(argument: Operand) -> Series:
     >>> sin(2 * b - a)
     -sin(a - 2*b)
     """
-    return wrap(_cos_and_sin(argument)[1])
+    return _harmonic(True, argument)
 
 
-def _cos_and_sin(argument: Operand) -> tuple[Store, Store]:
-    return cos_and_sin(argument_of(store_of(argument), active()), active())
+def _harmonic(is_sine: bool, argument: Operand) -> Series:
+    return wrap(cos_or_sin(is_sine, argument_of(store_of(argument), active()), active()))
 
 
 def exp(series: Operand) -> Series:
@@ -105,7 +104,7 @@ def bracket(f: Operand, g: Operand, pairs: Iterable[Pair]) -> Series:
 
 
 def checked_pairs(pairs: Iterable[Pair]) -> list[tuple[str, str]]:
-    """Pairs of distinct names."""
+    """Return pairs of distinct names."""
     listed = list(pairs) if isinstance(pairs, Iterable) else [pairs]
     if not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in listed):
         raise PspError(f"pairs must be like [('q1', 'p1'), ('q2', 'p2')], not {pairs!r}")

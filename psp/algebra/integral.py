@@ -1,19 +1,18 @@
 """Integrals and averages."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from psp.algebra.derivative import variable_derivative
 from psp.errors import PspError
 from psp.kernels.arrays import Mask
-from psp.storage.assembly import assemble, total
+from psp.printing.canonical import brief
 from psp.storage.coefficients import kinds
 from psp.storage.coefficients.base import Coefficients, Number
 from psp.storage.nodes import arguments_of, nodes_of, sums_of
-from psp.storage.store import Store
-from psp.storage.terms import brief
+from psp.storage.stores.base import Store
+from psp.storage.stores.sums import total
 
 # A divisor in doubles this small beside its own summands is nothing but their rounding.
 _ROUNDING = 4 * 2.0**-52
@@ -26,27 +25,35 @@ class SmallDivisor(NamedTuple):
     divisor: Number  # With its sign.
 
 
+class FlowIntegral(NamedTuple):
+    """The result of `Series.integrate_flow`."""
+
+    integral: Any  # The series whose derivative along the flow is the non-resonant part.
+    resonant: Any  # The series of the terms that do not oscillate, and were left out.
+    small_divisors: list[SmallDivisor]  # The smallest first.
+
+
 def integral(store: Store, name: str) -> Store:
-    """The antiderivative in a name that is a variable, an angle, both or neither."""
-    oscillates = (store.harmonics.row(name) != 0).take(store.columns)
+    """Return the antiderivative in a name that is a variable, an angle, both or neither."""
+    oscillates = store.by_harmonic(store.harmonics.row(name) != 0)
     pieces = [_in_variable(store.select(~oscillates), name)]
     rest = store.select(oscillates)
     exponents = rest.monomials.row(name).astype(np.int64)
     endless = (exponents < 0) | (exponents % rest.monomials.denominator(name) != 0)
     if endless.any():
         raise PspError(
-            f"the integral of {brief(rest.select(endless.take(rest.rows)))} in {name} is no "
+            f"the integral of {brief(rest.select(rest.by_monomial(endless)))} in {name} is no "
             "Poisson series: integration by parts would not end"
         )
     while len(rest):  # by parts
         pieces.append(_divided(rest, kinds.coefficients_of(rest.harmonics.row(name))))
-        rest = variable_derivative(pieces[-1], name).negated()
+        rest = pieces[-1].variable_derivative(name).negated()
     return total(pieces)
 
 
 def _in_variable(store: Store, name: str) -> Store:
     monomials = sums_of(store.monomials, nodes_of([{name: 1}]))
-    exponents = monomials.row(name).take(store.rows)
+    exponents = store.by_monomial(monomials.row(name))
     if not exponents.all():
         raise PspError(
             f"the integral of {brief(store.select(exponents == 0))} in {name} is a logarithm, "
@@ -54,40 +61,42 @@ def _in_variable(store: Store, name: str) -> Store:
         )
     scaled = store.coefficients.scaled(monomials.denominator(name))
     coefficients = kinds.over(scaled, kinds.coefficients_of(exponents))
-    return assemble(monomials, store.rows, store.harmonics, store.columns, coefficients)
+    return store.with_nodes(monomials, None, coefficients)
 
 
 def _divided(store: Store, divisors: Coefficients) -> Store:
-    """The inverse of a derivative that takes each harmonic k to its divisor times -k."""
-    coefficients = kinds.over(store.coefficients, divisors.scaled(-1).take(store.columns))
+    """Return the inverse of a derivative that takes each harmonic k to its divisor times -k."""
+    places = store.by_harmonic(np.arange(len(divisors)))
+    coefficients = kinds.over(store.coefficients, divisors.scaled(-1).take(places))
     harmonics = store.harmonics.holding(-store.harmonics.vectors)
-    return assemble(store.monomials, store.rows, harmonics, store.columns, coefficients)
+    return store.with_nodes(None, harmonics, coefficients)
 
 
 def periodic_terms(store: Store, angles: Sequence[str]) -> Mask:
-    """Which terms have any of these angles; their average over them is zero."""
+    """Return which terms have any of these angles, and so have the average zero."""
     _refuse_secular(store, angles)
     is_periodic = np.zeros(store.harmonics.size, bool)
     for angle in angles:
         is_periodic |= store.harmonics.row(angle) != 0
-    return is_periodic.take(store.columns)
+    return store.by_harmonic(is_periodic)
 
 
 def _refuse_secular(store: Store, angles: Sequence[str]) -> None:
     for angle in angles:
-        if (secular := store.monomials.row(angle) != 0).any():
-            term = brief(store.select(secular.take(store.rows)))
+        if angle in store.variables:
+            term = brief(store.select(store.by_monomial(store.monomials.row(angle) != 0)))
             raise PspError(f"{term} is not periodic in {angle}, which stands outside cos and sin")
 
 
 def along_flow(
     store: Store, frequencies: Mapping[str, Number], resonance: float, small: float | None
 ) -> tuple[Store, Store, list[SmallDivisor]]:
-    """Solve Σ ω ∂χ/∂φ = f less its resonant part: χ, that part, and the small divisors."""
+    """Solve Σ ω ∂χ/∂φ = f less its resonant part. Return χ, that part and the small divisors."""
+    store = store.in_arrays()  # Each harmonic is then there once, and in the order of the report.
     _refuse_secular(store, list(frequencies))
-    if missing := [name for name in store.harmonics.names if name not in frequencies]:
+    if missing := [name for name in store.angles if name not in frequencies]:
         raise PspError(f"no frequency is given for {', '.join(missing)}; write 0 if it is constant")
-    zero = store.coefficients.parts()[0].of([0])[0] if store.coefficients.family == "ball" else 0
+    zero = kinds.kind_in(store.kind.family, False).cast(0) if store.kind.encloses else 0
     everything = kinds.coefficients_of([*frequencies.values(), zero])
     sizes = dict(zip(frequencies, np.abs(kinds.as_doubles(everything)).tolist()))
     if small is None:
@@ -104,7 +113,7 @@ def along_flow(
     is_resonant = ~divisors.nonzero()
     magnitudes = np.abs(kinds.as_doubles(divisors))
     is_resonant |= (magnitudes <= resonance) & (resonance > 0)
-    if divisors.family == "double":
+    if divisors.rounds:
         scales = np.array([sizes[name] for name in store.harmonics.names])[:, None]
         is_resonant |= magnitudes <= _ROUNDING * (np.abs(store.harmonics.vectors) * scales).sum(
             axis=0
@@ -115,7 +124,7 @@ def along_flow(
     arguments, is_sine = arguments_of(store.harmonics.vectors[:, close])
     values = divisors.take(close).scaled(1 - 2 * is_sine.astype(int)).numbers()
     reports = dict(zip(map(tuple, store.harmonics.holding(arguments).entries()), values))
-    is_resonant = is_resonant.take(store.columns)
+    is_resonant = store.by_harmonic(is_resonant)
     rest = store.select(~is_resonant)
     return (
         _divided(rest, divisors_of(rest)),

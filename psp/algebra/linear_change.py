@@ -14,7 +14,7 @@ import numpy as np
 
 from psp.storage.coefficients import kinds
 from psp.storage.coefficients.base import Number
-from psp.storage.store import Store
+from psp.storage.stores.base import Store
 from psp.storage.terms import Term, store_of_terms, terms_of
 
 Form = dict[str, Number]  # the coefficient of each name; the constant is under ""
@@ -28,9 +28,10 @@ _ROUNDING = 1e-14
 
 
 def exchanges(store: Store, values: Mapping[str, Store]) -> Iterator[tuple[str, Store]]:
-    """Replacements that, made one after another, amount to putting in these values."""
-    forms = {name: form for name, value in values.items() if (form := _form(value, store, name))}
-    if len(store) < _FEWEST_TERMS or _is_better_direct(store, forms):
+    """Yield replacements that, made one after another, amount to putting in these values."""
+    candidates = values.items() if len(store) >= _FEWEST_TERMS else ()
+    forms = {name: form for name, value in candidates if (form := _form(value, store, name))}
+    if forms and _is_better_direct(store, forms):
         forms = {}
     yield from ((name, value) for name, value in values.items() if name not in forms)
     present = {"", *store.monomials.names}
@@ -48,17 +49,17 @@ def exchanges(store: Store, values: Mapping[str, Store]) -> Iterator[tuple[str, 
 def _is_better_direct(store: Store, forms: Mapping[str, Form]) -> bool:
     """An exchange costs doubles digits in proportion to the degree, so it must be needed."""
     numbers = [c for form in forms.values() for c in form.values()]
-    if store.coefficients.family == "exact" and all(isinstance(c, Fraction) for c in numbers):
+    if store.kind.is_exact and all(isinstance(c, Fraction) for c in numbers):
         return False
     degree = int(sum((store.monomials.row(name).astype(int) for name in forms), np.zeros(1)).max())
     return math.comb(degree + 2 * len(forms), degree) < _MOST_DIRECT_TERMS
 
 
 def _form(value: Store, store: Store, name: str) -> Form | None:
-    """A value as a linear form, if it is one and the name has only natural exponents."""
+    """Return a value as a linear form, if it is one and the name has only natural exponents."""
     if store.monomials.denominator(name) > 1 or store.monomials.row(name).min(initial=0) < 0:
         return None
-    if value.harmonics.names or value.coefficients.family == "ball":
+    if value.harmonics.names or value.kind.encloses:
         return None
     if not 1 < len(value) <= len(value.monomials.names) + 1:
         return None
@@ -73,7 +74,7 @@ def _size(form: Form) -> float:
 
 
 def _exchanged(name: str, forms: Mapping[str, Form], present: set[str]) -> Form:
-    """A name's form, with the other names' forms used to eliminate variables not yet present."""
+    """Return a name's form, after the other forms have eliminated variables not yet present."""
     target = forms[name]
     # Each of these is zero once all replacements are made, so any multiple may be added.
     zeros = [form | {other: Fraction(-1)} for other, form in forms.items() if other != name]

@@ -8,26 +8,23 @@ from typing import Any
 import numpy as np
 
 from psp.algebra import scalars
-from psp.algebra.truncation import DegreeBound, orders
 from psp.errors import PspError
 from psp.kernels.arrays import Array, Integers, Mask
-from psp.kernels.gathering import gather
-from psp.storage.assembly import assemble
 from psp.storage.coefficients import kinds
 from psp.storage.coefficients.base import Coefficients, Number
+from psp.storage.degrees import Weights, orders_of
 from psp.storage.names import checked_name
-from psp.storage.nodes import UNIT, Nodes, aligned
-from psp.storage.store import Store
-from psp.storage.terms import as_written
+from psp.storage.nodes import Entry, Nodes, aligned, ratio
+from psp.storage.stores.base import Store
+from psp.storage.terms import in_leaf_order
 
 
 class TermColumns:
     """What `Series.filter` and `scale_terms` show: an entry for each term, as in `to_arrays`."""
 
     def __init__(self, store: Store) -> None:
-        self._store = store
-        arguments, self._is_sine, self._coefficients = as_written(store)
-        self._arguments = store.harmonics.holding(arguments)
+        self._store = store.in_arrays()
+        _, self._arguments, self._is_sine, _, _, self._coefficients = in_leaf_order(store)
 
     @property
     def coefficient(self) -> Array:
@@ -37,17 +34,17 @@ class TermColumns:
     @property
     def sine(self) -> Mask:
         """Which terms are sines."""
-        return gather(self._is_sine, self._store.columns)
+        return self._store.by_harmonic(self._is_sine)
 
     def exponent(self, name: object) -> Array:
-        """That of a variable, in each term."""
+        """Return the exponent of a variable in each term."""
         name = checked_name(name)
         row, denominator = self._store.monomials.row(name), self._store.monomials.denominator(name)
-        return gather(row / denominator if denominator > 1 else row.astype(int), self._store.rows)
+        return self._store.by_monomial(row / denominator if denominator > 1 else row.astype(int))
 
     def multiplier(self, name: object) -> Integers:
-        """As printed: the first that is not zero in each argument is positive."""
-        return gather(self._arguments.row(checked_name(name)).astype(int), self._store.columns)
+        """Return the multiplier of an angle in each term, with its sign as it is printed."""
+        return self._store.by_harmonic(self._arguments.row(checked_name(name)).astype(int))
 
 
 def _asked(function: Callable[[TermColumns], Any], store: Store) -> Array:
@@ -60,39 +57,37 @@ def filtered(store: Store, predicate: Callable[[TermColumns], Any]) -> Store:
     wanted = _asked(predicate, store)
     if wanted.dtype != bool or wanted.shape not in ((), (len(store),)):
         raise PspError(f"the predicate must give True or False for each of {len(store)} terms")
-    return store.select(np.broadcast_to(wanted, len(store)))
+    return store.in_arrays().select(np.broadcast_to(wanted, len(store)))
 
 
 def scaled(store: Store, function: Callable[[TermColumns], Any]) -> Store:
     factors = _asked(function, store)
     if factors.shape != (len(store),):
         raise PspError(f"the function must give a number for each of {len(store)} terms")
+    store = store.in_arrays()
     return store.with_coefficients(kinds.times(store.coefficients, kinds.coefficients_of(factors)))
 
 
-def homogeneous(store: Store, bound: DegreeBound) -> Store:
-    """The terms whose degree is the bound's limit."""
-    degrees, denominator = bound.measure(store.monomials)
-    wanted = bound.limit * denominator
-    is_wanted = (degrees == wanted.numerator) & (wanted.denominator == 1)
-    return store.select(gather(is_wanted, store.rows))
+def degrees(store: Store, weights: Weights) -> list[Entry]:
+    """Return the degrees that occur, ascending."""
+    numerators, denominator = store.degrees(weights)
+    return [ratio(numerator, denominator) for numerator in sorted(set(numerators.tolist()))]
 
 
-def degrees(store: Store, bound: DegreeBound) -> list[int | Fraction]:
-    """The degrees that occur, ascending."""
-    numerators, denominator = bound.measure(store.monomials)
-    fractions = [Fraction(n, denominator) for n in np.unique(numerators).tolist()]
-    return [degree.numerator if degree.denominator == 1 else degree for degree in fractions]
-
-
-def polynomial_of(store: Store, harmonic: Nodes) -> Store:
-    part = store.select(gather(_matches(store.harmonics, harmonic), store.columns))
-    return assemble(part.monomials, part.rows, UNIT, 0 * part.columns, part.coefficients)
+def coefficient(store: Store, term: Store) -> Number:
+    """Return the multiple of one term that a store holds."""
+    wanted, kind = term.term(0), kinds.common_kind([store.kind, term.kind])
+    found = store.coefficient_of(wanted)
+    value, denominator = kind.split(0 if found is None else found)
+    values, denominator = kind.quotients([value], denominator, wanted.coefficient)
+    kind, (value,), denominator = kind.reduced(values, denominator, denominator)
+    return kind.number(value, denominator)
 
 
 def fourier_series_of(store: Store, monomial: Nodes) -> Store:
-    part = store.select(gather(_matches(store.monomials, monomial), store.rows))
-    return assemble(UNIT, 0 * part.rows, part.harmonics, part.columns, part.coefficients)
+    """Return the Fourier series that multiplies a monomial."""
+    part = store.select(store.by_monomial(_matches(store.monomials, monomial)))
+    return part.with_nodes(Nodes((), part.monomials.vectors[:0]))
 
 
 def _matches(nodes: Nodes, node: Nodes) -> Mask:
@@ -101,33 +96,33 @@ def _matches(nodes: Nodes, node: Nodes) -> Mask:
 
 
 def by_size(store: Store) -> Integers:
-    """The terms from the largest coefficient down."""
-    sizes = store.coefficients.sizes()
-    keys = sizes.to_array() if sizes.family == "exact" else kinds.as_doubles(sizes)
+    """Return the positions of the tree's leaves, from the largest coefficient down."""
+    sizes = store.in_arrays().coefficients.sizes()
+    keys = sizes.to_array() if sizes.is_exact else kinds.as_doubles(sizes)
     return np.argsort(-keys, kind="stable")
 
 
 def largest(store: Store, count: int) -> Store:
     wanted = np.zeros(len(store), bool)
     wanted[by_size(store)[:count]] = True
-    return store.select(wanted)
+    return store.in_arrays().select(wanted)
 
 
 def norm(store: Store, radii: Mapping[str, Number], width: float) -> Number:
-    """Σ |c| · Π radius^exponent · exp(width·order)."""
+    """Return Σ |c| · Π radius^exponent · exp(width·order)."""
     if not len(store):
         return Fraction(0)
     sizes = store.coefficients.sizes()
-    one = sizes.of([1])[0] if sizes.family == "ball" else 1.0
+    one = sizes.of([1])[0] if sizes.encloses else 1.0
     for name, radius in radii.items():
         row, denominator = store.monomials.row(name), store.monomials.denominator(name)
-        if denominator > 1 or sizes.family == "ball":
+        if denominator > 1 or sizes.encloses:
             radius = kinds.coefficients_of([radius, one])[0]
         if denominator > 1:
             radius = scalars.power(radius, Fraction(1, denominator))
-        sizes = _weighted(sizes, row.take(store.rows), lambda e, r=radius: scalars.power(r, e))
+        sizes = _weighted(sizes, store.by_monomial(row), lambda e, r=radius: scalars.power(r, e))
     if width:
-        order = orders(store.harmonics).take(store.columns)
+        order = store.by_harmonic(orders_of(store.harmonics))
         sizes = _weighted(sizes, order, lambda k: scalars.function("exp", one * width * k))
     result = sizes.sums(np.zeros(1, int))[0]
     if isinstance(result, float) and not math.isfinite(result):

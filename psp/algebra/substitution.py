@@ -7,25 +7,34 @@ stand-in remains it counts with the lowest degree of its replacement, so truncat
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from fractions import Fraction
+from functools import reduce
 
 import numpy as np
 
 from psp.algebra import expansion
-from psp.algebra.derivative import angle_derivative
 from psp.algebra.linear_change import exchanges
-from psp.algebra.power import in_family_of, is_monomial, power, quotient
+from psp.algebra.power import in_family_of, power
 from psp.algebra.product.choice import product, sum_of_products
 from psp.algebra.trigonometry import Argument, argument_of, cos_and_sin, without_pi
 from psp.algebra.truncation import NONE, DegreeBound, Truncation
 from psp.errors import PspError
 from psp.kernels.arrays import Integers
 from psp.kernels.codes import stable_order
-from psp.storage.assembly import assemble
 from psp.storage.coefficients import kinds
 from psp.storage.coefficients.base import Number
-from psp.storage.nodes import Nodes, arguments_of, concatenated, harmonics_of, nodes_of, sums_of
-from psp.storage.store import ONE, ZERO, Store, constant, pruned
+from psp.storage.names import in_natural_order
+from psp.storage.nodes import (
+    Nodes,
+    arguments_of,
+    concatenated,
+    harmonics_of,
+    nodes_of,
+    ratio,
+    sums_of,
+)
+from psp.storage.stores.base import Store
+from psp.storage.stores.lists import ZERO
+from psp.storage.stores.making import ONE, single_term
 
 CosAndSin = tuple[Store, Store]
 
@@ -64,7 +73,7 @@ def taylor(store: Store, angles: Sequence[str], truncation: Truncation) -> Store
 
 
 def renamed(store: Store, names: Mapping[str, str]) -> Store:
-    """With other names. Two that become one are multiplied, or added as angles."""
+    """Return a store with other names. Two that become one are multiplied, or added as angles."""
     images = {old: {new: 1} for old, new in names.items()}
     return _with_angles(_with_variables(store, names), images)
 
@@ -104,7 +113,7 @@ def _substituted(
 
 
 def _needed_amplitude(amplitude: Number, store: Store, pending: Mapping[str, Store]) -> float:
-    """For expansions, allowing for how much the values still to be put in could magnify them."""
+    """Return an amplitude for expansions, which the values still to be put in could magnify."""
     growth = 0.0
     for name, value in pending.items():
         if len(value):
@@ -119,61 +128,61 @@ def _stand_in(name: str) -> str:
 
 
 def _symbol(name: str) -> Store:
-    return constant(1, nodes_of([{name: 1}]))
+    return single_term(1, {name: 1})
 
 
 def _with_stand_ins(
     truncation: Truncation, store: Store, pending: Mapping[str, Store], added: list[Store]
 ) -> Truncation:
-    """The degree bounds, with a weight for every stand-in."""
+    """Return the degree bounds, with a weight for every stand-in."""
     names = {name for s in (store, *pending.values(), *added) for name in s.monomials.names}
     bounds = []
     for bound in truncation.bounds:
         weights = {name: bound.weight(name) for name in names}
         weights |= {name: bound.lowest(value) for name, value in pending.items()}
-        bounds.append(DegreeBound(bound.limit, tuple(weights.items())))
+        bounds.append(DegreeBound(bound.limit, tuple(sorted(weights.items()))))
     return Truncation(tuple(bounds))
 
 
 def _with_variables(store: Store, names: Mapping[str, str]) -> Store:
-    old = store.monomials
-    if not names.keys() & old.names:
+    """Rename variables. Two that get one name are multiplied."""
+    if names.keys().isdisjoint(store.variables):
         return store
-    rows = [
-        Nodes((names.get(name, name),), row[None], (d,) if (d := old.denominator(name)) > 1 else ())
-        for name, row in zip(old.names, old.vectors)
+    old = store.monomials
+    new_names = [names.get(name, name) for name in old.names]
+    ordered = in_natural_order(new_names)
+    if len(ordered) == len(new_names):
+        rows = [new_names.index(name) for name in ordered]
+        denominators = old.denominators and tuple(old.denominators[row] for row in rows)
+        return store.with_nodes(Nodes(ordered, old.vectors[rows], denominators))
+    tables = [
+        Nodes((new,), row[None], (d,) if (d := old.denominator(name)) > 1 else ())
+        for name, new, row in zip(old.names, new_names, old.vectors)
     ]
-    monomials = rows[0]
-    for row in rows[1:]:
-        monomials = sums_of(monomials, row).compact()
-    return assemble(monomials, store.rows, store.harmonics, store.columns, store.coefficients)
+    return store.with_nodes(reduce(lambda a, b: sums_of(a, b).compact(), tables))
 
 
 def _with_angles(store: Store, images: Mapping[str, Mapping[str, int]]) -> Store:
     """Replace angles by integer combinations of angles."""
-    old = store.harmonics
-    if not images.keys() & old.names:
+    if images.keys().isdisjoint(store.angles):
         return store
+    old = store.harmonics
     matrix = nodes_of([images.get(name, {name: 1}) for name in old.names])
     if (np.abs(matrix.vectors.astype(float)) @ np.abs(old.vectors).max(axis=1)).sum() > 2**62:
         raise PspError("a multiplier would pass the limit")
     is_sine = arguments_of(old.vectors)[1]
     vectors, signs = harmonics_of(matrix.vectors.astype(np.int64) @ old.vectors, is_sine)
-    coefficients = store.coefficients.scaled(signs.take(store.columns))
+    coefficients = store.coefficients.scaled(store.by_harmonic(signs))
     harmonics = matrix.holding(vectors).compact()
-    return assemble(store.monomials, store.rows, harmonics, store.columns, coefficients)
+    return store.with_nodes(None, harmonics, coefficients)
 
 
 def _parts(store: Store, keys: Integers) -> Iterator[tuple[int, Store]]:
-    """The terms with each key, in ascending order of the keys."""
+    """Yield the terms with each key, in ascending order of the keys."""
     order = stable_order([keys.astype(np.int64) - keys.min(initial=0)])
     distinct, starts = np.unique(keys.take(order), return_index=True)
     for key, terms in zip(distinct.tolist(), np.split(order, starts[1:])):
-        rows, columns = store.rows.take(terms), store.columns.take(terms)
-        yield (
-            key,
-            pruned(store.monomials, rows, store.harmonics, columns, store.coefficients.take(terms)),
-        )
+        yield key, store.take(terms)
 
 
 def _replace_angle(
@@ -183,7 +192,7 @@ def _replace_angle(
     once = cos_and_sin(value, needed) if isinstance(value, Argument) else value
     (cos, sin), reached = (ONE, ZERO), 0
     pairs = []
-    for k, part in _parts(store, np.abs(store.harmonics.row(name)).take(store.columns)):
+    for k, part in _parts(store, store.by_harmonic(np.abs(store.harmonics.row(name)))):
         if isinstance(value, Argument) and (k - reached > _MOST_ROTATIONS or not len(value.small)):
             (cos, sin), reached = cos_and_sin(value.times(k), needed), k
         for _ in range(k - reached):
@@ -192,7 +201,7 @@ def _replace_angle(
                 sum_of_products([(sin, once[0]), (cos, once[1])], needed),
             )
         reached = k
-        turned = quotient(angle_derivative(part, name), constant(k or 1), NONE)
+        turned = part.angle_derivative(name).over_number(k or 1)
         pairs += [(_with_angles(part, {name: {}}), cos), (_with_angles(turned, {name: {}}), sin)]
     return sum_of_products(pairs, truncation)
 
@@ -206,22 +215,15 @@ def _replace_variable(
         return store
     numerators, denominator = store.monomials.row(name), store.monomials.denominator(name)
 
-    def exponent(numerator: int) -> int | Fraction:
-        return (
-            Fraction(numerator, denominator)
-            if numerator % denominator
-            else numerator // denominator
-        )
-
-    if is_monomial(value) or not len(value):
+    if value.is_monomial or not len(value):
         distinct, places = np.unique(numerators, return_inverse=True)
-        powers = [power(value, exponent(n), NONE) for n in distinct.tolist()]
+        powers = [power(value, ratio(n, denominator), NONE) for n in distinct.tolist()]
         return inner.apply(_times_by_monomial(store, name, powers, places))
 
     pairs = []
     parts = [
-        (exponent(n), _without(part, name))
-        for n, part in _parts(store, numerators.take(store.rows))
+        (ratio(n, denominator), _without(part, name))
+        for n, part in _parts(store, store.by_monomial(numerators))
     ]
     # Powers are made from each other, so each is needed as far as any later one could use it.
     slack = inner.deficits(value, parts[-1][0])
@@ -241,14 +243,15 @@ def _replace_variable(
 
 
 def _without(store: Store, name: str) -> Store:
-    monomials = store.monomials.without(name)
-    return assemble(monomials, store.rows, store.harmonics, store.columns, store.coefficients)
+    return store.with_nodes(store.monomials.without(name))
 
 
 def _times_by_monomial(store: Store, name: str, powers: list[Store], places: Integers) -> Store:
     """Replace a variable in each monomial by the single term, or zero, at its place in `powers`."""
     factors = concatenated([(term if len(term) else ONE).monomials for term in powers])
-    numbers = kinds.coefficients_of([term.coefficients[0] if len(term) else 0 for term in powers])
+    numbers = kinds.coefficients_of(
+        [term.term(0).coefficient if len(term) else 0 for term in powers]
+    )
     monomials = sums_of(store.monomials.without(name), factors.take(places))
-    coefficients = kinds.times(store.coefficients, numbers.take(places.take(store.rows)))
-    return assemble(monomials, store.rows, store.harmonics, store.columns, coefficients)
+    coefficients = kinds.times(store.coefficients, numbers.take(store.by_monomial(places)))
+    return store.with_nodes(monomials, None, coefficients)

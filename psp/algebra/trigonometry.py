@@ -8,26 +8,29 @@ import numpy as np
 
 from psp.algebra import expansion, scalars
 from psp.algebra.product.choice import product, sum_of_products
-from psp.algebra.truncation import NONE, Truncation, orders
+from psp.algebra.truncation import NONE, Truncation
 from psp.errors import PspError
 from psp.kernels.arrays import Integers, column_sums
-from psp.storage.assembly import assemble, total
+from psp.printing.canonical import brief
 from psp.storage.coefficients import kinds
 from psp.storage.coefficients.base import Number
+from psp.storage.degrees import orders_of
 from psp.storage.names import PI
-from psp.storage.nodes import nodes_of
-from psp.storage.store import ZERO, Store, constant
-from psp.storage.terms import Term, brief, store_of_terms, terms_of
+from psp.storage.stores.base import Store
+from psp.storage.stores.lists import ZERO
+from psp.storage.stores.making import constant, single_term
+from psp.storage.stores.sums import total
+from psp.storage.terms import Term, store_of_terms, terms_of
 
 _QUARTER_TURNS = (1, 0), (0, 1), (-1, 0), (0, -1)  # their cosine and sine
 
 
 def _sizes(store: Store) -> Integers:
-    """For each term, 0 if it is constant, 1 if it is a multiple of one name, and otherwise more."""
+    """Return 0 for a constant term, 1 for a multiple of one name, and more for any other."""
     monomials = store.monomials
     units = np.array(monomials.denominators or [1] * len(monomials.names))[:, None]
     sizes = column_sums(np.where(monomials.vectors == units, 1, 2 * (monomials.vectors != 0)))
-    return sizes.take(store.rows) + 2 * orders(store.harmonics).take(store.columns)
+    return store.by_monomial(sizes) + 2 * store.by_harmonic(orders_of(store.harmonics))
 
 
 class Argument(NamedTuple):
@@ -55,6 +58,8 @@ def argument_of(store: Store, truncation: Truncation) -> Argument:
     A name with an integer multiplier is an angle. But beside a small series it belongs to that
     series, if the truncation lists it or it has a degree and is a variable of that series too.
     """
+    if (plain := _integer_combination(store)) is not None:
+        return Argument(plain)
     is_linear = _sizes(store) < 2
     rest = [without_pi(store.select(~is_linear))]
     phases: dict[str | None, Number] = {None: 0, PI: 0}
@@ -76,29 +81,52 @@ def argument_of(store: Store, truncation: Truncation) -> Argument:
         for name in list(multipliers):
             is_variable = name in small.monomials.names
             if any(b.weight(name) > 0 and (b.weights or is_variable) for b in truncation.bounds):
-                small = total([small, constant(multipliers.pop(name), nodes_of([{name: 1}]))])
+                small = total([small, single_term(multipliers.pop(name), {name: 1})])
     return Argument(multipliers, phases[None], phases[PI], small)
 
 
+def _integer_combination(store: Store) -> dict[str, int] | None:
+    """Return the multipliers of the usual argument, which is a sum of multiples of names."""
+    if len(store) != len(store.variables) or store.angles or PI in store.variables:
+        return None
+    multipliers = {}
+    for coefficient, exponents, _ in map(store.term, range(len(store))):
+        if list(exponents.values()) != [1] or (multiplier := _whole(coefficient)) is None:
+            return None
+        multipliers[next(iter(exponents))] = multiplier
+    return multipliers
+
+
 def _whole(number: Number) -> int | None:
+    if isinstance(number, Fraction):
+        return number.numerator if number.denominator == 1 else None
     nearest = round(kinds.as_doubles(kinds.coefficients_of([number]))[0].real)
     return nearest if number == nearest else None
 
 
 def without_pi(store: Store) -> Store:
-    """With the number π for the parser's variable `pi`."""
+    """Return a store with the number π for the parser's variable `pi`."""
     if PI not in store.monomials.names:
         return store
-    pi, denominator = scalars.pi(store.coefficients.family), store.monomials.denominator(PI)
+    pi, denominator = store.kind.pi(), store.monomials.denominator(PI)
     powers = [
         scalars.power(pi, Fraction(n, denominator)) if n else 1
         for n in store.monomials.row(PI).tolist()
     ]
-    values = kinds.times(store.coefficients, kinds.coefficients_of(powers).take(store.rows))
-    return assemble(store.monomials.without(PI), store.rows, store.harmonics, store.columns, values)
+    factors = kinds.coefficients_of(powers).take(store.by_monomial(np.arange(len(powers))))
+    values = kinds.times(store.coefficients, factors)
+    return store.with_nodes(store.monomials.without(PI), None, values)
+
+
+def cos_or_sin(is_sine: bool, argument: Argument, truncation: Truncation) -> Store:
+    """Return the cosine or the sine of an argument."""
+    if argument.is_plain:
+        return truncation.apply(single_term(1, {}, argument.multipliers, is_sine))
+    return cos_and_sin(argument, truncation)[is_sine]
 
 
 def cos_and_sin(argument: Argument, truncation: Truncation) -> tuple[Store, Store]:
+    """Return the cosine and the sine of an argument, which share most of their work."""
     multipliers, radians, half_turns, small = argument
     turn = rotation(radians, half_turns)
     cos, sin = (store_of_terms(shifted(f, multipliers, *turn)) for f in ("cos", "sin"))
@@ -118,13 +146,13 @@ def cos_and_sin(argument: Argument, truncation: Truncation) -> tuple[Store, Stor
 
 
 def rotation(radians: Number, half_turns: Number) -> tuple[Number, Number]:
-    """The cosine and sine of a phase. They are exact for a whole number of quarter turns."""
+    """Return the cosine and sine of a phase. They are exact for whole quarter turns."""
     both = kinds.coefficients_of([radians, half_turns])
     quarters = round(2 * kinds.as_doubles(kinds.coefficients_of([half_turns]))[0].real)
     cos, sin = _QUARTER_TURNS[quarters % 4]
     if radians == 0 and 2 * half_turns == quarters:
         return cos, sin
-    parts = [radians, (2 * half_turns - quarters), scalars.pi(both.family)]
+    parts = [radians, (2 * half_turns - quarters), both.pi()]
     radians, quarter_turns, pi = kinds.coefficients_of(parts).numbers()
     rest = radians + quarter_turns * pi / 2
     rest_cos, rest_sin = scalars.function("cos", rest), scalars.function("sin", rest)
@@ -132,7 +160,7 @@ def rotation(radians: Number, half_turns: Number) -> tuple[Number, Number]:
 
 
 def shifted(function: str, multipliers: Mapping[str, int], cos: Number, sin: Number) -> list[Term]:
-    """The cosine or sine of an argument plus the phase that has this cosine and sine."""
+    """Return the cosine or sine of an argument plus the phase that has this cosine and sine."""
     with_cos, with_sin = (cos, -sin) if function == "cos" else (sin, cos)
     terms = [Term(with_cos, {}, multipliers, "cos"), Term(with_sin, {}, multipliers, "sin")]
     return [term for term in terms[: 2 if multipliers else 1] if term.coefficient]

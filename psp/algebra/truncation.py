@@ -1,6 +1,5 @@
 """Which terms to keep: by degree, harmonic order and amplitude."""
 
-import math
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractContextManager, ContextDecorator
 from contextvars import ContextVar
@@ -8,76 +7,46 @@ from fractions import Fraction
 from numbers import Rational, Real
 from typing import NamedTuple
 
-import numpy as np
-
-from psp.algebra.validation import rational
+from psp.algebra.validation import entry, rational
 from psp.errors import PspError, whole
-from psp.kernels.arrays import Integers, Mask, column_sums, largest
-from psp.kernels.gathering import gather
-from psp.storage.names import PI, checked_name, name_list
-from psp.storage.nodes import LIMIT, Nodes
-from psp.storage.store import Store
+from psp.kernels.arrays import Integers
+from psp.storage.degrees import Weights, degrees_of, in_units, orders_of, weight_of
+from psp.storage.names import checked_name, name_list
+from psp.storage.nodes import Entry, Nodes
+from psp.storage.stores.base import Store
 
 Amount = int | Fraction | float
-
-# These keep every weighted degree, and sums of a few, inside a word.
-_MOST_SUMMAND = 2**50
-_MOST_DEGREE = 2**60
 
 
 class DegreeBound(NamedTuple):
     """The greatest degree to keep. Without weights, every variable counts once."""
 
-    limit: Fraction
-    weights: tuple[tuple[str, Fraction], ...] | None = None
+    limit: Entry
+    weights: Weights = None
 
-    def weight(self, name: str) -> Fraction:
-        if self.weights is None:
-            return Fraction(name != PI)
-        return dict(self.weights).get(name, Fraction(0))
+    def weight(self, name: str) -> Entry:
+        return weight_of(name, self.weights)
 
-    def heaviest(self) -> Fraction:
-        """The most that a derivative can lower a degree."""
-        return (
-            Fraction(1)
-            if self.weights is None
-            else max([Fraction(0), *dict(self.weights).values()])
-        )
+    def heaviest(self) -> Entry:
+        """Return the most that a derivative can lower a degree."""
+        return 1 if self.weights is None else max([0, *dict(self.weights).values()])
 
-    def measure(self, monomials: Nodes) -> tuple[Integers, int]:
-        """The degree of each monomial, as integers over a denominator."""
-        if self.weights is None and not monomials.denominators and PI not in monomials.names:
-            return column_sums(monomials.vectors).astype(np.int64), 1
-        table: Mapping[str, int | Fraction] = (
-            {name: int(name != PI) for name in monomials.names}
-            if self.weights is None
-            else dict(self.weights)
-        )
-        # Plain integers: arithmetic in fractions would take longer than the rest, for few nodes.
-        weights = [
-            (row, weight.numerator, weight.denominator * monomials.denominator(name))
-            for name, row in zip(monomials.names, monomials.vectors)
-            if (weight := table.get(name))
-        ]
-        denominator = math.lcm(*(below for _, _, below in weights))
-        degrees = np.zeros(monomials.size, np.int64)
-        for row, above, below in weights:
-            factor = above * denominator // below
-            if abs(factor) * LIMIT > _MOST_SUMMAND < abs(factor) * (largest(row) + 1):
-                raise PspError("a weight times an exponent passes the limit of 2^50")
-            degrees += row if factor == 1 else row * np.int64(factor)
-        return degrees, denominator
+    def limit_over(self, denominator: int) -> int:
+        """Return the greatest numerator that a degree with this denominator may have."""
+        return in_units(0, self.limit, denominator)[1]
 
     def degrees_and_limit(self, monomials: Nodes) -> tuple[Integers, int]:
-        """The degree of each monomial and the limit, as integers in one unit."""
-        degrees, denominator = self.measure(monomials)
-        limit = self.limit.numerator * denominator // self.limit.denominator
-        return degrees, max(-_MOST_DEGREE, min(limit, _MOST_DEGREE))
+        """Return the degree of each monomial and the limit, as integers in one unit."""
+        degrees, denominator = degrees_of(monomials, self.weights)
+        return degrees, self.limit_over(denominator)
 
-    def lowest(self, store: Store) -> Fraction:
-        """The least degree of any term; 0 if there is none."""
-        degrees, denominator = self.measure(store.monomials)
-        return Fraction(int(degrees.min()) if len(degrees) else 0, denominator)
+    def lowest(self, store: Store) -> Entry:
+        """Return the least degree of any term, or 0 if there is none."""
+        return store.degree_range(self.weights)[0]
+
+    def highest(self, store: Store) -> Entry:
+        """Return the greatest degree of any term, or 0 if there is none."""
+        return store.degree_range(self.weights)[1]
 
 
 class Truncation(NamedTuple):
@@ -88,8 +57,10 @@ class Truncation(NamedTuple):
     amplitude: Fraction | float | None = None
 
     def within(self, outer: "Truncation") -> "Truncation":
-        """Both truncations at once."""
-        limits: dict[tuple[tuple[str, Fraction], ...] | None, Fraction] = {}
+        """Return both truncations at once."""
+        if outer is NONE:
+            return self
+        limits: dict[Weights, Entry] = {}
         for limit, weights in self.bounds + outer.bounds:
             limits[weights] = min(limit, limits.get(weights, limit))
         return Truncation(
@@ -98,30 +69,26 @@ class Truncation(NamedTuple):
             max((t.amplitude for t in (self, outer) if t.amplitude is not None), default=None),
         )
 
-    def loosened(self, margins: Iterable[Fraction]) -> "Truncation":
-        """The degree bounds alone, each raised by its margin."""
-        return Truncation(
-            tuple(b._replace(limit=b.limit + margin) for b, margin in zip(self.bounds, margins))
-        )
+    def loosened(self, margins: Iterable[Entry]) -> "Truncation":
+        """Return the degree bounds alone, each raised by its margin."""
+        raised = [DegreeBound(b.limit + more, b.weights) for b, more in zip(self.bounds, margins)]
+        return Truncation(tuple(raised))
 
-    def deficits(self, store: Store, power: Fraction | int = 1) -> list[Fraction]:
-        """For each bound, how far below degree zero this power of a store reaches."""
-        return [max(-power * bound.lowest(store), Fraction(0)) for bound in self.bounds]
+    def deficits(self, store: Store, power: Entry = 1) -> list[Entry]:
+        """Return for each bound how far below degree zero this power of a store reaches."""
+        return [max(-power * bound.lowest(store), 0) for bound in self.bounds]
 
     def apply(self, store: Store) -> Store:
-        """The terms that are kept. Takes linear time."""
-        return store if self == NONE else store.select(self.keeps(store))
-
-    def keeps(self, store: Store) -> Mask:
-        wanted = np.ones(len(store), bool)
-        for bound in self.bounds:
-            degrees, limit = bound.degrees_and_limit(store.monomials)
-            wanted &= gather(degrees <= limit, store.rows)
-        if self.harmonic is not None:
-            wanted &= gather(orders(store.harmonics) <= self.harmonic, store.columns)
+        """Return the terms that are kept. This takes linear time."""
+        for limit, weights in self.bounds:
+            lowest, highest = store.degree_range(weights)
+            if highest > limit:
+                store = store.within_degrees(weights, lowest, limit)
+        if self.harmonic is not None and store.angles:
+            store = store.select(store.by_harmonic(orders_of(store.harmonics) <= self.harmonic))
         if self.amplitude is not None:
-            wanted &= store.coefficients.reaches(self.amplitude)
-        return wanted
+            store = store.select(store.coefficients.reaches(self.amplitude))
+        return store
 
 
 NONE = Truncation()
@@ -131,7 +98,7 @@ _active: ContextVar[tuple[Truncation, ...]] = ContextVar("truncation", default=(
 
 
 class _Block(ContextDecorator):
-    """It keeps no state, so one can be entered again, and by several threads."""
+    """A `with` block. It keeps no state, so it can be entered again, and by several threads."""
 
     def __init__(self, change: Callable[[Truncation], Truncation]) -> None:
         self._change = change
@@ -143,13 +110,8 @@ class _Block(ContextDecorator):
         _active.set(_active.get()[:-1] or (NONE,))
 
 
-def orders(harmonics: Nodes) -> Integers:
-    """The order of each harmonic: the sum of the sizes of its multipliers."""
-    return np.abs(harmonics.vectors).sum(axis=0, dtype=np.int64)
-
-
 def active() -> Truncation:
-    """The truncation in force in this thread or task."""
+    """Return the truncation in force in this thread or task."""
     return _active.get()[-1]
 
 
@@ -199,10 +161,10 @@ def described(
     harmonic: int | None = None,
     amplitude: Amount | None = None,
 ) -> Truncation:
-    """The truncation that a user's arguments describe."""
+    """Return the truncation that a user's arguments describe."""
     bounds: tuple[DegreeBound, ...] = ()
     if degree is not None:
-        bounds = (DegreeBound(rational(degree, "the degree"), weights_of(variables, weights)),)
+        bounds = (DegreeBound(entry(degree, "the degree"), weights_of(variables, weights)),)
     elif variables is not None or weights is not None:
         raise PspError("variables and weights say how a degree is counted: give the degree too")
     if harmonic is not None:
@@ -219,13 +181,13 @@ def described(
 
 def weights_of(
     variables: str | Iterable[str] | None, weights: Mapping[str, Amount] | None
-) -> tuple[tuple[str, Fraction], ...] | None:
-    """The weights that a user's arguments describe; None for the total degree."""
+) -> Weights:
+    """Return the weights that a user's arguments describe, or None for the total degree."""
     if variables is None and weights is None:
         return None
     if weights is not None and not isinstance(weights, Mapping):
         raise PspError(f"weights must map names to numbers, not {weights!r}")
-    table = dict.fromkeys(name_list(() if variables is None else variables), Fraction(1))
+    table: dict[str, Entry] = dict.fromkeys(name_list(() if variables is None else variables), 1)
     for name, weight in (weights or {}).items():
-        table[checked_name(name)] = rational(weight, f"the weight of {name}")
+        table[checked_name(name)] = entry(weight, f"the weight of {name}")
     return tuple(sorted(table.items()))

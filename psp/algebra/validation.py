@@ -1,6 +1,7 @@
-"""Checking the numbers that users give as arguments."""
+"""Checking the values that users give as arguments."""
 
 import math
+from collections.abc import Mapping
 from contextlib import suppress
 from fractions import Fraction
 from numbers import Rational, Real
@@ -11,11 +12,13 @@ import numpy as np
 from psp.errors import PspError
 from psp.kernels.arrays import Array, Doubles
 from psp.storage.coefficients import kinds
-from psp.storage.nodes import MOST_DENOMINATOR
+from psp.storage.coefficients.base import Kind
+from psp.storage.names import checked_name
+from psp.storage.nodes import MOST_DENOMINATOR, Entry, ratio
 
 
 def rational(number: object, what: str) -> Fraction:
-    """A number as a fraction. A double must be the nearest to a simple one."""
+    """Return a number as a fraction. A double must be the nearest to a simple one."""
     if isinstance(number, Rational):
         return Fraction(int(number.numerator), int(number.denominator))
     if isinstance(number, Real) and math.isfinite(number):
@@ -25,8 +28,13 @@ def rational(number: object, what: str) -> Fraction:
     raise PspError(f"{what} must be an integer or a simple fraction, not {number!r}")
 
 
-def number_array(value: Any, what: str) -> tuple[Array, kinds.Kind]:
-    """A user's number or numbers as an array, and their kind."""
+def entry(number: object, what: str) -> Entry:
+    """Return a number as `rational` does, but as an `int` if it is whole."""
+    return number if type(number) is int else ratio(*rational(number, what).as_integer_ratio())
+
+
+def number_array(value: Any, what: str) -> tuple[Array, Kind]:
+    """Return a user's number or numbers as an array, and their kind."""
     try:
         array = np.asarray(value)
         array = array.astype(int) if array.dtype == bool else array
@@ -39,7 +47,7 @@ def number_array(value: Any, what: str) -> tuple[Array, kinds.Kind]:
 
 
 def real_array(value: Any, what: str) -> Doubles:
-    """A user's number or numbers as an array of doubles."""
+    """Return a user's number or numbers as an array of doubles."""
     array, kind = number_array(value, what)
     if not kind.is_complex:
         with suppress(OverflowError):
@@ -48,7 +56,19 @@ def real_array(value: Any, what: str) -> Doubles:
 
 
 def real_number(value: Any, what: str) -> float:
-    """A user's single number as a double."""
+    """Return a user's single number as a double."""
     if (array := real_array(value, what)).size != 1 or np.isnan(array).any():
         raise PspError(f"{what} must be one number, not {value!r}")
     return array.item()
+
+
+def by_name(mapping: Mapping[Any, Any] | None, keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the values that are given as one mapping, as keywords, or both."""
+    named = {checked_name(name): value for name, value in checked_mapping(mapping).items()}
+    return {**named, **keywords}
+
+
+def checked_mapping(mapping: Mapping[Any, Any] | None) -> Mapping[Any, Any]:
+    if mapping is not None and not isinstance(mapping, Mapping):
+        raise PspError(f"give the values by name, as keywords or a mapping, not as {mapping!r}")
+    return mapping or {}

@@ -12,6 +12,7 @@ from psp.formats import registry
 from psp.formats.files import ReadOptions
 from psp.runtime.messages import printable, warn
 from psp.storage.names import checked_name, name_list
+from psp.storage.stores import sums
 from psp.text.expressions import parse
 from psp.theory import Theory
 
@@ -51,8 +52,10 @@ def _warn_of_unused_names(theory: Theory, options: Namespace) -> None:
 def _truncated(name: str, theory: Theory, rule: Truncation) -> Series:
     """A series without some terms. Says how many, and how much they could have added up to."""
     store = store_of(theory[name])
-    is_kept = rule.keeps(store)
-    kept, dropped = wrap(store.select(is_kept)), wrap(store.select(~is_kept))
+    kept = wrap(store, rule)
+    # A ball minus itself is not zero, so balls are compared by their midpoints.
+    whole, part = (f.in_family("double") if f.kind.encloses else f for f in (store, store_of(kept)))
+    dropped = wrap(sums.total([whole, part.negated()]))
     total = Decimal(wrap(store_of(dropped).in_family("double")).norm() or 0)
     rounded_up = Context(prec=3, rounding=ROUND_UP).plus(total)
     bound = f"{rounded_up:g} {printable(theory.units.get(name, ''))}".rstrip()
@@ -61,7 +64,7 @@ def _truncated(name: str, theory: Theory, rule: Truncation) -> Series:
     ]
     where = f" where {', '.join(conditions)}" if conditions else ""
     print(
-        f"{name}: dropped {len(dropped)} of {len(store)} terms;",
+        f"{name}: dropped {len(store) - len(kept)} of {len(store)} terms;",
         f"the error is at most {bound}{where}",
         file=sys.stderr,
     )

@@ -9,14 +9,14 @@ from typing import Any
 
 from psp.algebra.functions import Pair, checked_pairs
 from psp.algebra.series import Operand, Series, wrap
-from psp.algebra.series.base import by_name
 from psp.algebra.truncation import active, described
+from psp.algebra.validation import by_name
 from psp.cluster.tasks import Job, Shard
 from psp.errors import PspError
 from psp.formats.files import PathName
 from psp.formats.own.shards import write_folder
 from psp.formats.registry import save
-from psp.storage.assembly import total
+from psp.storage.stores.sums import total
 
 
 class DistributedSeries:

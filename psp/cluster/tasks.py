@@ -11,7 +11,7 @@ from psp.algebra.series import Series, store_of, wrap
 from psp.algebra.truncation import Truncation
 from psp.errors import PspError
 from psp.runtime.threads import threads
-from psp.storage.store import Store
+from psp.storage.stores.base import Store
 
 # Long beside the millisecond that Dask spends on a task, and short enough to make a small shard.
 _SHARE_NANOSECONDS = 5e7
@@ -62,15 +62,8 @@ class Shard:
     def __init__(self, store: Store) -> None:
         self.store = store
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        s = self.store
-        return _restored, (s.monomials, s.rows, s.harmonics, s.columns, s.coefficients)
-
     def __sizeof__(self) -> int:
-        s = self.store
-        arrays = s.monomials.vectors, s.rows, s.harmonics.vectors, s.columns
-        coefficient_bytes = (8 + s.bits() // 8) * (1 + s.coefficients.is_complex)
-        return sum(array.nbytes for array in arrays) + len(s) * coefficient_bytes
+        return self.store.in_arrays().__sizeof__()
 
     def truncated(self, rule: Truncation) -> "Shard":
         return Shard(rule.apply(self.store))
@@ -82,7 +75,3 @@ class Shard:
                 return function(wrap(self.store))
         except PspError as error:
             return error
-
-
-def _restored(*arrays: Any) -> Shard:
-    return Shard(Store(*arrays))

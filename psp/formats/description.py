@@ -115,11 +115,11 @@ def in_kind(series: Series, kind: str) -> Series:
     if family not in ("exact", "double", "ball"):
         raise PspError(f"there is no kind of coefficient {kind!r}")
     store, target = store_of(series), kinds.kind_in(family, family != kind)
-    if type(store.coefficients) is target:
+    if store.kind is target:
         return series
-    if kinds.common_kind([target, type(store.coefficients)]) is not target:
+    if kinds.common_kind([target, store.kind]) is not target:
         raise PspError(
             f"it is declared {kind}, but has numbers of the kind {series.kind}: "
             "has a spreadsheet or another program rounded them?"
         )
-    return wrap(store.with_coefficients(kinds.as_kind(target, store.coefficients)))
+    return wrap(store.in_kind(target))

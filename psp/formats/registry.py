@@ -25,8 +25,8 @@ from psp.formats.output import Output
 from psp.formats.own import csv_format, json_format, npz, psp_text, shards
 from psp.formats.published import elp, iers, piranha, table, vsop87
 from psp.runtime.messages import warn
-from psp.storage.assembly import with_angles_in_order
 from psp.storage.names import name_list
+from psp.storage.stores.making import with_angles_in_order
 from psp.theory import Content, Theory, theory_of
 
 

@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 
 from psp.algebra.series import Series, store_of
-from psp.algebra.series.base import by_name
 from psp.algebra.truncation import untruncated
-from psp.algebra.validation import number_array, real_array
+from psp.algebra.validation import by_name, number_array, real_array
 from psp.errors import PspError, whole
 from psp.formats.files import PathName
 from psp.kernels.arrays import Array, Doubles
@@ -199,13 +198,13 @@ def _dots(panel: Any, x: Doubles, y: Doubles, style: str = "o") -> None:
 
 def _amplitudes(series: Series, point: Mapping[str, Any]) -> tuple[Array, Doubles]:
     """The distinct arguments, and √(C² + S²) for each."""
-    store = store_of(series)
+    store = store_of(series).in_arrays()
     terms = kinds.as_doubles(store.coefficients).astype(complex)
     for name in series.variables:
         value = real_array(point.get(name, 1), f"the value of {name}")
         exponents = store.monomials.row(name) / store.monomials.denominator(name)
         with np.errstate(all="ignore"):
-            terms *= (value**exponents).take(store.rows)
+            terms *= store.by_monomial(value**exponents)
     if not np.isfinite(terms).all():
         raise PspError("an amplitude is not finite at these values of the variables")
     sums = np.add.reduceat(terms, store.harmonic_starts()[:-1])

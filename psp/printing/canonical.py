@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby
 from operator import itemgetter
 
+from psp.errors import clipped
 from psp.runtime import progress
 from psp.storage.coefficients.base import Coefficients
 from psp.storage.nodes import Entry
-from psp.storage.store import Store
-from psp.storage.terms import written
-from psp.text.numerals import numerals
+from psp.storage.stores.base import Store
+from psp.storage.terms import leading_terms, written
 
 _MANY_TERMS = 10_000
 
@@ -20,7 +20,7 @@ class Style:
     times = "*"
 
     def numerals(self, coefficients: Coefficients) -> Iterator[str]:
-        return numerals(coefficients)
+        return coefficients.numerals()
 
     def name(self, name: str) -> str:
         return name
@@ -35,16 +35,14 @@ class Style:
         return " ".join(piece for group in self.groups(store) for piece in group)
 
     def groups(self, store: Store) -> Iterator[list[str]]:
-        """The text of each harmonic, in pieces between which a line may break."""
+        """Yield the text of each harmonic, in pieces between which a line may break."""
         if not len(store):
             yield ["0"]
-        arguments, is_sine, coefficients, order = written(store)
-        monomials = list(map(self.monomial, store.monomials.entries()))
+        exponents, arguments, is_sine, rows, columns, coefficients = written(store)
+        monomials = list(map(self.monomial, exponents.entries()))
         harmonics = list(map(self.harmonic, arguments.entries(), is_sine.tolist()))
         terms: Iterable[tuple[int, int, str]] = zip(
-            store.columns.take(order).tolist(),
-            store.rows.take(order).tolist(),
-            self.numerals(coefficients.take(order)),
+            columns.tolist(), rows.tolist(), self.numerals(coefficients)
         )
         if len(store) > _MANY_TERMS:
             terms = progress.track(terms, "writing", len(store))
@@ -74,7 +72,7 @@ class Style:
         return self.call("sin" if is_sine else "cos", _leading(argument))
 
     def _signed(self, number: str, *factors: str) -> str:
-        """A product as a later term of a sum: its sign, a blank, then the rest."""
+        """Return a product as a later term of a sum: its sign, a blank, then the rest."""
         sign, size = ("- ", number[1:]) if number[0] == "-" else ("+ ", number)
         rest = self.times.join(filter(None, factors))
         return sign + (size if not rest else rest if size == "1" else size + self.times + rest)
@@ -82,24 +80,29 @@ class Style:
 
 class _Readable(Style):
     def numerals(self, coefficients: Coefficients) -> Iterator[str]:
-        return numerals(coefficients, rounded=True)
+        return coefficients.numerals(rounded=True)
 
 
 CANONICAL, READABLE = Style(), _Readable()
 
 
 def canonical(store: Store) -> str:
-    """The text on one line. Equal series of one kind give the same characters."""
+    """Return the text on one line. Equal series of one kind give the same characters."""
     return CANONICAL.line(store)
 
 
 def readable(store: Store) -> str:
-    """The canonical text, but with balls rounded to their significant digits."""
+    """Return the canonical text, but with balls rounded to their significant digits."""
     return READABLE.line(store)
 
 
+def brief(store: Store) -> str:
+    """Return the first term, short enough for an error message."""
+    return clipped(readable(leading_terms(store, 1)))
+
+
 def wrapped(pieces: Iterable[str], width: int, size: Callable[[str], int] = len) -> Iterator[str]:
-    """Pieces joined by blanks into lines of at most this width, unless one alone is wider."""
+    """Join pieces by blanks into lines of at most this width, unless one alone is wider."""
     line: list[str] = []
     used = 0
     for piece in pieces:

@@ -7,9 +7,8 @@ from collections.abc import Iterator
 from psp.printing.canonical import Style
 from psp.storage.coefficients.base import Coefficients
 from psp.storage.nodes import Entry
-from psp.storage.store import Store
+from psp.storage.stores.base import Store
 from psp.storage.terms import leading_terms
-from psp.text.numerals import numerals
 
 _SHOWN_TERMS = 30
 _GREEK_LETTERS = "αβγδεϵζηθϑικλμνξϖρσςτυφϕχψωΓΔΘΛΞΠΣΥΦΨΩℓ"
@@ -28,13 +27,13 @@ class _Latex(Style):
     times = " "
 
     def numerals(self, coefficients: Coefficients) -> Iterator[str]:
-        for text in numerals(coefficients, rounded=True):
+        for text in coefficients.numerals(rounded=True):
             text = re.sub(r"([0-9]+j?)/([0-9]+)", r"\\frac{\1}{\2}", text)
             text = re.sub(r"e\+?(-?)0*([0-9]+)", r" \\times 10^{\1\2}", text)
             yield re.sub(r"((?<![0-9.])1)?j", r"\\mathrm{i}", text).replace("+/-", r"\pm")
 
     def name(self, name: str) -> str:
-        """With Greek letters, and trailing digits or all after `_` as a subscript."""
+        """Return a name with Greek letters, and trailing digits or all after `_` as a subscript."""
         letters = name.translate(_PLAIN)
         found = re.fullmatch(r"([^_]+?)(?:_(.+)|([0-9]+))", letters)
         stem, subscript = (found[1], found[2] or found[3]) if found else (letters, "")
@@ -50,7 +49,7 @@ class _Latex(Style):
 
 
 def _word(text: str) -> str:
-    """Letters as one symbol. Nothing in a name can become a command of the user's choosing."""
+    """Return letters as one symbol. No name can become a command of the user's choosing."""
     if text in GREEK.values():
         return "\\" + text
     letters: list[str] = []
@@ -77,7 +76,7 @@ def latex(store: Store) -> str:
 
 
 def shortened(store: Store) -> str:
-    """The first terms, and how many there are in all."""
+    """Return the first terms, and how many there are in all."""
     if len(store) <= _SHOWN_TERMS:
         return latex(store)
     head = latex(leading_terms(store, _SHOWN_TERMS))

@@ -42,6 +42,12 @@ def spend(work: float) -> None:
         left[0] -= work
 
 
+def spend_on_terms(terms: int, names: int) -> None:
+    """Count an operation that handles each of so many terms once."""
+    if _left.get() is not None:
+        spend(OPERATION + terms * (1 + names / 8))
+
+
 def of_numbers(bits: int) -> float:
     """How many times more a product of two numbers of this size costs than one of small ones."""
     return 1 + (bits / 200) ** 1.6

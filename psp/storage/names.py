@@ -21,15 +21,19 @@ class Symbolic:
 
     __slots__ = ()
 
-    def _is_one_term(self) -> bool:
+    def _name(self) -> str | None:
+        """Return the name that this series consists of, if it is nothing but a name."""
         raise NotImplementedError
+
+
+_has_form_of_name = lru_cache(maxsize=4096)(_NAME.fullmatch)
 
 
 def checked_name(name: object) -> str:
     """A name that the text syntax can read back, given as a string or as a symbol."""
-    if isinstance(name, Symbolic) and name._is_one_term():
-        name = str(name)
-    if not isinstance(name, str) or not _NAME.fullmatch(name):
+    if isinstance(name, Symbolic):
+        name = name._name() or name
+    if not isinstance(name, str) or not _has_form_of_name(name):
         raise PspError(
             f"{name!r} is not a name: use a letter, then letters, digits, underscores or primes"
         )

@@ -50,9 +50,9 @@ class Nodes(NamedTuple):
 
     def entries(self) -> list[list[tuple[str, Entry]]]:
         """Each node's names with their entries, where those are not zero."""
-        rows: list[list[Entry]] = self.vectors.tolist()
+        rows: list[list[Any]] = self.vectors.tolist()
         for number, denominator in enumerate(self.denominators):
-            rows[number] = [_simplified(Fraction(entry, denominator)) for entry in rows[number]]
+            rows[number] = [ratio(entry, denominator) for entry in rows[number]]
         columns = zip(*rows) if rows else [()] * self.size
         return [[pair for pair in zip(self.names, column) if pair[1]] for column in columns]
 
@@ -103,7 +103,7 @@ class Nodes(NamedTuple):
             denominators = tuple(d for d, size in zip(denominators, sizes) if size)
             vectors = vectors[np.flatnonzero(sizes)]
         vectors = vectors.astype(integer_type(max(sizes, default=0)), copy=False)
-        return Nodes(names, vectors, _checked_denominators(denominators))
+        return Nodes(names, vectors, checked_denominators(denominators))
 
     def _common_factors(self) -> Integers:
         """Of each name's entries and denominator."""
@@ -131,6 +131,13 @@ def beyond_limit(name: str) -> PspError:
     return PspError(f"an exponent or multiplier of {name} passes the limit of ±{LIMIT:,}")
 
 
+def checked_entries(entries: Mapping[str, Entry]) -> None:
+    """Refuse an exponent or a multiplier that passes the limit."""
+    for name, entry in entries.items():
+        if abs(entry.numerator) > LIMIT:
+            raise beyond_limit(name)
+
+
 def _sizes(names: tuple[str, ...], vectors: Integers) -> list[int]:
     """The largest size of each name's entries, which must be within the limit."""
     highs, lows = vectors.max(axis=1, initial=0).tolist(), vectors.min(axis=1, initial=0).tolist()
@@ -140,11 +147,12 @@ def _sizes(names: tuple[str, ...], vectors: Integers) -> list[int]:
     return sizes
 
 
-def _simplified(entry: Fraction) -> Entry:
-    return entry.numerator if entry.denominator == 1 else entry
+def ratio(numerator: int, denominator: int) -> Entry:
+    """Return a quotient as an `int` if it is whole, since those are much quicker."""
+    return Fraction(numerator, denominator) if numerator % denominator else numerator // denominator
 
 
-def _checked_denominators(denominators: Sequence[int]) -> tuple[int, ...]:
+def checked_denominators(denominators: Sequence[int]) -> tuple[int, ...]:
     if (common := math.lcm(*denominators)) > MOST_DENOMINATOR:
         raise PspError(f"the common denominator of the exponents passes {MOST_DENOMINATOR:,}")
     return tuple(denominators) if common > 1 else ()
@@ -168,7 +176,7 @@ def nodes_of(mappings: Sequence[Mapping[str, Entry]]) -> Nodes:
         raise beyond_limit(names[rows[sizes.index(top)]])
     vectors = np.zeros((len(names), len(mappings)), integer_type(int(top)))
     vectors[rows, np.repeat(np.arange(len(mappings)), list(map(len, mappings)))] = values
-    return Nodes(names, vectors, _checked_denominators(denominators))
+    return Nodes(names, vectors, checked_denominators(denominators))
 
 
 def aligned(tables: Sequence[Nodes]) -> list[Nodes]:
@@ -180,7 +188,7 @@ def aligned(tables: Sequence[Nodes]) -> list[Nodes]:
     denominators: Sequence[int] = ()
     if any(table.denominators for table in tables):
         denominators = [math.lcm(*(table.denominator(name) for table in tables)) for name in names]
-    return [table.over(names, _checked_denominators(denominators)) for table in tables]
+    return [table.over(names, checked_denominators(denominators)) for table in tables]
 
 
 def concatenated(tables: Sequence[Nodes]) -> Nodes:

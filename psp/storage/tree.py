@@ -18,6 +18,8 @@ UNUSED = -1
 
 
 class _Indexable(Protocol):
+    def __len__(self) -> int: ...
+
     def __getitem__(self, position: int, /) -> Any: ...
 
 
@@ -32,28 +34,47 @@ class Tree(Generic[Leaves]):
     coefficients: Leaves
 
     def retrieve(self, path: int) -> Any:
-        """The coefficient at the end of a path, or None if there is none."""
+        """Return the coefficient at the end of a path, or None if there is none."""
         leaf = self._leaf(path)
         return None if leaf == UNUSED else self.coefficients[leaf]
 
     def walk(self) -> Iterator[tuple[int, Any]]:
-        """Every path with its coefficient, in ascending order."""
+        """Yield every path with its coefficient, in ascending order."""
         pending = [(0, 0, self.depth)]
         while pending:
             target, path, bits_left = pending.pop()
             if bits_left == 0:
                 yield path, self.coefficients[target]
+            else:
+                pending += self._branches(target, path, bits_left)
+
+    def after(self, path: int) -> tuple[int, Any] | None:
+        """Return the next path that has a coefficient, with it. The first one comes after -1."""
+        pending = [(0, 0, self.depth)]
+        while pending:
+            target, prefix, bits_left = pending.pop()
+            if (prefix + 1 << bits_left) - 1 <= path:  # The whole subtree comes earlier.
                 continue
-            for bit in (1, 0):
-                if (pointer := self.pointers[target + bit]) != UNUSED:
-                    pending.append((int(pointer), 2 * path + bit, bits_left - 1))
+            if bits_left == 0:
+                return prefix, self.coefficients[target]
+            pending += self._branches(target, prefix, bits_left)
+        return None
+
+    def _branches(self, cell: int, prefix: int, bits_left: int) -> list[tuple[int, int, int]]:
+        """Return the target, the path and the bits left of each branch, the later one first."""
+        targets = [(self.pointers[cell + bit], bit) for bit in (1, 0)]
+        return [(int(t), 2 * prefix + bit, bits_left - 1) for t, bit in targets if t != UNUSED]
 
     def _leaf(self, path: int) -> int:
-        if path >> self.depth:
+        return self._descend(path, self.depth)
+
+    def _descend(self, bits: int, count: int) -> int:
+        """Return the cell or the leaf to which so many bits lead from the root."""
+        if bits >> count:
             return UNUSED
         target, pointers = 0, self.pointers
-        for shift in range(self.depth - 1, -1, -1):
-            target = int(pointers[target + (path >> shift & 1)])
+        for shift in range(count - 1, -1, -1):
+            target = pointers[target + (bits >> shift & 1)]
             if target == UNUSED:
                 break
         return target
@@ -91,7 +112,7 @@ class GrowingTree(Tree[list[Any]]):
             self.coefficients[leaf] *= factor
 
     def _reach(self, path: int) -> int:
-        """The position of a path's coefficient, after adding any missing cells and a zero."""
+        """Return the leaf of a path, after adding any missing cells and a zero."""
         assert not path >> self.depth, "the path is longer than the tree is deep"
         cell, pointers = 0, self.pointers
         for shift in range(self.depth - 1, 0, -1):
@@ -119,21 +140,32 @@ class PackedTree(Tree[Leaves]):
         self._paths = paths
 
     @cached_property
-    def _linked(self) -> tuple[Integers, int]:
+    def _linked(self) -> tuple[memoryview, int]:
         paths, depth = self._paths()
-        return _link(paths, depth), depth
+        return _link(paths, depth).data, depth  # A memoryview gives Python's integers, quickly.
 
     @property
-    def pointers(self) -> Integers:  # type: ignore[override]
+    def pointers(self) -> memoryview:  # type: ignore[override]
         return self._linked[0]
 
     @property
     def depth(self) -> int:  # type: ignore[override]
         return self._linked[1]
 
+    def leaves_under(self, prefix: int, bits_left: int) -> range:
+        """Return the leaves whose paths are a prefix followed by so many more bits."""
+        first = last = self._descend(prefix, self.depth - bits_left)
+        if first == UNUSED or not len(self.coefficients):
+            return range(0)
+        pointers = self.pointers
+        for _ in range(bits_left):
+            first = pointers[first + (pointers[first] == UNUSED)]
+            last = pointers[last + (pointers[last + 1] != UNUSED)]
+        return range(first, last + 1)
+
 
 def _link(paths: Array, depth: int) -> Integers:
-    """The pointer array for ascending paths, made level by level in time linear in its size."""
+    """Return the pointer array for ascending paths. It is made level by level, in linear time."""
     if not len(paths):
         return np.full(2, UNUSED)
     levels = []  # from the leaves up: which of the level's pointers are used

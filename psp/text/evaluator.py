@@ -15,19 +15,20 @@ from typing import Any
 
 from lark import Token
 
-from psp.algebra import expansion, scalars
-from psp.algebra.power import is_monomial, power, quotient
+from psp.algebra import expansion
+from psp.algebra.power import power, quotient
 from psp.algebra.product.choice import product
-from psp.algebra.series import Series, store_of, wrap
-from psp.algebra.series.base import exponent_of, number_of
+from psp.algebra.series import Series, exponent_of, number_of, store_of, wrap
 from psp.algebra.trigonometry import without_pi
 from psp.algebra.truncation import NONE, Truncation, replaced_by
 from psp.errors import PspError
 from psp.runtime import progress
-from psp.storage.assembly import total
+from psp.storage.coefficients import kinds
 from psp.storage.coefficients.base import Number
 from psp.storage.names import NOT_NUMBERS, PI, PI_NAMES, checked_name
-from psp.storage.store import Store, constant
+from psp.storage.stores.base import Store
+from psp.storage.stores.making import constant
+from psp.storage.stores.sums import total
 from psp.storage.terms import Term, store_of_terms
 from psp.text import term_lists
 from psp.text.functions import Function, function_named
@@ -102,11 +103,7 @@ class Evaluator:
     def raised(self, value: Value) -> Store:
         """As a store, with coefficients at least of the scope's family."""
         store, family = _stored(value), self._scope.family
-        return (
-            store
-            if family == "exact" or store.coefficients.family == "ball"
-            else store.in_family(family)
-        )
+        return store if family == "exact" or store.kind.encloses else store.in_family(family)
 
     def _located(self, failure: Exception, node: Node) -> TextError:
         if isinstance(failure, TextError):
@@ -132,7 +129,7 @@ class Evaluator:
             if self._in_argument:
                 return term_lists.variable(PI)
             return (
-                constant(scalars.pi("ball"))
+                constant(kinds.kind_in("ball", False).pi())
                 if self._scope.family == "ball"
                 else term_lists.number(math.pi)
             )
@@ -197,7 +194,7 @@ class Evaluator:
         try:
             if not isinstance(divisor, Store) and term_lists.is_monomial(divisor):
                 return True, divisor
-            if is_monomial(store := _stored(divisor)):
+            if (store := _stored(divisor)).is_monomial:
                 return True, divisor
             return False, power(without_pi(self.raised(store)), -1, self._for_expansion(rule))
         except PspError as error:
@@ -218,7 +215,7 @@ class Evaluator:
             store = self.raised(base)
             if isinstance(exponent, int) and exponent >= 0:
                 return power(store, exponent, rule)
-            store = store if is_monomial(store) else without_pi(store)
+            store = store if store.is_monomial else without_pi(store)
             return power(store, exponent, self._for_expansion(rule))
         except PspError as error:
             raise self._located(error, operator) from None

@@ -11,24 +11,25 @@ from typing import Any
 from psp.algebra.series import Series, store_of
 from psp.algebra.truncation import DegreeBound
 from psp.errors import whole
+from psp.storage.nodes import Entry
 
-Margin = Callable[[DegreeBound, list[Any]], Fraction | None]
+Margin = Callable[[DegreeBound, list[Any]], Entry | None]
 
 
-def of_products(bound: DegreeBound, arguments: list[Any]) -> Fraction:
+def of_products(bound: DegreeBound, arguments: list[Any]) -> Entry:
     """A factor of negative degree brings back higher terms of the others."""
     lowest = [bound.lowest(store_of(x)) for x in arguments if isinstance(x, Series)]
-    return sum((-low for low in lowest if low < 0), Fraction(0))
+    return sum((-low for low in lowest if low < 0), 0)
 
 
-def of_integral(bound: DegreeBound, arguments: list[Any]) -> Fraction | None:
+def of_integral(bound: DegreeBound, arguments: list[Any]) -> Entry | None:
     """Integration by parts takes a power all the way down."""
     f, name = arguments
     weight = bound.weight(name)
-    return None if weight > 0 and name in f.angles else max(-weight, Fraction(0))
+    return None if weight > 0 and name in f.angles else max(-weight, 0)
 
 
-def of_substitution(bound: DegreeBound, arguments: list[Any]) -> Fraction | None:
+def of_substitution(bound: DegreeBound, arguments: list[Any]) -> Entry | None:
     """A value may be of lower degree than its name, or be divided by."""
     f, *items = arguments
     margin = of_products(bound, [f])
@@ -42,18 +43,20 @@ def of_substitution(bound: DegreeBound, arguments: list[Any]) -> Fraction | None
         if lowest < bound.weight(name) and not is_angle:
             return None
         least = min(f.degrees(name), default=0)
-        margin += max((1 - least) * lowest, Fraction(0)) if least < 0 or least % 1 else 0
+        margin += max((1 - least) * lowest, 0) if least < 0 or least % 1 else 0
     return margin
 
 
-def of_actions(bound: DegreeBound, arguments: list[Any]) -> Fraction:
+def of_actions(bound: DegreeBound, arguments: list[Any]) -> Entry:
     """An action stands for two powers of its Cartesian pair."""
     weights = list(map(bound.weight, arguments[1:]))
     pairs = zip(weights[::4], weights[1::4], weights[3::4])
-    ratio = max((2 * max(x, y) / action for x, y, action in pairs if action > 0), default=1)
-    return max(bound.limit * (ratio - 1), Fraction(0))
+    ratio = max(
+        (Fraction(2 * max(x, y), action) for x, y, action in pairs if action > 0), default=1
+    )
+    return max(bound.limit * (ratio - 1), 0)
 
 
-def of_normal_form(bound: DegreeBound, arguments: list[Any]) -> Fraction:
+def of_normal_form(bound: DegreeBound, arguments: list[Any]) -> Entry:
     """An infinite Hamiltonian must be expanded as far as it is normalised."""
-    return max(whole(arguments[1], "the degree", 2) * bound.heaviest() - bound.limit, Fraction(0))
+    return max(whole(arguments[1], "the degree", 2) * bound.heaviest() - bound.limit, 0)

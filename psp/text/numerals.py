@@ -1,27 +1,24 @@
-"""Numbers as text. Python's `int` and `str` refuse more than 4,300 digits; `Decimal` does not."""
+"""Reading numbers. Python's `int` refuses more than 4,300 digits, but `Decimal` does not."""
 
 import math
 import re
-from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
-from itertools import repeat
 
 from psp.algebra import scalars
 from psp.errors import PspError
 from psp.runtime import budget
-from psp.storage.coefficients.base import Coefficients, Number
+from psp.storage.coefficients.base import Number
 from psp.storage.coefficients.complex_fraction import ComplexFraction
-from psp.storage.coefficients.exact import Exact
+from psp.storage.coefficients.exact import PLAIN_DIGITS
 
-_PLAIN_DIGITS = 600  # below any limit that Python can be set to
 MOST_DIGITS = 400_000  # more than any power can make; reading them takes quadratic time
 
 
 def read_integer(text: str) -> int:
     if len(text) > MOST_DIGITS:
         raise PspError(f"an integer has more than {MOST_DIGITS:,} digits")
-    if len(text) < _PLAIN_DIGITS:
+    if len(text) < PLAIN_DIGITS:
         return int(text)
     budget.spend(len(text) ** 2 / 20_000)
     return int(Decimal(text))
@@ -81,57 +78,3 @@ def read_ball(text: str) -> Number:
     budget.spend(sum(budget.of_numbers(4 * abs(d.adjusted())) for d in decimals))
     fractions = list(map(Fraction, decimals))
     return ball_of(list(zip(fractions[::2], fractions[1::2])))
-
-
-def numerals(coefficients: Coefficients, rounded: bool = False) -> Iterator[str]:
-    """Texts that read back as the same numbers, of the same kind, also as the start of a product.
-
-    If `rounded`, a ball shows only its significant digits, and would read back a little wider.
-    """
-    if coefficients.family == "ball":
-        parts = coefficients.parts() if coefficients.is_complex else [coefficients]
-        write = _rounded_ball if rounded else _whole_ball
-        return (f"[{', '.join(map(write, z))}]" for z in zip(*(part.numbers() for part in parts)))
-    if coefficients.is_complex:
-        real, imaginary = coefficients.parts()
-        # Some number must show that the kind is complex, even where none has an imaginary part.
-        shown = zip(real.nonzero(), imaginary.nonzero() | (not imaginary.nonzero().any()))
-        return map(_complex, numerals(real), numerals(imaginary), shown)
-    if isinstance(coefficients, Exact):  # without making a Fraction of each
-        return map(_ratio, coefficients.values.tolist(), repeat(coefficients.denominator))
-    return map(repr, coefficients.numbers())
-
-
-def _complex(real: str, imaginary: str, shown: tuple[bool, bool]) -> str:
-    if not shown[1]:
-        return real
-    imaginary = imaginary.replace("/", "j/") if "/" in imaginary else f"{imaginary}j"
-    if not shown[0]:
-        return imaginary
-    return f"({real} - {imaginary[1:]})" if imaginary[0] == "-" else f"({real} + {imaginary})"
-
-
-def _ratio(numerator: int, denominator: int) -> str:
-    common = math.gcd(numerator, denominator)
-    top = _digits(numerator // common)
-    return top if common == denominator else f"{top}/{_digits(denominator // common)}"
-
-
-def _digits(integer: int) -> str:
-    return str(integer if integer.bit_length() < 3 * _PLAIN_DIGITS else Decimal(integer))
-
-
-def _rounded_ball(ball: Number) -> str:
-    text = str(ball).replace("[+/-", "[0 +/-")
-    return text[1:-1] if text[0] == "[" else f"{text} +/- 0"
-
-
-def _whole_ball(ball: Number) -> str:
-    from psp.storage.coefficients.balls import extent
-
-    def decimal(dyadic: Fraction) -> Decimal:
-        places = dyadic.denominator.bit_length() - 1
-        return Decimal(f"{_digits(dyadic.numerator * 5**places)}e-{places}")
-
-    midpoint, radius = map(decimal, extent(ball))
-    return f"{midpoint} +/- {radius}".lower()

@@ -1,12 +1,13 @@
-"""To and from SymPy expressions. Neither direction goes through text."""
+"""Series from SymPy expressions, made without going through text."""
 
 from fractions import Fraction
 from typing import Any
 
 from lark import Token, Tree
 
-from psp.algebra.series import Series, store_of
+from psp.algebra.series import Series
 from psp.errors import PspError
+from psp.printing.symbolic import imported_sympy
 from psp.storage.coefficients import kinds
 from psp.storage.coefficients.base import Number
 from psp.storage.coefficients.complex_fraction import ComplexFraction
@@ -14,28 +15,6 @@ from psp.storage.names import checked_name
 from psp.text.expressions import series_of
 from psp.text.parser import Node, literal
 from psp.text.source import Source, Span, TextError
-
-
-def _sympy() -> Any:
-    try:
-        import sympy
-    except ImportError:
-        raise PspError("this needs SymPy: pip install 'poisson-series[sympy]'") from None
-    return sympy
-
-
-def to_sympy(series: Series) -> Any:
-    sympy = _sympy()
-    if store_of(series).coefficients.family == "ball":
-        raise PspError("SymPy has no balls; astype(float) gives their midpoints")
-    terms = []
-    for coefficient, exponents, multipliers, function in series.terms():
-        real, imaginary = (sympy.S(part) for part in (coefficient.real, coefficient.imag))
-        factors = [sympy.Symbol(name) ** sympy.S(exponent) for name, exponent in exponents.items()]
-        argument = sympy.Add(*(k * sympy.Symbol(name) for name, k in multipliers.items()))
-        number = real + sympy.I * imaginary if imaginary else real
-        terms.append(sympy.Mul(number, *factors, getattr(sympy, function)(argument)))
-    return sympy.Add(*terms)
 
 
 def from_sympy(expression: Any) -> Series:
@@ -48,7 +27,7 @@ def from_sympy(expression: Any) -> Series:
     >>> from_sympy((e * sympy.cos(M)) ** 2)
     1/2*e^2 + 1/2*e^2*cos(2*M)
     """
-    sympy = _sympy()
+    sympy = imported_sympy()
     if kinds.kind_of(type(expression)) and not isinstance(expression, sympy.Basic):
         return +Series(expression)
     if not isinstance(expression, sympy.Expr):

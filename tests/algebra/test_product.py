@@ -11,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import psp
+from psp.algebra.series import store_of
 from psp.kernels.product import plan, work
 from tests.support import POINT, path_forced, python, random_series, series, truncations
 
@@ -35,7 +36,7 @@ def on_both_paths(job):
     for compiled in (False, True):
         with path_forced(compiled):
             results.append(job())
-        results[-1]._check()
+        store_of(results[-1]).check()
     return results
 
 

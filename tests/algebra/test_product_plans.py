@@ -14,6 +14,7 @@ import psp
 from psp.algebra.product import planned as product
 from psp.algebra.product.choice import shares_of_sum
 from psp.algebra.product.lanes import DoubleLanes
+from psp.algebra.series import store_of
 from psp.algebra.truncation import Truncation
 from psp.kernels.product import engine, plan, tasks
 from tests.support import path_forced, random_series
@@ -63,7 +64,7 @@ def in_windows(job, window, runs):
         mock.patch.multiple(plan, _LEAST_RUN_SAVING=-1, _LEAST_PARTNERS=0, _WINDOWS=[window]),
     ):
         result = job()
-    result._check()
+    store_of(result).check()
     return result
 
 

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import psp
 from psp import PspError, change_coordinates, parse
 from psp.algebra import substitution
+from psp.algebra.series import store_of
 from tests.support import POINT, random_series, series, truncations
 
 ANGLES = st.sampled_from(["b", "2*a - b", "0", "0.7", "t - a + 1.5"]).map(parse)
@@ -18,7 +19,7 @@ MONOMIALS = st.sampled_from(["y", "3", "-2/3*x/y", "0.5*z^2"]).map(parse)
 
 def commutes(f, values):
     result = f.subs(values)
-    result._check()
+    store_of(result).check()
     moved = POINT | {name: value.evaluate(POINT) for name, value in values.items()}
     return result.evaluate(POINT) == pytest.approx(
         f.evaluate(moved), abs=1e-11 * (1 + result.norm())

@@ -11,6 +11,7 @@ import pytest
 
 import psp
 from psp import cluster, parse
+from psp.algebra.series import store_of
 from psp.algebra.truncation import NONE
 from psp.cluster import tasks
 from tests.support import POINT, random_series
@@ -58,7 +59,7 @@ def test_the_result_is_the_local_one(client, options, rule):
         expected = f * g, psp.bracket(f, g, PAIRS)
     for remote, local in zip(found, expected):
         whole = remote.gather()
-        whole._check()
+        store_of(whole).check()
         assert whole == local and len(remote) == len(local)
 
 

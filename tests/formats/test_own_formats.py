@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 
 import psp
 from psp import PspError, parse
+from psp.algebra.series import store_of
 from tests.support import FIXTURES, random_series, series
 
 own_formats = pytest.mark.parametrize("suffix", ["psp", "csv", "json", "npz"])
@@ -69,7 +70,7 @@ def test_round_trips(suffix, contents, reverse):
     theory = psp.Theory(dict(zip(["x", "F"], contents)))
     psp.save(f"out.{suffix}", theory, angles=contents[0].angles[::-1] if reverse else ())
     for loaded in (back := psp.load(f"out.{suffix}")).values():
-        loaded._check()
+        store_of(loaded).check()
     assert whole(back) == whole(theory)
 
 
@@ -265,7 +266,7 @@ def test_any_damage_gives_a_series_or_an_error(path):
         Path("damaged").write_bytes(data)
         try:
             for f in psp.load("damaged", **options).values():
-                f._check()
+                store_of(f).check()
         except PspError:
             refused += 1
     assert refused > 10

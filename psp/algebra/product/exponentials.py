@@ -20,7 +20,7 @@ from psp.kernels.product.factor import Factor
 from psp.runtime.threads import side_by_side
 from psp.storage.blocks import block_places
 from psp.storage.nodes import Nodes, leading_signs
-from psp.storage.store import Store
+from psp.storage.stores.arrays import ArrayStore
 
 
 class Blocks(NamedTuple):
@@ -36,7 +36,7 @@ class Blocks(NamedTuple):
         return Blocks(*(array.take(blocks, axis=-1) for array in self))
 
 
-def blocks_of(factor: Factor, stores: list[Store], harmonics: list[Nodes]) -> Blocks:
+def blocks_of(factor: Factor, stores: list[ArrayStore], harmonics: list[Nodes]) -> Blocks:
     """Those of a factor that has the terms of these stores, given their aligned harmonics."""
     vectors = np.hstack([nodes.vectors for nodes in harmonics])
     digits = np.vstack([vectors, leading_signs(vectors) < 0]).astype(factor.digits.dtype)

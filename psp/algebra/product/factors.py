@@ -16,7 +16,7 @@ from psp.kernels.gathering import gather
 from psp.kernels.product.factor import Factor, Limits, within_reach
 from psp.runtime.threads import side_by_side
 from psp.storage.nodes import Nodes
-from psp.storage.store import Store
+from psp.storage.stores.arrays import ArrayStore
 
 # Sizes of doubles become integer costs in steps of a factor 2^(1/4).
 _STEPS_PER_OCTAVE = 4
@@ -24,7 +24,7 @@ _LEAST_DOUBLE = math.ulp(0.0)
 
 
 def factors_of(
-    stores: list[Store],
+    stores: list[ArrayStore],
     monomials: list[Nodes],
     harmonics: list[Nodes],
     values: list[Doubles],
@@ -62,7 +62,7 @@ def _digit_type(monomials: list[Nodes], harmonics: list[Nodes]) -> type[np.signe
 
 
 def _factor(
-    stores: list[Store],
+    stores: list[ArrayStore],
     monomials: list[Nodes],
     values: Doubles,
     digit_type: type[np.signedinteger],

@@ -20,7 +20,7 @@ from psp.runtime.memory import release_freed_memory
 from psp.runtime.threads import Job, in_stretches, side_by_side
 from psp.storage.blocks import sort_within_blocks, sorted_blocks
 from psp.storage.nodes import UNIT, Nodes
-from psp.storage.store import Store
+from psp.storage.stores.arrays import ArrayStore
 
 _MANY_BLOCKS = 500_000
 
@@ -69,7 +69,7 @@ def _exponents(suffix_sums: Integers) -> Integers:
     return suffix_sums
 
 
-def polynomial_store(pieces: list[Any], variables: Nodes, lanes: Lanes) -> Store:
+def polynomial_store(pieces: list[Any], variables: Nodes, lanes: Lanes) -> ArrayStore:
     """Put the pieces end to end. The list is emptied, to free each once it is copied."""
     ends = _offsets([piece.packed for piece in pieces])
     count = ends[-1]
@@ -89,12 +89,12 @@ def polynomial_store(pieces: list[Any], variables: Nodes, lanes: Lanes) -> Store
         del exponents
         monomials, rows, order = sorted_blocks(monomials)
         packed = gather(packed, order)
-    return Store(monomials, rows, UNIT, np.zeros(count, np.int32), lanes.coefficients(packed))
+    return ArrayStore(monomials, rows, UNIT, np.zeros(count, np.int32), lanes.coefficients(packed))
 
 
 def poisson_store(
     pieces: list[Any], variables: Nodes, angles: tuple[str, ...], lanes: Lanes
-) -> Store:
+) -> ArrayStore:
     """Move whole blocks to the places of their harmonics. The list is emptied."""
     first_monomials = _offsets([piece.exponents for piece in pieces])
     first_blocks = _offsets([piece.lengths for piece in pieces])
@@ -124,7 +124,7 @@ def poisson_store(
     _consume(pieces, place, ends)
     if not _follows_digits(monomials, variables, monomials.vectors):
         sort_within_blocks(result.columns, result.rows, packed)
-    return Store(monomials, result.rows, harmonics, result.columns, lanes.coefficients(packed))
+    return ArrayStore(monomials, result.rows, harmonics, result.columns, lanes.coefficients(packed))
 
 
 def _follows_digits(monomials: Nodes, variables: Nodes, extremes: Integers) -> bool:

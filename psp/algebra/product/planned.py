@@ -20,7 +20,9 @@ from psp.runtime.threads import side_by_side
 from psp.storage.coefficients import kinds
 from psp.storage.coefficients.base import Coefficients
 from psp.storage.nodes import aligned
-from psp.storage.store import ZERO, Store
+from psp.storage.stores.arrays import ArrayStore
+from psp.storage.stores.base import Store
+from psp.storage.stores.lists import ZERO
 
 # Bytes that a result term takes at the peak, besides two copies of its digits and its coefficient.
 _BYTES_PER_POLYNOMIAL_TERM, _BYTES_PER_POISSON_TERM = 4, 16
@@ -34,7 +36,9 @@ class CompiledSum:
     Every a or every b must be real.
     """
 
-    def __init__(self, pairs: Sequence[tuple[Store, Store]], truncation: Truncation) -> None:
+    def __init__(
+        self, pairs: Sequence[tuple[ArrayStore, ArrayStore]], truncation: Truncation
+    ) -> None:
         stores = [a for a, _ in pairs] + [b for _, b in pairs]
         monomials = aligned([store.monomials for store in stores])
         harmonics = aligned([store.harmonics for store in stores])
@@ -42,11 +46,11 @@ class CompiledSum:
         is_ordered = all(
             nodes.vectors.min(initial=0) >= 0 and not nodes.denominators for nodes in monomials
         )
-        family = kinds.common_kind(type(store.coefficients) for store in stores).family
-        first, second = (_coefficients(side, family) for side in zip(*pairs))
+        kind = kinds.common_kind([store.kind for store in stores])
+        first, second = (_coefficients(side, kind.family) for side in zip(*pairs))
         self._lanes: Lanes
         self._afterwards = Truncation()
-        if family == "exact":
+        if kind.is_exact:
             self._lanes = ResidueLanes(first, second, mirrored=bool(self._angles))
             # Skipping small pairs would make exact coefficients inexact.
             self._afterwards = Truncation(amplitude=truncation.amplitude)
@@ -143,7 +147,7 @@ class CompiledSum:
 
 
 def _coefficients(stores: Sequence[Store], family: str) -> Coefficients:
-    kind = kinds.kind_in(family, any(store.coefficients.is_complex for store in stores))
+    kind = kinds.kind_in(family, any(store.kind.is_complex for store in stores))
     return kinds.joined([kinds.as_kind(kind, store.coefficients) for store in stores])
 
 

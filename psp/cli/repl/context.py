@@ -3,8 +3,7 @@
 import re
 from abc import ABC, abstractmethod
 
-from psp.algebra.series import Series
-from psp.algebra.series.base import number_of
+from psp.algebra.series import Series, number_of
 from psp.algebra.truncation import NONE, replaced_by
 from psp.cli.repl.workspace import LAST, Workspace
 from psp.errors import PspError

@@ -11,8 +11,8 @@ from psp.errors import PspError
 from psp.printing.canonical import READABLE, readable
 from psp.storage.indexing import TRIGONOMETRIC
 from psp.storage.nodes import leading_signs
-from psp.storage.store import Store, monomial_indexing
-from psp.storage.terms import as_written, leading_terms
+from psp.storage.stores.arrays import ArrayStore
+from psp.storage.terms import in_leaf_order, leading_terms
 from psp.storage.tree import UNUSED
 
 _SHOWN_TERMS, _SHOWN_CHARACTERS = 60, 1600
@@ -22,16 +22,12 @@ _MOST_STORED_TERMS, _MOST_STORED_BITS = 32, 64
 def amplitude_table(series: Series, count: int) -> list[str]:
     """So many terms, from the largest down: the coefficient, then what it multiplies."""
     store = store_of(series)
-    arguments, is_sine, coefficients = as_written(store)
-    terms = by_size(store)[:count]
-    columns = store.columns.take(terms)
-    monomials = map(READABLE.monomial, store.monomials.take(store.rows.take(terms)).entries())
-    entries = store.harmonics.holding(arguments).take(columns).entries()
-    harmonics = map(READABLE.harmonic, entries, is_sine.take(columns))
-    numbers = [
-        text if text[0] == "-" else f" {text}"
-        for text in READABLE.numerals(coefficients.take(terms))
-    ]
+    terms = in_leaf_order(store).take(by_size(store)[:count])
+    monomials = map(READABLE.monomial, terms.monomials.take(terms.rows).entries())
+    arguments = terms.arguments.take(terms.columns).entries()
+    harmonics = map(READABLE.harmonic, arguments, terms.is_sine.take(terms.columns))
+    numerals = READABLE.numerals(terms.coefficients)
+    numbers = [text if text[0] == "-" else f" {text}" for text in numerals]
     width = max(map(len, numbers), default=0)
     return [
         f"{text:{width}}  {'*'.join(filter(None, factors))}".rstrip()
@@ -79,13 +75,13 @@ def status(workspace: Workspace) -> str:
 
 def storage(series: Series) -> str:
     """The node tables with their indices, and the tree's two arrays."""
-    store = store_of(series)
+    store = store_of(series).in_arrays()
     if len(store) > _MOST_STORED_TERMS or store.tree.depth > _MOST_STORED_BITS:
         raise PspError(
             f"storage is for series of up to {_MOST_STORED_TERMS} terms and {_MOST_STORED_BITS} "
             "bits of index; try it on largest(f, 5)"
         )
-    indexing, bits = monomial_indexing(store.monomials)
+    indexing, bits = store.monomial_indexing
     monomials = [READABLE.monomial(entries) or "1" for entries in store.monomials.entries()]
     is_sine = leading_signs(store.harmonics.vectors) < 0
     harmonics = [text or "1" for text in map(READABLE.harmonic, store.harmonics.entries(), is_sine)]
@@ -125,7 +121,7 @@ def storage(series: Series) -> str:
     return "\n".join(lines)
 
 
-def _cells(store: Store) -> Iterator[tuple[object, ...]]:
+def _cells(store: ArrayStore) -> Iterator[tuple[object, ...]]:
     pointers, pending = store.tree.pointers, deque([(0, "")])
     while pending:
         cell, path = pending.popleft()

@@ -9,7 +9,6 @@ from psp.formats.output import Output
 from psp.printing.canonical import Style, wrapped
 from psp.storage.coefficients.base import Coefficients
 from psp.storage.nodes import Entry
-from psp.text.numerals import numerals
 from psp.theory import polynomial
 
 _SHORT_BUILT_INS = {*"CDEIKNO", "Do", "Dt", "If", "Im", "In", "On", "Or", "Pi", "Re", "Tr", "Up"}
@@ -20,7 +19,7 @@ class _Wolfram(Style):
         self._symbols = symbols
 
     def numerals(self, coefficients: Coefficients) -> Iterator[str]:
-        return (_number(text) for text in numerals(coefficients))
+        return (_number(text) for text in coefficients.numerals())
 
     def name(self, name: str) -> str:
         return self._symbols[name]

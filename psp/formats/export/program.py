@@ -23,7 +23,7 @@ from psp.formats.output import Output
 from psp.kernels.recurrence import recurrence
 from psp.printing.canonical import wrapped
 from psp.storage.coefficients import kinds
-from psp.storage.terms import as_written
+from psp.storage.terms import in_leaf_order
 
 EXPLANATION = [
     "Written by psp. Angles are in radians. Each harmonic comes from an earlier one by a complex",
@@ -108,20 +108,20 @@ def program(output: Output, keywords: Callable[[str], bool], heeds_case: bool = 
 
 def _tables(series: Series) -> tuple[list[int], list[float], int, int]:
     """The integers and the coefficients; and how many powers and multiples they need."""
-    store = store_of(series)
-    arguments, is_sine, numbers = as_written(store)
+    store = store_of(series).in_arrays()
+    exponents, arguments, is_sine, term_rows, _, numbers = in_leaf_order(store)
     doubles = kinds.as_doubles(numbers)
     powers: dict[tuple[int, int, int], int] = {}
     monomials = []
-    for entries in store.monomials.entries():
+    for entries in exponents.entries():
         keys = [(series.variables.index(n), e.numerator, e.denominator) for n, e in entries]
         monomials.append([len(keys), *(powers.setdefault(key, len(powers)) for key in keys)])
-    steps = recurrence(arguments)
+    steps = recurrence(arguments.vectors)
     multiples = np.column_stack([steps.factors.names, steps.factors.powers])
     moves = np.column_stack([steps.levels, steps.signs * (steps.factors.uses + 1)]).tolist()
     integers = [len(powers), *(n for key in powers for n in key)]
     integers += [len(multiples), *multiples.ravel().tolist(), len(steps.order)]
-    starts, rows, coefficients, done = store.harmonic_starts(), store.rows.tolist(), [], 0
+    starts, rows, coefficients, done = store.harmonic_starts(), term_rows.tolist(), [], 0
     for harmonic, end, depth in zip(steps.order, steps.step_ends.tolist(), steps.depths.tolist()):
         first, last = int(starts[harmonic]), int(starts[harmonic + 1])
         integers += [end - done, *(n for move in moves[done:end] for n in move)]

@@ -36,7 +36,6 @@ from psp.storage.coefficients import kinds
 from psp.storage.coefficients.base import Coefficients
 from psp.storage.nodes import Nodes
 from psp.storage.terms import written
-from psp.text.numerals import numerals
 from psp.text.parser import without_collection
 from psp.theory import UNNAMED, Theory
 
@@ -304,7 +303,7 @@ def write(output: Output) -> Iterator[str]:
         more = [unit, "longitude"] if name in theory.longitudes else [unit] if unit else []
         rows.append(["# series", name, series.kind, len(series), *more])
     arrays = [store_of(series).coefficients for series in theory.values()]
-    extras = ["imaginary"] * any(a.is_complex and a.family != "ball" for a in arrays)
+    extras = ["imaginary"] * any(a.is_complex and not a.encloses for a in arrays)
     extras += ["denominator"] * any(part.denominator > 1 for a in arrays for part in a.parts())
     named = [Column("exponent", n) for n in variables] + [Column("multiplier", n) for n in angles]
     rows.append(["series", "coefficient", *extras, *named, "function"])
@@ -312,14 +311,10 @@ def write(output: Output) -> Iterator[str]:
     yield head if head.isascii() else "\ufeff" + head  # the mark tells a spreadsheet the encoding
     for name, series in theory.items():
         store = store_of(series)
-        arguments, is_sine, coefficients, order = written(store)
-        monomials, harmonics = _cells(store.monomials, variables), _cells(arguments, angles)
+        exponents, arguments, is_sine, term_rows, columns, coefficients = written(store)
+        monomials, harmonics = _cells(exponents, variables), _cells(arguments, angles)
         harmonics = [f"{cells},{'sin' if s else 'cos'}\n" for cells, s in zip(harmonics, is_sine)]
-        terms = zip(
-            _amounts(coefficients.take(order), extras),
-            store.rows.take(order).tolist(),
-            store.columns.take(order).tolist(),
-        )
+        terms = zip(_amounts(coefficients, extras), term_rows.tolist(), columns.tolist())
         for amount, row, column in progress.track(terms, "writing", len(store)):
             yield f"{name},{amount}{monomials[row]}{harmonics[column]}"
 
@@ -336,14 +331,14 @@ def _cells(nodes: Nodes, names: tuple[str, ...]) -> list[str]:
 
 def _amounts(coefficients: Coefficients, extras: list[str]) -> Iterator[str]:
     """The cells of each coefficient: for fractions, integers over the row's least denominator."""
-    if not extras or coefficients.family == "ball":
+    if not extras or coefficients.encloses:
         rest = ",0" * ("imaginary" in extras) + ",1" * ("denominator" in extras)
         return (
-            f'"{text}"{rest}' if "," in text else text + rest for text in numerals(coefficients)
+            f'"{text}"{rest}' if "," in text else text + rest for text in coefficients.numerals()
         )
     parts = [part.numbers() for part in coefficients.parts()[: 1 + ("imaginary" in extras)]]
     if "denominator" in extras:
-        is_exact = coefficients.family == "exact"
+        is_exact = coefficients.is_exact
         common = [math.lcm(*(x.denominator for x in row)) if is_exact else 1 for row in zip(*parts)]
         parts = [[x * d for x, d in zip(part, common)] for part in parts] + [common]
-    return map(",".join, zip(*(numerals(kinds.coefficients_of(part)) for part in parts)))
+    return map(",".join, zip(*(kinds.coefficients_of(part).numerals() for part in parts)))

@@ -15,7 +15,6 @@ from psp.runtime import budget, progress
 from psp.storage.coefficients.base import Number
 from psp.storage.nodes import Nodes
 from psp.storage.terms import written
-from psp.text.numerals import numerals
 from psp.text.parser import without_collection
 from psp.theory import Theory
 
@@ -79,13 +78,11 @@ def write(output: Output, **more: object) -> Iterator[str]:
 
 
 def _terms(series: Series) -> Iterator[str]:
-    store = store_of(series)
-    arguments, is_sine, coefficients, order = written(store)
-    monomials, harmonics = _lists(store.monomials), _lists(arguments)
+    exponents, arguments, is_sine, rows, columns, coefficients = written(store_of(series))
+    monomials, harmonics = _lists(exponents), _lists(arguments)
     functions = ['"sin"' if sine else '"cos"' for sine in is_sine]
     quote = "" if series.kind == "double" else '"'
-    rows, columns = store.rows.take(order).tolist(), store.columns.take(order).tolist()
-    for text, row, column in zip(numerals(coefficients.take(order)), rows, columns):
+    for text, row, column in zip(coefficients.numerals(), rows.tolist(), columns.tolist()):
         yield f"[{quote}{text}{quote}, {monomials[row]}, {harmonics[column]}, {functions[column]}]"
 
 

@@ -16,15 +16,14 @@ from psp.formats.output import Output
 from psp.kernels.arrays import Array, integer_type, largest
 from psp.kernels.gathering import gather
 from psp.runtime import budget
-from psp.storage.assembly import from_terms
 from psp.storage.coefficients import kinds
 from psp.storage.coefficients.base import Coefficients
 from psp.storage.coefficients.exact import Exact
 from psp.storage.coefficients.exact_complex import ExactComplex
 from psp.storage.names import in_natural_order, name_list
 from psp.storage.nodes import LIMIT, MOST_DENOMINATOR, Nodes
-from psp.storage.terms import as_written
-from psp.text.numerals import numerals
+from psp.storage.stores.making import from_terms
+from psp.storage.terms import in_leaf_order
 from psp.theory import Theory
 
 Getter = Callable[[str, str, int], Array]  # takes a name, the allowed dtype kinds, and the ndim
@@ -144,20 +143,19 @@ def _bytes(data: bytes) -> Array:
 
 
 def _arrays_of(series: Series) -> dict[str, Array]:
-    store = store_of(series)
-    arguments, is_sine, coefficients = as_written(store)
+    monomials, arguments, is_sine, rows, columns, coefficients = in_leaf_order(store_of(series))
     arrays = {
-        "exponents": gather(store.monomials.vectors, store.rows).T,
+        "exponents": gather(monomials.vectors, rows).T,
         "exponent_denominators": np.array(
-            list(map(store.monomials.denominator, series.variables)), np.int32
+            list(map(monomials.denominator, series.variables)), np.int32
         ),
-        "multipliers": gather(arguments, store.columns).T,
-        "sine": gather(is_sine, store.columns),
+        "multipliers": gather(arguments.vectors, columns).T,
+        "sine": gather(is_sine, columns),
     }
-    if coefficients.family == "double":
+    if coefficients.rounds:
         arrays["coefficients"] = coefficients.to_array()
-    elif coefficients.family == "ball":
-        arrays["coefficients"] = _bytes("\n".join(numerals(coefficients)).encode())
+    elif coefficients.encloses:
+        arrays["coefficients"] = _bytes("\n".join(coefficients.numerals()).encode())
     else:
         parts = coefficients.parts() if coefficients.is_complex else [coefficients]
         for prefix, part in zip(("", "imaginary_"), parts):

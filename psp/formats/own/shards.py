@@ -12,7 +12,7 @@ from psp.errors import PspError
 from psp.formats.description import VERSION, check_version, member, parsed
 from psp.formats.files import Input, PathName, ReadOptions, checked_path, write_whole
 from psp.formats.own import npz
-from psp.storage.assembly import total
+from psp.storage.stores.sums import total
 from psp.theory import UNNAMED, Theory
 
 _FORMAT, _MANIFEST = "psp shards", "manifest.json"

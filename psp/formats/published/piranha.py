@@ -22,7 +22,6 @@ from psp.runtime import progress
 from psp.storage.names import is_name
 from psp.storage.nodes import Nodes
 from psp.storage.terms import written
-from psp.text.numerals import numerals
 from psp.theory import UNNAMED, Theory
 
 _COMMENT = "# psp: "
@@ -204,16 +203,12 @@ def write(output: Output) -> Iterator[str]:
             yield f"{section}\nname={symbol}\ntime_eval={';'.join(map(repr, values))}\n"
     yield "[terms]\n"
     store = store_of(series)
-    arguments, is_sine, coefficients, order = written(store)
-    monomials = _keys(store.monomials, variables)
+    exponents, arguments, is_sine, rows, columns, coefficients = written(store)
+    monomials = _keys(exponents, variables)
     harmonics = [
         f"{key};{'cs'[s]}".lstrip(";") for key, s in zip(_keys(arguments, angles), is_sine.tolist())
     ]
-    terms = zip(
-        store.columns[order].tolist(),
-        store.rows[order].tolist(),
-        numerals(coefficients.take(order)),
-    )
+    terms = zip(columns.tolist(), rows.tolist(), coefficients.numerals())
     for column, group in groupby(
         progress.track(terms, "writing", len(store)), lambda term: term[0]
     ):

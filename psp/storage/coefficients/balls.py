@@ -3,7 +3,8 @@
 The precision is python-flint's own setting, `flint.ctx.prec`.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational
 from typing import Any, Self
@@ -12,7 +13,16 @@ import numpy as np
 
 from psp.errors import PspError
 from psp.kernels.arrays import Array, Integers, Mask
-from psp.storage.coefficients.base import Coefficients, Number, PlainArray
+from psp.storage.coefficients.base import (
+    Coefficients,
+    FunctionName,
+    Kind,
+    Number,
+    PlainArray,
+    Value,
+)
+from psp.storage.coefficients.exact import digits_of
+from psp.storage.coefficients.squaring import by_squaring
 
 try:
     from flint import acb, arb, ctx, fmpq
@@ -43,8 +53,52 @@ _times = np.frompyfunc(_product, 2, 1)
 
 
 class Ball(PlainArray):
-    kind = "ball"
-    family = "ball"
+    name = family = "ball"
+    encloses = True
+    _type = object
+
+    @classmethod
+    def split(cls, number: Number) -> tuple[Value, int]:
+        return _finite([cls.enclosing(number)])[0], 1
+
+    @classmethod
+    def power(cls, base: Number, exponent: Number) -> Number:
+        if not isinstance(exponent, int):
+            return base ** cls.cast(exponent)
+        return by_squaring(base, exponent) if exponent > 0 else base**exponent
+
+    @classmethod
+    def function(cls, name: FunctionName, number: Number) -> Number:
+        return getattr(number, name)()
+
+    @classmethod
+    def pi(cls) -> Number:
+        return arb.pi()
+
+    @classmethod
+    def hashable(cls, number: Number) -> Number:
+        """Return the real midpoint, since a ball with a radius has no hash of its own."""
+        return number.real.mid()
+
+    @classmethod
+    def products(cls, values: list[Value], factors: Iterable[Value]) -> list[Value]:
+        return list(map(_product, values, factors))
+
+    @classmethod
+    def are_nonzero(cls, values: list[Value]) -> Sequence[object]:
+        """A ball that holds zero among other values stays, to keep the enclosure."""
+        return [not ball.is_zero() for ball in values]
+
+    @classmethod
+    def reduced(
+        cls, values: list[Value], denominator: int, common: int
+    ) -> tuple[Kind, list[Value], int]:
+        return cls, _finite(values), 1
+
+    def numerals(self, rounded: bool = False) -> Iterator[str]:
+        parts = self.parts() if self.is_complex else [self]
+        write = _rounded_numeral if rounded else _whole_numeral
+        return (f"[{', '.join(map(write, z))}]" for z in zip(*(part.numbers() for part in parts)))
 
     @classmethod
     def of(cls, numbers: Sequence[Number] | Array) -> Self:
@@ -64,16 +118,11 @@ class Ball(PlainArray):
         return type(self)(_times(self.values, other.values))
 
     def normalised(self) -> Self:
-        if not all(ball.is_finite() for ball in self.values):
-            raise PspError(
-                "a ball is not finite, as after dividing by one that holds zero; "
-                "try a greater flint.ctx.prec"
-            )
+        _finite(self.numbers())
         return self
 
     def nonzero(self) -> Mask:
-        """A ball that only holds zero among other values stays, to keep the enclosure."""
-        return np.array([not ball.is_zero() for ball in self.values], bool)
+        return np.array(self.are_nonzero(self.numbers()), bool)
 
     def reaches(self, amplitude: Fraction | float) -> Mask:
         threshold = Ball.enclosing(amplitude)
@@ -91,7 +140,7 @@ class Ball(PlainArray):
 
 
 class ComplexBall(Ball):
-    kind = "complex ball"
+    name = "complex ball"
     is_complex = True
 
     @staticmethod
@@ -100,6 +149,29 @@ class ComplexBall(Ball):
 
     def parts(self) -> tuple[Coefficients, Coefficients]:
         return Ball.of([z.real for z in self.values]), Ball.of([z.imag for z in self.values])
+
+
+def _finite(balls: list[Any]) -> list[Any]:
+    if not all(ball.is_finite() for ball in balls):
+        raise PspError(
+            "a ball is not finite, as after dividing by one that holds zero; "
+            "try a greater flint.ctx.prec"
+        )
+    return balls
+
+
+def _rounded_numeral(ball: Number) -> str:
+    text = str(ball).replace("[+/-", "[0 +/-")
+    return text[1:-1] if text[0] == "[" else f"{text} +/- 0"
+
+
+def _whole_numeral(ball: Number) -> str:
+    def decimal(dyadic: Fraction) -> Decimal:
+        places = dyadic.denominator.bit_length() - 1
+        return Decimal(f"{digits_of(dyadic.numerator * 5**places)}e-{places}")
+
+    midpoint, radius = map(decimal, extent(ball))
+    return f"{midpoint} +/- {radius}".lower()
 
 
 def set_precision(bits: int) -> None:

@@ -1,23 +1,89 @@
 """Real and complex coefficients in double precision."""
 
+import cmath
+import math
 from collections.abc import Sequence
 from fractions import Fraction
+from types import ModuleType
 from typing import ClassVar, Self
 
 import numpy as np
 
 from psp.errors import PspError
 from psp.kernels.arrays import Array, Mask
-from psp.storage.coefficients.base import Coefficients, Number, PlainArray
+from psp.storage.coefficients.base import (
+    Coefficients,
+    FunctionName,
+    Kind,
+    Number,
+    PlainArray,
+    Value,
+)
 from psp.storage.coefficients.exact import Exact
 
 OVERFLOW = "a coefficient overflows the range of doubles (1.8e308); rescale, or use exact numbers"
 
 
 class Double(PlainArray):
-    kind = "double"
-    family = "double"
-    _type: ClassVar[type] = np.float64
+    name = family = "double"
+    rounds = True
+    _type: ClassVar[type] = float
+    _library: ClassVar[ModuleType] = math
+
+    @classmethod
+    def split(cls, number: Number) -> tuple[Value, int]:
+        try:
+            value = cls._type(number)
+        except OverflowError:
+            raise PspError(OVERFLOW) from None
+        if not cmath.isfinite(value):
+            raise PspError(f"a coefficient must be finite, not {value}")
+        return value, 1
+
+    @classmethod
+    def power(cls, base: Number, exponent: Number) -> Number:
+        try:
+            if not isinstance(exponent, int):
+                return base ** cls.cast(exponent)
+            if cls.is_complex:
+                return base**exponent
+            # As a double, a huge exponent would lose its parity.
+            return abs(base) ** exponent * (-1 if base < 0 and exponent % 2 else 1)
+        except (OverflowError, ZeroDivisionError):  # Python divides by a power that has underflowed
+            raise PspError(OVERFLOW) from None
+
+    @classmethod
+    def function(cls, name: FunctionName, number: Number) -> Number:
+        try:
+            return getattr(cls._library, name)(number)
+        except OverflowError:
+            raise PspError(OVERFLOW) from None
+
+    @classmethod
+    def promoted(cls, kind: Kind, values: list[Value], denominator: int) -> tuple[list[Value], int]:
+        try:  # Python divides integers of any size with one correct rounding.
+            if cls.is_complex:
+                return [complex(z.real / denominator, z.imag / denominator) for z in values], 1
+            return [value / denominator for value in values], 1
+        except OverflowError:
+            raise PspError(OVERFLOW) from None
+
+    @classmethod
+    def quotients(
+        cls, values: list[Value], denominator: int, divisor: Number
+    ) -> tuple[list[Value], int]:
+        if not cls.cast(divisor):  # An exact divisor has underflowed.
+            raise PspError(OVERFLOW)
+        return super().quotients(values, denominator, divisor)
+
+    @classmethod
+    def reduced(
+        cls, values: list[Value], denominator: int, common: int
+    ) -> tuple[Kind, list[Value], int]:
+        if not cmath.isfinite(sum(values)) and not all(map(cmath.isfinite, values)):
+            raise PspError(OVERFLOW)
+        # Adding zero turns a part of -0.0 into 0.0.
+        return cls, [z + 0j for z in values] if cls.is_complex else values, 1
 
     @classmethod
     def of(cls, numbers: Sequence[Number] | Array) -> Self:
@@ -62,9 +128,10 @@ class Double(PlainArray):
 
 
 class ComplexDouble(Double):
-    kind = "complex double"
+    name = "complex double"
     is_complex = True
-    _type = np.complex128
+    _type: ClassVar[type] = complex
+    _library: ClassVar[ModuleType] = cmath
 
     def parts(self) -> tuple[Coefficients, Coefficients]:
         return Double(self.values.real.copy()), Double(self.values.imag.copy())

@@ -1,7 +1,8 @@
 """Exact rational coefficients: integer numerators over one common denominator."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
 from fractions import Fraction
 from itertools import repeat
 from typing import Self
@@ -12,14 +13,16 @@ from psp.errors import PspError
 from psp.kernels.arrays import Array, Integers, Mask, largest
 from psp.kernels.gathering import gather
 from psp.storage.coefficients import limbs
-from psp.storage.coefficients.base import Coefficients, Number
+from psp.storage.coefficients.base import Coefficients, FunctionName, Kind, Number, Value
 from psp.storage.coefficients.common_factors import bound_on_common_factor, common_factor
+from psp.storage.coefficients.exact_functions import exact_function, exact_power
 
 # So many numerators nearly always show it, if there is no common factor to search the others for.
 _PROBES = 64
 _MANY = 2048  # fewer numerators are sooner converted from limbs than divided as such
 _WORD_BITS = 62
 _MOST_TOTAL_BITS = 8 * 10**9
+PLAIN_DIGITS = 600  # Python's limit on the digits that `int` and `str` take cannot be set lower.
 
 
 class Exact(Coefficients):
@@ -29,11 +32,53 @@ class Exact(Coefficients):
     the time and memory of Python integers, so they are kept until arithmetic needs another form.
     """
 
-    kind = family = "exact"
+    name = family = "exact"
+    is_exact = True
 
     def __init__(self, numerators: Array, denominator: int = 1) -> None:
         self._numerators = numerators
         self.denominator = denominator
+
+    @classmethod
+    def split(cls, number: Number) -> tuple[Value, int]:
+        return int(number.numerator), int(number.denominator)
+
+    @classmethod
+    def number(cls, value: Value, denominator: int) -> Number:
+        return Fraction(value, denominator)
+
+    @classmethod
+    def power(cls, base: Number, exponent: Number) -> Number:
+        return exact_power(base, exponent, cls.shown)
+
+    @classmethod
+    def function(cls, name: FunctionName, number: Number) -> Number:
+        return exact_function(name, number, cls.shown)
+
+    @classmethod
+    def from_list(cls, values: list[Value], denominator: int) -> Self:
+        fits = max(map(abs, values), default=0).bit_length() <= _WORD_BITS
+        return cls(np.array(values, np.int64 if fits else object), denominator)
+
+    def to_list(self) -> tuple[list[Value], int]:
+        return self._integers().tolist(), self.denominator
+
+    @classmethod
+    def quotients(
+        cls, values: list[Value], denominator: int, divisor: Number
+    ) -> tuple[list[Value], int]:
+        below, above = cls.split(divisor)
+        factor = above if below > 0 else -above
+        return values if factor == 1 else [v * factor for v in values], denominator * abs(below)
+
+    @classmethod
+    def reduced(
+        cls, values: list[Value], denominator: int, common: int
+    ) -> tuple[Kind, list[Value], int]:
+        # The terms of a high order come last, and tend to need the whole denominator.
+        if common == 1 or (common := math.gcd(common, *values[::-1])) == 1:
+            return cls, values, denominator
+        return cls, [value // common for value in values], denominator // common
 
     @classmethod
     def of(cls, numbers: Sequence[Number] | Array) -> Self:
@@ -54,6 +99,8 @@ class Exact(Coefficients):
 
     @classmethod
     def converted(cls, other: Coefficients) -> Self:
+        if other.encloses:
+            raise PspError("a ball has no exact value; astype(float) gives its midpoint")
         return cls.of([Fraction(number) for number in other.numbers()])
 
     @property
@@ -87,11 +134,24 @@ class Exact(Coefficients):
             for a in arrays
         )
 
+    def bits(self) -> int:
+        return max(Exact.joined_bits([self]), self.denominator.bit_length())
+
+    def numerals(self, rounded: bool = False) -> Iterator[str]:
+        return map(_ratio, self._integers().tolist(), repeat(self.denominator))
+
     def _like(self, values: Array) -> Self:
         return type(self)(values, self.denominator)
 
     def __len__(self) -> int:
         return self._numerators.shape[-1]
+
+    def __getitem__(self, position: int) -> Number:
+        entry = self._numerators[..., position]
+        if entry.ndim:
+            numerator = int.from_bytes(entry.astype("<u4").tobytes(), "little", signed=True)
+            return Fraction(numerator, self.denominator)
+        return Fraction(entry.item(), self.denominator)
 
     def take(self, positions: Integers) -> Self:
         return self._like(gather(self._numerators, positions))
@@ -176,6 +236,17 @@ class Exact(Coefficients):
 def as_typed(number: Fraction | float) -> Fraction:
     """A double as the decimal that was typed: 0.1 is a tenth, not slightly more."""
     return Fraction(repr(number)) if isinstance(number, float) else number
+
+
+def digits_of(integer: int) -> str:
+    """Return an integer of any length as text."""
+    return str(integer if integer.bit_length() < 3 * PLAIN_DIGITS else Decimal(integer))
+
+
+def _ratio(numerator: int, denominator: int) -> str:
+    common = math.gcd(numerator, denominator)
+    top = digits_of(numerator // common)
+    return top if common == denominator else f"{top}/{digits_of(denominator // common)}"
 
 
 def _bits(integers: Array) -> int:

@@ -2,19 +2,18 @@
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import cache
 from numbers import Complex, Rational, Real
 
 import numpy as np
 
 from psp.errors import PspError
 from psp.kernels.arrays import Array
-from psp.storage.coefficients.base import Coefficients, Number
+from psp.storage.coefficients.base import Coefficients, Kind, Number
 from psp.storage.coefficients.complex_fraction import ComplexFraction
 from psp.storage.coefficients.doubles import ComplexDouble, Double
 from psp.storage.coefficients.exact import Exact
 from psp.storage.coefficients.exact_complex import ExactComplex
-
-Kind = type[Coefficients]
 
 _FAMILIES = ("exact", "double", "ball")  # a mixture takes the later family
 
@@ -29,6 +28,7 @@ def kind_in(family: str, is_complex: bool) -> Kind:
     return ExactComplex if is_complex else Exact
 
 
+@cache
 def kind_of(number_type: type) -> Kind | None:
     """The kind that holds numbers of a type, if any does."""
     if issubclass(number_type, (int, Fraction, Rational)):
@@ -40,6 +40,17 @@ def kind_of(number_type: type) -> Kind | None:
     if number_type.__module__.startswith("flint") and number_type.__name__ in ("arb", "acb"):
         return kind_in("ball", number_type.__name__ == "acb")
     return None
+
+
+def kind_of_number(number: Number) -> Kind:
+    """Return the kind of a coefficient that a user has given."""
+    return _checked_kind(type(number))
+
+
+def _checked_kind(number_type: type) -> Kind:
+    if (kind := kind_of(number_type)) is None:
+        raise PspError(f"a coefficient must be a number, not a {number_type.__name__}")
+    return kind
 
 
 def common_kind(kinds: Iterable[Kind]) -> Kind:
@@ -57,8 +68,6 @@ def as_kind(kind: Kind, array: Coefficients) -> Coefficients:
         array, imaginary = array.parts()
         if imaginary.nonzero().any():
             raise PspError("the coefficients are not real; take the real part first")
-    if array.family == "ball" and kind.family == "exact":
-        raise PspError("a ball has no exact value; astype(float) gives its midpoint")
     return kind.converted(array)
 
 
@@ -98,9 +107,4 @@ def coefficients_of(numbers: Sequence[Number] | Array) -> Coefficients:
         number_types = set(map(type, numbers))
     if number_types == {int} and isinstance(numbers, np.ndarray):
         return Exact.of_integers(numbers)
-    kinds = []
-    for number_type in number_types:
-        if (kind := kind_of(number_type)) is None:
-            raise PspError(f"a coefficient must be a number, not a {number_type.__name__}")
-        kinds.append(kind)
-    return common_kind(kinds).of(numbers)
+    return common_kind(map(_checked_kind, number_types)).of(numbers)

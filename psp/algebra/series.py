@@ -1,0 +1,622 @@
+"""The `Series` class, which is the public face of a store, and the one way out of an operation.
+
+A method checks its arguments, calls the module that has the mathematics, and gives the result to
+`wrap`.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any, Literal, NoReturn, TypeAlias, Union
+
+import numpy as np
+
+from psp.algebra import derivative, integral, selection, substitution
+from psp.algebra.arrays import Arrays, arrays_of, store_of_arrays
+from psp.algebra.evaluation import evaluate
+from psp.algebra.integral import FlowIntegral
+from psp.algebra.power import power, quotient
+from psp.algebra.product.choice import product
+from psp.algebra.truncation import NONE, Amount, Truncation, active, described, weights_of
+from psp.algebra.validation import by_name, checked_mapping, entry, real_number
+from psp.errors import PspError, whole
+from psp.kernels.arrays import Mask
+from psp.printing import latex, symbolic
+from psp.printing.canonical import canonical, readable
+from psp.storage.coefficients import kinds
+from psp.storage.coefficients.base import Number
+from psp.storage.coefficients.complex_fraction import ComplexFraction
+from psp.storage.degrees import orders_of
+from psp.storage.names import Symbolic, checked_name, name_list
+from psp.storage.stores.base import Store
+from psp.storage.stores.making import constant, settled
+from psp.storage.stores.sums import total
+from psp.storage.terms import Term, terms_of
+
+Name: TypeAlias = Union[str, "Series"]
+Names: TypeAlias = Name | Iterable[Name]
+Variables = str | Iterable[str] | None
+Weights = Mapping[str, Amount] | None
+Operand: TypeAlias = Union[
+    "Series", int, Fraction, float, complex, ComplexFraction, "np.number[Any]"
+]
+
+_HASHED = 32  # About so many coefficients enter a hash.
+_LONGEST_REPR = 1000  # A series of more terms shows only a summary.
+
+
+class Series(Symbolic):
+    """An immutable sum of terms c · x₁^j₁ ··· xₙ^jₙ · cos or sin(k₁φ₁ + ··· + kₘφₘ).
+
+    Make one with `symbols`, `parse`, `SeriesBuilder` or `from_arrays`, or from a number. Series
+    combine with each other by name, and with numbers, through `+ - * / **`. Every result obeys
+    the active `truncation`.
+
+    >>> import psp
+    >>> e, M = psp.symbols("e M")
+    >>> (1 + e * psp.cos(M)) ** 2
+    1 + 1/2*e^2 + 2*e*cos(M) + 1/2*e^2*cos(2*M)
+    """
+
+    __slots__ = ("_store",)
+    __array_ufunc__ = None  # A NumPy scalar on the left then leaves the operation to us.
+
+    def __init__(self, value: Operand = 0) -> None:
+        self._store = store_of(value)
+
+    @staticmethod
+    def from_arrays(
+        coefficients: Any,
+        variables: str | Iterable[str] = (),
+        exponents: Any = None,
+        angles: str | Iterable[str] = (),
+        multipliers: Any = None,
+        sine: Any = None,
+        denominator: int = 1,
+    ) -> "Series":
+        """The sum of the terms in some arrays, which have a row for each term, in any order.
+
+        `exponents` has a column for each variable, and `multipliers` for each angle. `sine` is
+        true for a sine and false for a cosine. All coefficients are divided by `denominator`.
+
+        >>> Series.from_arrays([1, -2], "e", [[0], [1]], "M", [[0], [3]], [False, True])
+        1 - 2*e*sin(3*M)
+        """
+        arrays = coefficients, variables, exponents, angles, multipliers, sine
+        return wrap(store_of_arrays(*arrays, denominator))
+
+    def to_arrays(self) -> Arrays:
+        """The terms as arrays, in the order in which they are stored. Takes linear time.
+
+        >>> import psp
+        >>> arrays = psp.parse("1/2 + x^2*y/3").to_arrays()
+        >>> arrays.numerators.tolist(), arrays.denominator, arrays.exponents.tolist()
+        ([3, 2], 6, [[0, 0], [2, 1]])
+        >>> Series.from_arrays(*arrays)
+        1/2 + 1/3*x^2*y
+        """
+        return arrays_of(self._store)
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """The names that have an exponent in some term, in natural order."""
+        return self._store.variables
+
+    @property
+    def angles(self) -> tuple[str, ...]:
+        """The names that have a multiplier in some term, in natural order."""
+        return self._store.angles
+
+    @property
+    def kind(self) -> str:
+        """The kind of the coefficients: "exact", "double" or "ball", each also with "complex".
+
+        The zero series is exact, and an exact series is complex only if it is not real.
+        """
+        return self._store.kind.name
+
+    def __len__(self) -> int:
+        return len(self._store)
+
+    def terms(self, by: Literal["harmonic", "monomial"] = "harmonic") -> list[Term]:
+        """The terms in canonical order, grouped by harmonic as in print, or by monomial.
+
+        >>> import psp
+        >>> psp.parse("0.5*e^2*sin(-M)").terms()
+        [Term(coefficient=-0.5, exponents={'e': 2}, multipliers={'M': 1}, function='sin')]
+        """
+        if by not in ("harmonic", "monomial"):
+            raise PspError(f"terms are grouped by 'harmonic' or by 'monomial', not by {by!r}")
+        return list(terms_of(self._store, by))
+
+    def astype(self, kind: type) -> "Series":
+        """With coefficients of type `Fraction`, `float`, `complex`, `flint.arb` or `flint.acb`.
+
+        >>> import psp
+        >>> psp.parse("x/4").astype(float)
+        0.25*x
+        """
+        target = kinds.kind_of(kind) if isinstance(kind, type) else None
+        if target is None or issubclass(kind, (int, np.integer)):
+            raise PspError(
+                f"coefficients can be of type Fraction, float, complex, arb or acb, not {kind!r}"
+            )
+        store = self._store
+        if target.is_exact:  # A complex series stays complex.
+            return wrap(store.in_family("exact"), active())
+        return wrap(store.in_kind(target), active())
+
+    @property
+    def real(self) -> "Series":
+        """The series of the real parts of the coefficients."""
+        return wrap(self._store.parts()[0], active())
+
+    @property
+    def imag(self) -> "Series":
+        """The series of the imaginary parts of the coefficients."""
+        return wrap(self._store.parts()[1], active())
+
+    def conjugate(self) -> "Series":
+        """With the conjugate of every coefficient; the names count as real."""
+        real, imaginary = self._store.parts()
+        return wrap(
+            total([real, product(imaginary, constant(ComplexFraction(0, -1)), NONE)]), active()
+        )
+
+    def evaluate(self, point: Mapping[str, Any] | None = None, /, **values: Any) -> Any:
+        """The value, with a number or an array for every name; arrays broadcast.
+
+        It is in doubles, or a ball if a coefficient or a value is one. Angles are in radians.
+        Values come as keywords, as one mapping, or both.
+
+        >>> import psp
+        >>> psp.parse("1 - e*cos(M)").evaluate(e=[0.25, 0.5], M=0)
+        array([0.75, 0.5 ])
+        """
+        return evaluate(self._store, by_name(point, values))
+
+    def to_latex(self) -> str:
+        r"""The series as one line of LaTeX mathematics.
+
+        >>> import psp
+        >>> print(psp.parse("e^2/2*sin(2*lambda - varpi)").to_latex())
+        \frac{1}{2} e^{2} \sin(2 \lambda - \varpi)
+        """
+        return latex.latex(self._store)
+
+    def to_sympy(self) -> Any:
+        """The series as a SymPy expression. Needs the extra `sympy`."""
+        return symbolic.to_sympy(self._store)
+
+    # Arithmetic
+
+    def __pos__(self) -> "Series":
+        return wrap(self._store, active())
+
+    def __neg__(self) -> "Series":
+        return wrap(self._store.negated(), active())
+
+    def __add__(self, other: Operand) -> "Series":
+        if not is_operand(other):
+            return NotImplemented
+        return wrap(total([self._store, store_of(other)]), active())
+
+    __radd__ = __add__
+
+    def __sub__(self, other: Operand) -> "Series":
+        if not is_operand(other):
+            return NotImplemented
+        return wrap(total([self._store, store_of(other).negated()]), active())
+
+    def __rsub__(self, other: Operand) -> "Series":
+        return Series(other) - self if is_operand(other) else NotImplemented
+
+    def __mul__(self, other: Operand) -> "Series":
+        if not is_operand(other):
+            return NotImplemented
+        return wrap(product(self._store, store_of(other), active()))
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, other: Operand) -> "Series":
+        if not is_operand(other):
+            return NotImplemented
+        return wrap(quotient(self._store, store_of(other), active()))
+
+    def __rtruediv__(self, other: Operand) -> "Series":
+        return Series(other) / self if is_operand(other) else NotImplemented
+
+    def __pow__(self, exponent: Operand) -> "Series":
+        if not is_operand(exponent):
+            return NotImplemented
+        return wrap(power(self._store, exponent_of(exponent), active()))
+
+    def __xor__(self, exponent: object) -> NoReturn:
+        raise TypeError("in Python a power is written f**2; only text for psp.parse has f^2")
+
+    # Calculus and substitution
+
+    def diff(self, name: Name) -> "Series":
+        """The partial derivative. A name that is both a variable and an angle is one quantity.
+
+        >>> import psp
+        >>> psp.parse("t*cos(t)").diff("t")
+        cos(t) - t*sin(t)
+        """
+        return wrap(derivative.derivative(self._store, checked_name(name)), active())
+
+    def total_derivative(self, rates: Mapping[Any, Any] | None = None, /, **more: Any) -> "Series":
+        """The derivative in time, given the rates of some names; the others are constant.
+
+        >>> import psp
+        >>> psp.parse("e*sin(M)").total_derivative({"M": psp.parse("n"), "e": 2})
+        e*n*cos(M) + 2*sin(M)
+        """
+        stores = {name: store_of(rate) for name, rate in by_name(rates, more).items()}
+        return wrap(derivative.total_derivative(self._store, stores, active()))
+
+    def integrate(self, name: Name) -> "Series":
+        """An antiderivative, with no constant added. Secular terms stay.
+
+        >>> import psp
+        >>> psp.parse("1 + t*cos(t)").integrate("t")
+        t + cos(t) + t*sin(t)
+        """
+        return wrap(integral.integral(self._store, checked_name(name)), active())
+
+    def integrate_flow(
+        self, frequencies: Mapping[Any, Any], *, resonance: float = 0, small: float | None = None
+    ) -> FlowIntegral:
+        """The integral in time, while every angle turns at its numerical frequency.
+
+        Each harmonic is divided by ⟨k,ω⟩. Terms whose divisor is zero, or at most `resonance` in
+        size, are kept apart. Divisors below `small` are reported; by default that is a tenth of
+        the slowest frequency.
+
+        >>> import psp
+        >>> f = psp.parse("1 + cos(a - 2*b) + cos(a) + sin(a - 2*b + c)")
+        >>> result = f.integrate_flow({"a": 2, "b": 1, "c": 0.0625}, small=0.1)
+        >>> result.integral, result.resonant
+        (-16.0*cos(a - 2*b + c) + 0.5*sin(a), 1 + cos(a - 2*b))
+        >>> result.small_divisors
+        [SmallDivisor(multipliers={'a': 1, 'b': -2, 'c': 1}, divisor=0.0625)]
+        """
+        numbers = {
+            name: number_of(value, f"the frequency of {name}")
+            for name, value in by_name(frequencies, {}).items()
+        }
+        resonance = real_number(resonance, "resonance")
+        small = None if small is None else real_number(small, "small")
+        solution, resonant, divisors = integral.along_flow(self._store, numbers, resonance, small)
+        return FlowIntegral(wrap(solution, active()), wrap(resonant, active()), divisors)
+
+    def average(self, *angles: Names) -> "Series":
+        """The mean over a full turn of these angles, or of all angles if none is named.
+
+        >>> import psp
+        >>> psp.parse("cos(2*x - 2*p)*cos(2*x)").average("x")
+        1/2*cos(2*p)
+        """
+        return wrap(self._store.select(~self._periodic(angles)), active())
+
+    def periodic(self, *angles: Names) -> "Series":
+        """What is left without the `average`."""
+        return wrap(self._store.select(self._periodic(angles)), active())
+
+    def _periodic(self, angles: tuple[Names, ...]) -> Mask:
+        names = name_list(*angles) if angles else self._store.angles
+        return integral.periodic_terms(self._store, names)
+
+    def subs(self, values: Mapping[Any, Any] | None = None, /, **more: Any) -> "Series":
+        """Replace names by numbers or series, all at once.
+
+        An angle takes an integer combination of angles, a number, a small series, or their sum.
+        The keys "cos(M)" and "sin(M)", given together, replace every harmonic of M.
+
+        >>> import psp
+        >>> x, y, M = psp.symbols("x y M")
+        >>> (x * y**2 * psp.cos(M)).subs({"x": y, "y": x + 1, "M": 2 * M})
+        (y + 2*x*y + x^2*y)*cos(2*M)
+        >>> psp.cos(2 * M).subs({"cos(M)": x, "sin(M)": y})
+        -y^2 + x^2
+        """
+        stores: dict[str, Store] = {}
+        functions: dict[str, dict[str, Store]] = {}
+        for key, value in {**checked_mapping(values), **more}.items():
+            if not (key.angles if isinstance(key, Series) else "(" in str(key)):
+                stores[checked_name(key)] = store_of(value)
+                continue
+            ((coefficient, exponents, multipliers, function),) = terms_of(_term_of(key), "harmonic")
+            if coefficient != 1 or exponents or list(multipliers.values()) != [1]:
+                raise PspError(f"only a name, or cos or sin of one, can be replaced, not {key}")
+            functions.setdefault(next(iter(multipliers)), {})[function] = store_of(value)
+        for name, pair in functions.items():
+            if len(pair) < 2 or name in stores:
+                raise PspError(f"replace cos({name}) and sin({name}) together, or else {name}")
+        pairs = {name: (pair["cos"], pair["sin"]) for name, pair in functions.items()}
+        return wrap(substitution.substituted(self._store, stores, pairs, active()))
+
+    def taylor(self, *angles: Names) -> "Series":
+        """Replace the harmonics of these angles, or of all, by their Taylor series.
+
+        >>> import psp
+        >>> with psp.truncation(degree=4):
+        ...     psp.parse("1 - cos(x)").taylor("x")
+        1/2*x^2 - 1/24*x^4
+        """
+        names = name_list(*angles) if angles else self._store.angles
+        return wrap(substitution.taylor(self._store, names, active()))
+
+    def rename(self, names: Mapping[Any, Any] | None = None, /, **more: Name) -> "Series":
+        """With other names for variables and angles, all at once.
+
+        >>> import psp
+        >>> psp.parse("x*sin(a - b)").rename(a="b", b="a", x="e")
+        -e*sin(a - b)
+        """
+        new = {old: checked_name(name) for old, name in by_name(names, more).items()}
+        return wrap(substitution.renamed(self._store, new), active())
+
+    # Choosing terms, and measuring
+
+    def coefficient(self, term: Any) -> Number:
+        """The coefficient of one term, given as text or as a series; zero if it is absent.
+
+        The first look-up in a large series links its tree, in linear time. Later ones take
+        microseconds.
+
+        >>> import psp
+        >>> psp.parse("1 - e*cos(M)").coefficient("e*cos(M)")
+        Fraction(-1, 1)
+        """
+        return selection.coefficient(self._store, _term_of(term))
+
+    def polynomial_of(self, harmonic: Any) -> "Series":
+        """The polynomial that multiplies one harmonic, given as text or as a series.
+
+        >>> import psp
+        >>> psp.parse("(1 + e*sin(M))^3").polynomial_of("sin(M)")
+        3*e + 3/4*e^3
+        """
+        wanted = _term_of(harmonic)
+        if wanted.variables:
+            raise PspError(f"expected a cosine, a sine or 1, not {harmonic}")
+        return self._over(self._store.polynomial_of(wanted.term(0).harmonic), wanted)
+
+    def fourier_series_of(self, monomial: Any) -> "Series":
+        """The Fourier series that multiplies one monomial, given as text or as a series.
+
+        >>> import psp
+        >>> psp.parse("(1 + e*sin(M))^3").fourier_series_of("e^2")
+        3/2 - 3/2*cos(2*M)
+        """
+        wanted = _term_of(monomial)
+        if wanted.angles:
+            raise PspError(f"expected a monomial, not {monomial}")
+        return self._over(selection.fourier_series_of(self._store, wanted.monomials), wanted)
+
+    def _over(self, store: Store, term: Store) -> "Series":
+        return wrap(store.over_number(term.term(0).coefficient), active())
+
+    def truncate(
+        self,
+        *,
+        degree: Amount | None = None,
+        variables: Variables = None,
+        weights: Weights = None,
+        harmonic: int | None = None,
+        amplitude: Amount | None = None,
+    ) -> "Series":
+        """The terms that meet every condition given. Takes linear time.
+
+        `degree` is the greatest sum of exponents: of all variables, of the named `variables`, or
+        with `weights` (0 for a name not listed). `harmonic` is the greatest sum of the sizes of
+        the multipliers. `amplitude` is the least absolute value of a coefficient.
+
+        >>> import psp
+        >>> psp.parse("(1 + x + y)^2").truncate(degree=2, weights={"x": 1, "y": 2})
+        1 + 2*y + 2*x + x^2
+        """
+        rule = described(degree, variables, weights, harmonic, amplitude)
+        return wrap(self._store, rule.within(active()))
+
+    def homogeneous(
+        self, degree: Amount, variables: Variables = None, weights: Weights = None
+    ) -> "Series":
+        """The terms of exactly this degree, counted as in `truncate`.
+
+        >>> import psp
+        >>> psp.parse("(1 + x + y)^3").homogeneous(2, "x")
+        3*x^2 + 3*x^2*y
+        """
+        wanted, counted = entry(degree, "the degree"), weights_of(variables, weights)
+        return wrap(self._store.within_degrees(counted, wanted, wanted), active())
+
+    def degrees(self, variables: Variables = None, weights: Weights = None) -> list[int | Fraction]:
+        """The degrees of the terms, counted as in `truncate`: each once, ascending.
+
+        >>> import psp
+        >>> psp.parse("1/x + x*y + J^(1/2)").degrees()
+        [-1, Fraction(1, 2), 2]
+        """
+        return selection.degrees(self._store, weights_of(variables, weights))
+
+    def degree(self, variables: Variables = None, weights: Weights = None) -> int | Fraction:
+        """The highest of the `degrees`; 0 for the zero series."""
+        return self._store.degree_range(weights_of(variables, weights))[1]
+
+    def harmonic_order(self) -> int:
+        """The highest sum of the sizes of a term's multipliers."""
+        return int(orders_of(self._store.harmonics).max(initial=0))
+
+    def filter(self, predicate: Callable[[selection.TermColumns], Any]) -> "Series":
+        """The terms for which a predicate holds. It is called once, on arrays of all terms.
+
+        Its argument has `coefficient`, `sine`, `exponent(name)` and `multiplier(name)`.
+
+        >>> import psp
+        >>> f = psp.parse("(1 + e*cos(M))^3")
+        >>> f.filter(lambda t: (t.exponent("e") == t.multiplier("M")) & (t.coefficient > 1))
+        3*e*cos(M) + 3/2*e^2*cos(2*M)
+        """
+        return wrap(selection.filtered(self._store, predicate), active())
+
+    def scale_terms(self, factors: Callable[[selection.TermColumns], Any]) -> "Series":
+        """With each term times its own factor. The function is called once, as in `filter`.
+
+        >>> import psp
+        >>> psp.parse("1 + x + x^2").scale_terms(lambda t: t.exponent("x") ** 2)
+        x + 4*x^2
+        """
+        return wrap(selection.scaled(self._store, factors), active())
+
+    def largest(self, count: int) -> "Series":
+        """So many terms, those with the largest absolute coefficients.
+
+        >>> import psp
+        >>> psp.parse("(1 - x)^5").largest(2)
+        10*x^2 - 10*x^3
+        """
+        count = whole(count, "the number of terms", 0)
+        return wrap(selection.largest(self._store, count), active())
+
+    def norm(self, radii: Mapping[Any, Any] | None = None, width: float = 0) -> Number:
+        """The sum of the absolute coefficients, each times Π radius^exponent · exp(width·order).
+
+        A variable without a radius has radius 1. The result bounds the series where every
+        variable is within its radius, and every angle within `width` of the real axis.
+
+        >>> import psp
+        >>> psp.parse("1 - 3*e^2*cos(M)").norm({"e": 0.5})
+        1.75
+        """
+        numbers = {n: number_of(r, f"the radius of {n}") for n, r in by_name(radii, {}).items()}
+        for name, radius in numbers.items():
+            if real_number(radius, f"the radius of {name}") < 0:
+                raise PspError(f"the radius of {name} cannot be negative")
+        return selection.norm(self._store, numbers, real_number(width, "the width"))
+
+    def isclose(self, other: Any, *, rel_tol: float = 1e-12, abs_tol: float = 0.0) -> bool:
+        """Whether the norm of the difference is within `abs_tol`, or `rel_tol` of the larger norm.
+
+        >>> import psp
+        >>> psp.parse("0.1*x + 0.2*x").isclose(psp.parse("3/10*x"))
+        True
+        """
+        stores = [self._store, store_of(other)]
+        stores.append(total([stores[0], stores[1].negated()]))
+        norms = (selection.norm(store, {}, 0) for store in stores)
+        *sizes, difference = (x if isinstance(x, Fraction) else Fraction(float(x)) for x in norms)
+        tolerances = [real_number(given, "a tolerance") for given in (rel_tol, abs_tol)]
+        if not all(map(math.isfinite, tolerances)):
+            raise PspError("a tolerance must be finite")
+        relative, absolute = map(Fraction, tolerances)
+        return difference <= max(relative * max(sizes), absolute)
+
+    # Comparing, printing and pickling
+
+    def __eq__(self, other: object) -> bool:
+        if not is_operand(other):
+            return NotImplemented
+        try:
+            return self._store.same(store_of(other))
+        except PspError:  # no series equals a NaN or an infinity
+            return False
+
+    def __hash__(self) -> int:
+        store = self._store.in_arrays()
+        sample = store.coefficients.take(np.arange(0, len(store), len(store) // _HASHED + 1))
+        numbers = list(map(store.kind.hashable, sample.numbers()))
+        if not self.variables and not self.angles:
+            return hash(numbers[0] if numbers else 0)
+        tables = store.monomials.vectors.tobytes(), store.harmonics.vectors.tobytes()
+        return hash((self.variables, self.angles, len(store), *tables, *numbers))
+
+    def __str__(self) -> str:
+        return canonical(self._store)
+
+    def __repr__(self) -> str:
+        if len(self) <= _LONGEST_REPR:
+            return readable(self._store)
+        names = ", ".join(dict.fromkeys(self.variables + self.angles))
+        return f"<Series of {len(self):,} {self.kind} terms in {names}>"
+
+    def _repr_latex_(self) -> str:
+        """Return the LaTeX that Jupyter shows."""
+        return f"$\\displaystyle {latex.shortened(self._store)}$"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if self._store.kind.encloses:  # The balls of python-flint cannot be pickled.
+            return _read_text, (str(self),)
+        return Series.from_arrays, tuple(self.to_arrays())
+
+    def _name(self) -> str | None:
+        if not self._store.is_monomial or not self._store.kind.is_exact:
+            return None
+        coefficient, exponents, _ = self._store.term(0)
+        is_name = coefficient == 1 and list(exponents.values()) == [1]
+        return next(iter(exponents)) if is_name else None
+
+
+def wrap(store: Store, truncation: Truncation = NONE) -> Series:
+    """Return the series of the terms that a truncation keeps. Every result leaves through here."""
+    series = object.__new__(Series)
+    series._store = settled(store if truncation is NONE else truncation.apply(store))
+    return series
+
+
+def is_operand(value: object) -> bool:
+    """Return whether a value is a series or a number."""
+    return isinstance(value, Series) or kinds.kind_of(type(value)) is not None
+
+
+def store_of(value: object) -> Store:
+    """Return the store of a series or a number."""
+    if isinstance(value, Series):
+        return value._store
+    if not is_operand(value):
+        hint = "; psp.parse reads text" if isinstance(value, str) else ""
+        hint = "; gather() it first" if hasattr(value, "gather") else hint
+        raise PspError(f"expected a series or a number, not {value!r}{hint}")
+    return constant(value)
+
+
+def number_of(value: object, what: str) -> Number:
+    """Return the value of a number or a constant series, as an `int` if it is exact and whole."""
+    if type(value) is int:
+        return value
+    store = store_of(value)
+    if store.variables or store.angles:
+        raise PspError(f"{what} must be a number, not {value!r}")
+    number = store.term(0).coefficient if len(store) else 0
+    return int(number) if isinstance(number, Fraction) and number.denominator == 1 else number
+
+
+def exponent_of(value: object) -> Number:
+    """Return a real number, as an `int` if it is whole, even as a double."""
+    number = number_of(value, "an exponent")
+    if kinds.kind_of_number(number).is_complex:
+        raise PspError(f"an exponent must be real, not {value!r}")
+    return int(number) if isinstance(number, float) and number.is_integer() else number
+
+
+def _term_of(term: object) -> Store:
+    """Return the store of a single term, given as text, a series or a number."""
+    if isinstance(term, str):
+        remembered = _remembered_text(term)
+        # A ball depends on the working precision, so its text is read anew.
+        term = _read_text(term) if remembered._store.kind.encloses else remembered
+    if len(store := store_of(term)) != 1:
+        raise PspError(f"expected a single term, not {term!r}")
+    return store
+
+
+def _read_text(text: str) -> Series:
+    """Parse a term. This is the one door from the algebra up to the text layer."""
+    from psp.text.expressions import parse_whole
+
+    return parse_whole(text)
+
+
+_remembered_text = lru_cache(maxsize=1024)(_read_text)
