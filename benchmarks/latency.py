@@ -1,4 +1,4 @@
-"""Small things: starting up, small products, compiling, and giving up."""
+"""Waiting times: starting up, compiling, and giving up."""
 
 import os
 import signal
@@ -9,7 +9,6 @@ import time
 from collections.abc import Callable
 
 import numpy as np
-import sympy
 
 import psp
 from benchmarks import workloads
@@ -29,24 +28,6 @@ def start() -> None:
         seconds, peer = best_times(ours, _python("-c", "import numpy", **settings))
     details = f"{duration(seconds)}; importing NumPy {duration(peer)}"
     report("psp -c, time over NumPy's", details, seconds / peer, at_most=3)
-
-
-def small() -> None:
-    _, x, y, z = sympy.ring("x y z", sympy.QQ)
-    p, q = (1 + x + y) ** 3, (1 + y + 2 * z) ** 3
-    texts = {
-        "polynomial": ("(1 + x + y)^3", "(1 + y + 2*z)^3"),
-        "Poisson": (
-            "(1 + x*cos(a) + y)^3 - 1 - y^3 - 3*y",
-            "(1 + y + z*sin(a + b))^3 - 1 - y^3 - 3*y",
-        ),
-    }
-    for name, pair in texts.items():
-        f, g = (psp.parse(text) for text in pair)
-        assert len(f) == len(g) == len(p) == len(q) == 10
-        seconds, peer = best_times(lambda f=f, g=g: f * g, lambda: p * q, calls=200)
-        details = f"{duration(seconds)}; sympy.ring {duration(peer)}"
-        report(f"ten by ten terms, {name}", details, seconds / peer, at_most=10)
 
 
 def compilation() -> None:
@@ -85,4 +66,4 @@ def giving_up() -> None:
         report("refusing 10^12 terms", duration(time.perf_counter() - begun))
 
 
-BENCHMARKS = {"start": start, "small": small, "compilation": compilation, "giving-up": giving_up}
+BENCHMARKS = {"start": start, "compilation": compilation, "giving-up": giving_up}

@@ -1,11 +1,12 @@
 """Every benchmark, by name."""
 
-from benchmarks import cluster, files, hamiltonian, latency, linear, planets, products, theory
+from benchmarks import cluster, files, hamiltonian, latency, linear, planets, products, small, theory
 from benchmarks.measure import Skipped, report
 
 BENCHMARKS = (
     products.BENCHMARKS
     | linear.BENCHMARKS
+    | small.BENCHMARKS
     | latency.BENCHMARKS
     | theory.BENCHMARKS
     | files.BENCHMARKS

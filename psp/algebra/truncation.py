@@ -10,7 +10,7 @@ from typing import NamedTuple
 from psp.algebra.validation import entry, rational
 from psp.errors import PspError, whole
 from psp.kernels.arrays import Integers
-from psp.storage.degrees import Weights, degrees_of, in_units, orders_of, weight_of
+from psp.storage.degrees import Weights, degrees_of, in_units, weight_of
 from psp.storage.names import checked_name, name_list
 from psp.storage.nodes import Entry, Nodes
 from psp.storage.stores.base import Store
@@ -85,7 +85,7 @@ class Truncation(NamedTuple):
             if highest > limit:
                 store = store.within_degrees(weights, lowest, limit)
         if self.harmonic is not None and store.angles:
-            store = store.select(store.by_harmonic(orders_of(store.harmonics) <= self.harmonic))
+            store = store.up_to_order(self.harmonic)
         if self.amplitude is not None:
             store = store.select(store.coefficients.reaches(self.amplitude))
         return store

@@ -15,6 +15,7 @@ Weights = tuple[tuple[str, Entry], ...] | None
 
 _MOST_SUMMAND = 2**50  # This keeps every weighted degree, and sums of a few, inside a word.
 _MOST_DEGREE = 2**60
+MOST_PLAIN_WEIGHT = _MOST_SUMMAND // LIMIT  # No exponent is too large for such a weight.
 
 
 def weight_of(name: str, weights: Weights) -> Entry:
@@ -45,7 +46,7 @@ def degrees_of(monomials: Nodes, weights: Weights) -> tuple[Integers, int]:
         return column_sums(monomials.vectors).astype(np.int64), denominator
     degrees = np.zeros(monomials.size, np.int64)
     for row, factor in zip(monomials.vectors, factors):
-        if abs(factor) * LIMIT > _MOST_SUMMAND < abs(factor) * (largest(row) + 1):
+        if abs(factor) > MOST_PLAIN_WEIGHT and abs(factor) * (largest(row) + 1) > _MOST_SUMMAND:
             raise PspError("a weight times an exponent passes the limit of 2^50")
         if factor:
             degrees += row if factor == 1 else row * np.int64(factor)

@@ -13,13 +13,13 @@ import pytest
 import psp
 from tests.support import path_forced, python, random_series
 
-DENSE = "f = psp.parse('(1 + x + 2*y + 3*z)^12'); h = f*f; assert h.norm() == 7**24"
-DOUBLES = "f = psp.parse('(1.0 + x + y + z)^12'); assert (f*f).norm() == 4**24"
+DENSE = "f = psp.parse('(1 + x + 2*y + 3*z)^15'); h = f*f; assert h.norm() == 7**30"
+DOUBLES = "f = psp.parse('(1.0 + x + y + z)^15'); assert abs((f*f).norm()/4**30 - 1) < 1e-14"
 
 
 def test_a_processor_without_modern_instructions(tmp_path):
     environment = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}
-    values = "assert abs(h.evaluate(x=[0.1]*999, y=0, z=0) - 1.1**24).max() < 1e-9"
+    values = "assert abs(h.evaluate(x=[0.1]*999, y=0, z=0) - 1.1**30).max() < 1e-9"
     done = python("-c", f"import psp; {DENSE}; {values}; {DOUBLES}", env=environment)
     assert (done.returncode, done.stderr) == (0, "")
 

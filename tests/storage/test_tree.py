@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import psp
+from psp.algebra.series import store_of
+from psp.storage.stores.base import StoredTerm
 from psp.storage.tree import GrowingTree, PackedTree
 
 
@@ -47,9 +49,10 @@ def test_operations_agree_with_a_dict(depth):
 
 def test_a_series_is_held_in_its_tree():
     f = psp.parse("5 + 7*x + 11*x*cos(a) + 13*sin(-a)")
-    tree = f._store.tree
+    store = store_of(f).in_arrays()
+    tree = store.tree
     # Two bits of the trigonometric index (0, 1, -1 are 0, 1, 2), then one of the polynomial index.
     assert list(tree.walk()) == [(0b000, 5), (0b001, 7), (0b011, 11), (0b100, 13)]
     tree.pointers[1] = -1
-    assert f.coefficient("sin(a)") == 0, "look-ups follow the pointers"
-    assert f.coefficient("x*cos(a)") == 11
+    assert store.coefficient_of(StoredTerm(1, {}, {"a": -1})) is None, "look-ups follow the pointers"
+    assert store.coefficient_of(StoredTerm(1, {"x": 1}, {"a": 1})) == 11

@@ -4,6 +4,8 @@ This is the plainest statement of the product. The kernel `kernels.product.hashe
 for step, and so rounds alike.
 """
 
+from itertools import repeat
+
 from psp.algebra.product.listed import ListedSum, Terms
 from psp.storage.coefficients.base import Value
 
@@ -19,14 +21,11 @@ def accumulate(encoded: ListedSum, most_terms: float) -> Terms | None:
 
 def _polynomial_sums(encoded: ListedSum, most_terms: float) -> dict[int, Value]:
     sums: dict[int, Value] = {}
-    right = list(zip(*encoded.right))
+    (keys, values), products = encoded.right, encoded.kind.products
     for left_key, left_value, begin, end in zip(*encoded.left, encoded.begins, encoded.ends):
-        for key, value in right[begin:end]:
+        for key, value in zip(keys[begin:end], products(values[begin:end], repeat(left_value))):
             key += left_key
-            if key in sums:
-                sums[key] += left_value * value
-            else:  # No sum starts from 0, which would widen a ball.
-                sums[key] = left_value * value
+            sums[key] = sums[key] + value if key in sums else value  # 0 + a ball is a wider ball.
         if len(sums) > most_terms:
             break
     return sums

@@ -28,9 +28,13 @@ def kind_in(family: str, is_complex: bool) -> Kind:
     return ExactComplex if is_complex else Exact
 
 
-@cache
 def kind_of(number_type: type) -> Kind | None:
-    """The kind that holds numbers of a type, if any does."""
+    """Return the kind that holds numbers of a type, if any does."""
+    return _kind_of(number_type)
+
+
+@cache
+def _kind_of(number_type: type) -> Kind | None:
     if issubclass(number_type, (int, Fraction, Rational)):
         return Exact
     if issubclass(number_type, (float, Real)):

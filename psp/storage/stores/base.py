@@ -9,7 +9,7 @@ import numpy as np
 from psp.kernels.arrays import Array, Integers, Mask
 from psp.storage.coefficients import kinds
 from psp.storage.coefficients.base import Coefficients, Kind, Number
-from psp.storage.degrees import Weights, degrees_of, in_units
+from psp.storage.degrees import Weights, degrees_of, in_units, orders_of
 from psp.storage.nodes import Entry, Nodes, ratio
 
 if TYPE_CHECKING:
@@ -129,6 +129,10 @@ class Store(ABC):
         degrees, denominator = self.degrees(weights)
         low, high = in_units(lowest, highest, denominator)
         return self.select(self.by_monomial((low <= degrees) & (degrees <= high)))
+
+    def up_to_order(self, order: int) -> "Store":
+        """Return the terms whose harmonics have at most this order."""
+        return self.select(self.by_harmonic(orders_of(self.harmonics) <= order))
 
     @abstractmethod
     def polynomial_of(self, harmonic: Mapping[str, int]) -> "Store":

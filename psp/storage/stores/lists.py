@@ -19,7 +19,7 @@ from psp.runtime import budget
 from psp.storage.coefficients import kinds
 from psp.storage.coefficients.base import Coefficients, Kind, Number, Value
 from psp.storage.coefficients.exact import Exact
-from psp.storage.degrees import Weights, in_units, integer_weights
+from psp.storage.degrees import MOST_PLAIN_WEIGHT, Weights, in_units, integer_weights, orders_of
 from psp.storage.nodes import LIMIT, MOST_DENOMINATOR, Entry, Nodes, checked_denominators
 from psp.storage.stores.arrays import ArrayStore, assemble
 from psp.storage.stores.base import Store, StoredTerm
@@ -174,7 +174,8 @@ class ListStore(Store):
         units = (packing.unit,) * len(packing.variables) if packing.unit > 1 else ()
         factors, denominator = integer_weights(weights, packing.variables, units)
         counted = len(factors) - factors.count(0)
-        if counted > 1 and counted * len(keys) > _FEW_FIELDS:
+        is_heavy = max(map(abs, factors), default=0) > MOST_PLAIN_WEIGHT  # The table checks those.
+        if is_heavy or (counted > 1 and counted * len(keys) > _FEW_FIELDS):
             table, denominator = self.degrees(weights)
             return table.tolist(), denominator
         degrees = None
@@ -203,6 +204,12 @@ class ListStore(Store):
         degrees, denominator = self.term_degrees(weights)
         low, high = in_units(lowest, highest, denominator)
         return self._flagged([low <= degree <= high for degree in degrees])
+
+    def up_to_order(self, order: int) -> Store:
+        """Read the keys themselves, since a dropped multiplier may be too large for a table."""
+        angles = self.packing.angles
+        harmonics = Nodes(angles, self.packing.unpacked(self.keys)[: len(angles)])
+        return self.select(orders_of(harmonics) <= order)
 
     def _flagged(self, flags: list[bool]) -> Store:
         if all(flags):
