@@ -1,6 +1,16 @@
 """Every benchmark, by name."""
 
-from benchmarks import cluster, files, hamiltonian, latency, linear, planets, products, small, theory
+from benchmarks import (
+    cluster,
+    files,
+    hamiltonian,
+    latency,
+    linear,
+    planets,
+    products,
+    small,
+    theory,
+)
 from benchmarks.measure import Skipped, report
 
 BENCHMARKS = (

@@ -99,12 +99,13 @@ def path_forced(compiled):
     A product goes by a plan if `compiled` is True, by the dictionary if it is False, and by the
     hash table if it is "hashed".
     """
-    most, fewest = 0 if compiled is True else 2**20, 1 if compiled == "hashed" else 10**18
+    most, fewest = 0 if compiled is True else 2**20, 1 if compiled else 10**18
     with (
         mock.patch.multiple(
             "psp.algebra.product.choice",
             MOST_HASHED_PAIRS=most * 2**20,
             MOST_HASHED_TERMS=most,
+            _MOST_ARRAY_PAIRS=most,
             FEWEST_HASHED_PAIRS=fewest,
             _FEWEST_LONG_PAIRS=fewest,
             _PAIRS_WORTH_IMPORTING=-1,

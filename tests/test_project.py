@@ -1,6 +1,7 @@
 """The shape of the project: its public names, its imports, and its wheel."""
 
 import ast
+import graphlib
 import zipfile
 
 import pytest
@@ -65,6 +66,24 @@ def test_imports_run_one_way():
                 if LAYERS.index(layer) > LAYERS.index(name.parts[0]):
                     upward.add((name.as_posix(), layer))
     assert upward == UPWARD
+
+
+def test_no_files_import_each_other_in_a_circle():
+    """Imports that only serve annotations, and the one door upwards, do not count."""
+    imports = {}
+    for path in (ROOT / "psp").rglob("*.py"):
+        tree = ast.parse(path.read_text(encoding="utf-8"))
+        tree.body = [
+            n for n in tree.body if "TYPE_CHECKING" not in ast.dump(getattr(n, "test", ast.Pass()))
+        ]
+        nodes = [node for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)]
+        module = ".".join(path.relative_to(ROOT).with_suffix("").parts)
+        imports[module] = {n.module for n in nodes} | {
+            f"{n.module}.{a.name}" for n in nodes for a in n.names
+        }
+    imports["psp.algebra.series"].remove("psp.text.expressions")
+    order = list(graphlib.TopologicalSorter(imports).static_order())
+    assert order.index("psp.algebra.series") < order.index("psp.text.expressions")
 
 
 def test_the_wheel_works_on_its_own(tmp_path):

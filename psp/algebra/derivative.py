@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from psp.algebra.product.choice import sum_of_products
+from psp.algebra.product.choice import MOST_HASHED_PAIRS, sum_of_products
 from psp.algebra.truncation import Truncation
 from psp.storage.stores.base import Store
 from psp.storage.stores.sums import total
@@ -23,6 +23,10 @@ def bracket(f: Store, g: Store, pairs: Sequence[tuple[str, str]], truncation: Tr
 def bracket_factors(
     f: Store, g: Store, pairs: Sequence[tuple[str, str]]
 ) -> list[tuple[Store, Store]]:
+    """Return the factors of the products that add up to the bracket."""
+    if len(f) * len(g) * len(pairs) > MOST_HASHED_PAIRS:
+        # A plan will want arrays, and two conversions cost less than one for each derivative.
+        f, g = f.in_arrays(), g.in_arrays()
     minus_f = f.negated()
     factors = []
     for q, p in pairs:

@@ -10,7 +10,7 @@ from psp.kernels.arrays import Mask
 from psp.printing.canonical import brief
 from psp.storage.coefficients import kinds
 from psp.storage.coefficients.base import Coefficients, Number
-from psp.storage.nodes import arguments_of, nodes_of, sums_of
+from psp.storage.nodes import Nodes, arguments_of, nodes_of, sums_of
 from psp.storage.stores.base import Store
 from psp.storage.stores.sums import total
 
@@ -38,9 +38,7 @@ def integral(store: Store, name: str) -> Store:
     oscillates = store.by_harmonic(store.harmonics.row(name) != 0)
     pieces = [_in_variable(store.select(~oscillates), name)]
     rest = store.select(oscillates)
-    exponents = rest.monomials.row(name).astype(np.int64)
-    endless = (exponents < 0) | (exponents % rest.monomials.denominator(name) != 0)
-    if endless.any():
+    if name in rest.variables and (endless := _are_unnatural(rest.monomials, name)).any():
         raise PspError(
             f"the integral of {brief(rest.select(rest.by_monomial(endless)))} in {name} is no "
             "Poisson series: integration by parts would not end"
@@ -51,7 +49,14 @@ def integral(store: Store, name: str) -> Store:
     return total(pieces)
 
 
+def _are_unnatural(monomials: Nodes, name: str) -> Mask:
+    exponents = monomials.row(name).astype(np.int64)
+    return (exponents < 0) | (exponents % monomials.denominator(name) != 0)
+
+
 def _in_variable(store: Store, name: str) -> Store:
+    if not len(store):
+        return store
     monomials = sums_of(store.monomials, nodes_of([{name: 1}]))
     exponents = store.by_monomial(monomials.row(name))
     if not exponents.all():

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,8 @@ from psp.storage.degrees import Weights, orders_of
 from psp.storage.names import checked_name
 from psp.storage.nodes import Entry, Nodes, aligned, ratio
 from psp.storage.stores.base import Store
-from psp.storage.terms import in_leaf_order
+from psp.storage.stores.making import MOST_LISTED_TERMS
+from psp.storage.terms import Written, in_leaf_order
 
 
 class TermColumns:
@@ -24,17 +26,20 @@ class TermColumns:
 
     def __init__(self, store: Store) -> None:
         self._store = store.in_arrays()
-        _, self._arguments, self._is_sine, _, _, self._coefficients = in_leaf_order(store)
+
+    @cached_property
+    def _terms(self) -> Written:
+        return in_leaf_order(self._store)
 
     @property
     def coefficient(self) -> Array:
         """The nearest doubles."""
-        return kinds.as_doubles(self._coefficients).copy()
+        return kinds.as_doubles(self._terms.coefficients).copy()
 
     @property
     def sine(self) -> Mask:
         """Which terms are sines."""
-        return self._store.by_harmonic(self._is_sine)
+        return self._store.by_harmonic(self._terms.is_sine)
 
     def exponent(self, name: object) -> Array:
         """Return the exponent of a variable in each term."""
@@ -44,7 +49,7 @@ class TermColumns:
 
     def multiplier(self, name: object) -> Integers:
         """Return the multiplier of an angle in each term, with its sign as it is printed."""
-        return self._store.by_harmonic(self._arguments.row(checked_name(name)).astype(int))
+        return self._store.by_harmonic(self._terms.arguments.row(checked_name(name)).astype(int))
 
 
 def _asked(function: Callable[[TermColumns], Any], store: Store) -> Array:
@@ -70,8 +75,8 @@ def scaled(store: Store, function: Callable[[TermColumns], Any]) -> Store:
 
 def degrees(store: Store, weights: Weights) -> list[Entry]:
     """Return the degrees that occur, ascending."""
-    numerators, denominator = store.degrees(weights)
-    return [ratio(numerator, denominator) for numerator in sorted(set(numerators.tolist()))]
+    numerators, denominator = store.distinct_degrees(weights)
+    return [ratio(numerator, denominator) for numerator in numerators]
 
 
 def coefficient(store: Store, term: Store) -> Number:
@@ -112,6 +117,8 @@ def norm(store: Store, radii: Mapping[str, Number], width: float) -> Number:
     """Return Σ |c| · Π radius^exponent · exp(width·order)."""
     if not len(store):
         return Fraction(0)
+    if len(store) > MOST_LISTED_TERMS:  # It may have either form, but must have one order of sums.
+        store = store.in_arrays()
     sizes = store.coefficients.sizes()
     one = sizes.of([1])[0] if sizes.encloses else 1.0
     for name, radius in radii.items():

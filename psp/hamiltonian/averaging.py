@@ -1,9 +1,6 @@
 """Averaging over chosen angles, order by order in a small parameter."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
-
-import numpy as np
 
 import psp
 from psp import PspError, Series
@@ -86,13 +83,10 @@ def _solved(
     kept, periodic, generator = part.average(chosen), part.periodic(chosen), Series(0)
     arrays = periodic.to_arrays()
     turning = [j for j, angle in enumerate(arrays.angles) if angle in rates]
-    for row in np.unique(arrays.multipliers[:, turning], axis=0).tolist():
+    rows = arrays.multipliers[:, turning]
+    for row in sorted(set(map(tuple, rows.tolist()))):
         k = {arrays.angles[j]: multiplier for j, multiplier in zip(turning, row)}
-
-        def has_divisor(t: Any, k: Mapping[str, int] = k) -> Any:
-            return np.all([t.multiplier(angle) == k[angle] for angle in k], axis=0)
-
-        terms = periodic.filter(has_divisor)
+        terms = periodic.filter(lambda _, row=row: (rows == row).all(axis=1))  # type: ignore[misc]
         summands = [k[angle] * rates[angle] for angle in k]
         divisor = sum(summands, Series(0))
         if divisor.kind == "double":

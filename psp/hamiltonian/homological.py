@@ -27,15 +27,18 @@ def differences(f: Series, linear: LinearForm) -> Matrix:
     return np.column_stack(columns).astype(int)
 
 
+def _is_exact(linear: LinearForm) -> bool:
+    return all(isinstance(rate, Fraction) for rate in linear.frequencies)
+
+
 def divisors(vectors: Matrix, linear: LinearForm) -> Matrix:
     """⟨k − l, ν⟩ for each row: exact if the frequencies are, and zero at a resonance."""
     rates: Sequence[Any] = [
         rate if is_hyperbolic else rate * UNIT
         for rate, is_hyperbolic in zip(linear.frequencies, linear.hyperbolic)
     ]
-    if all(isinstance(rate, Fraction) for rate in linear.frequencies):
-        distinct, places = np.unique(vectors, axis=0, return_inverse=True)
-        return (distinct.astype(object) @ np.array(rates, object))[places.ravel()]
+    if _is_exact(linear):
+        return vectors.astype(object) @ np.array(rates, object)
     summands = vectors * np.array(rates, complex)
     sums = summands.sum(axis=1)
     return np.where(abs(sums) > _ROUNDING * abs(summands).max(axis=1), sums, 0)
@@ -48,8 +51,12 @@ def solved(
     if not len(part):
         return part, part
     vectors = differences(part, linear)
+    places: Any = slice(None)
+    if _is_exact(linear):  # Exact arithmetic is slow, so each distinct divisor is worked out once.
+        vectors, places = np.unique(vectors, axis=0, return_inverse=True)
+        places = places.ravel()
     values = divisors(vectors, linear)
     stays = keeps(vectors) | (values == 0)
     inverses = np.zeros_like(values)
     inverses[~stays] = 1 / values[~stays]
-    return part.filter(lambda _: stays), part.scale_terms(lambda _: inverses)
+    return part.filter(lambda _: stays[places]), part.scale_terms(lambda _: inverses[places])

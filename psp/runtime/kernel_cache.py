@@ -27,7 +27,7 @@ _PACKAGE = Path(__file__).parents[1]
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
-class KernelCache(caching.NullCache):
+class KernelCache(caching.NullCache):  # type: ignore[misc]
     """The cache of one kernel, with the two methods that numba calls around a compilation."""
 
     def __init__(self, function: Callable[..., Any]) -> None:

@@ -54,3 +54,23 @@ def test_a_step_that_changes_nothing_keeps_the_kind():
         builder.add(0.5, {"1x": 1})
     builder.scale(0.5, {"x": 1})
     assert str(builder.build()) == "1/3"
+
+
+def test_whole_series_are_added():
+    f, g = random_series(1, 30, low=-1), random_series(2, 30, "y z", "b c")
+    builder = psp.SeriesBuilder()
+    builder += f
+    builder += g
+    builder += 3
+    assert builder.build() == f + g + 3
+    assert sorted(map(str, builder)) == sorted(map(str, (f + g + 3).terms()))
+
+
+def test_a_walk_visits_the_later_terms_that_it_adds():
+    builder = psp.SeriesBuilder()
+    builder.add(1)
+    for coefficient, exponents, _, _ in builder:
+        if (n := exponents.get("x", 0) + 1) < 40:
+            builder.add(coefficient / n, {"x": n})
+    with psp.truncation(degree=39):
+        assert builder.build() == psp.exp(psp.parse("x"))

@@ -1,6 +1,5 @@
 """The plans of the compiled product: they agree, share out the work, and are well chosen."""
 
-import itertools
 import math
 import tracemalloc
 from fractions import Fraction
@@ -16,7 +15,7 @@ from psp.algebra.product.choice import shares_of_sum
 from psp.algebra.product.lanes import DoubleLanes
 from psp.algebra.series import store_of
 from psp.algebra.truncation import Truncation
-from psp.kernels.product import engine, plan, tasks
+from psp.kernels.product import engine, plan
 from tests.support import path_forced, random_series
 
 
@@ -38,7 +37,7 @@ def test_every_plan_gives_the_same_product(angles, low, rule, bits, factor):
         plans = [each for cuts in both for each in cuts.by_addition() + cuts.by_table()]
         chosen = plans[number % len(plans)]
         tried.add((chosen.step > 0, chosen.tabulated, chosen.cut > 0))
-        return chosen._replace(listed=listed, nanoseconds=1e7)  # to have several tasks
+        return chosen._replace(nanoseconds=1e7)  # to have several tasks
 
     with psp.truncation(**rule):
         expected = f * g
@@ -48,7 +47,7 @@ def test_every_plan_gives_the_same_product(angles, low, rule, bits, factor):
             mock.patch.multiple(plan, _LEAST_RUN_SAVING=-1, _LEAST_PARTNERS=0),
             mock.patch("psp.kernels.product.tables._ENTRIES_PER_BAND", 200),
         ):
-            for number, listed in itertools.product(range(22), (False, True)):  # noqa: B007
+            for number in range(22):  # noqa: B007
                 assert f * g == expected
     assert len(tried) == 8
 
@@ -154,26 +153,10 @@ def test_shares_of_windows_are_even_despite_a_gap(value):
     assert sum(sizes) == len(f * f) > 3 * max(sizes)
 
 
-def test_shares_of_listed_slices_are_even_despite_the_sizes_of_the_groups():
-    f = psp.parse("1.0 + t + x + y + z") ** 20
-    with mock.patch.object(engine, "Listed", wraps=engine.Listed) as listed:
-        shares = shares_of_sum([(f._store, f._store)], Truncation(), 1e9, fewest=3)
-    sizes = np.array([math.comb(degree + 3, 3) for degree in range(21)])
-    pairs_by_degree = np.convolve(sizes, sizes)
-    degrees = (np.unique(share().monomials.vectors.sum(axis=0)) for share in shares.values())
-    pairs = [pairs_by_degree[own].sum() for own in degrees]
-    assert listed.called and sum(pairs) == len(f) ** 2 > 2.4 * max(pairs)
-
-
-def test_a_list_may_have_no_wanted_slice():
+def test_a_product_may_have_no_wanted_slice():
     f, g = (psp.parse(f"(1.0 + t + x + y + z)^9*cos({k}*a)") for k in (1, 5))
-    with (
-        psp.truncation(harmonic=3),
-        mock.patch.object(tasks, "_NANOSECONDS_WORTH_THREADS", 0),
-        mock.patch.object(engine, "Listed", wraps=engine.Listed) as listed,
-    ):
+    with psp.truncation(harmonic=3), path_forced(compiled=True):
         assert f * g == 0
-    assert listed.called
 
 
 def test_windows_keep_the_parts_of_a_bracket_apart():

@@ -54,5 +54,7 @@ def test_a_series_is_held_in_its_tree():
     # Two bits of the trigonometric index (0, 1, -1 are 0, 1, 2), then one of the polynomial index.
     assert list(tree.walk()) == [(0b000, 5), (0b001, 7), (0b011, 11), (0b100, 13)]
     tree.pointers[1] = -1
-    assert store.coefficient_of(StoredTerm(1, {}, {"a": -1})) is None, "look-ups follow the pointers"
+    assert store.coefficient_of(StoredTerm(1, {}, {"a": -1})) is None, (
+        "look-ups follow the pointers"
+    )
     assert store.coefficient_of(StoredTerm(1, {"x": 1}, {"a": 1})) == 11

@@ -3,8 +3,8 @@
 Every product is encoded, accumulated and decoded. Small ones go as lists, into a dictionary or a
 kernel's hash table. Large ones go as arrays, by a plan.
 
-Whether a product is planned depends on its factors alone. The dictionary and the hash table round
-alike. So no result depends on whether numba happens to be loaded.
+Whether a product of doubles is planned depends on its factors alone. The dictionary and the hash
+table round alike. So no result depends on whether numba happens to be loaded.
 """
 
 import math
@@ -14,7 +14,7 @@ from functools import partial
 from typing import TypeVar
 
 from psp.algebra.product import by_dictionary, listed
-from psp.algebra.product.listed import ListedSum, Terms
+from psp.algebra.product.listed import EXACT_BITS, ListedSum, Terms
 from psp.algebra.product.sides import MOST_COMPILED_BITS, for_plan
 from psp.algebra.product.words import in_words
 from psp.algebra.truncation import Truncation
@@ -27,9 +27,11 @@ from psp.storage.stores.sums import total
 Pairs = Sequence[tuple[Store, Store]]
 Result = TypeVar("Result")
 
-# A plan takes a millisecond or two to make. The hash table does about so many pairs in that time,
-# as long as it has few enough terms to stay in the cache. A dictionary does fewer.
-MOST_HASHED_PAIRS, MOST_HASHED_TERMS, _MOST_DICTIONARY_PAIRS = 2**19, 2**15, 2**15
+# A plan takes about two milliseconds to make. In that time the hash table does so many pairs, and
+# the dictionary so many. A result too long for lists is better made as arrays, by a plan.
+MOST_HASHED_PAIRS, _MOST_DICTIONARY_PAIRS = 2**18, 2**14
+MOST_HASHED_TERMS = making.MOST_KEPT_TERMS
+_MOST_ARRAY_PAIRS = 40_000  # So few do not repay importing numba, even if a factor is long.
 # Below so many pairs the conversion to arrays costs more than the kernel saves. Integers that are
 # too long for a double cost more to convert.
 FEWEST_HASHED_PAIRS, _FEWEST_LONG_PAIRS = 200, 1500
@@ -72,13 +74,14 @@ def shares_of_sum(
 
     Only a planned product has several.
     """
+    # With the kernels loaded first, every worker makes the same choice.
+    from psp.algebra.product.planned import CompiledSum
+
     pairs = [(a, b) for a, b in pairs if len(a) and len(b)]
     if (small := _in_memory(partial(_without_plan, pairs, truncation))) is not None:
         return {"whole": lambda: small}
     if not (planned := for_plan(pairs)):
         return {"whole": lambda: sum_of_products(pairs, truncation)}
-    from psp.algebra.product.planned import CompiledSum
-
     shares = _in_memory(lambda: CompiledSum(planned, truncation).shares(nanoseconds, fewest))
     return {key: partial(_in_memory, share) for key, share in shares.items()}
 
@@ -88,10 +91,10 @@ def _without_plan(pairs: Pairs, truncation: Truncation) -> Store | None:
     if all(a.is_monomial or b.is_monomial for a, b in pairs):
         shifted = [b.times_monomial(a) if a.is_monomial else a.times_monomial(b) for a, b in pairs]
         return truncation.apply(total(shifted))
-    longest = max(len(store) for pair in pairs for store in pair)
-    if longest > making.MOST_LISTED_TERMS or not truncation.bounds:
+    is_long = max(len(store) for pair in pairs for store in pair) > making.MOST_LISTED_TERMS
+    if is_long or not truncation.bounds:  # Else the encoding counts the pairs.
         all_pairs = sum(len(a) * len(b) for a, b in pairs)
-        if all_pairs > MOST_HASHED_PAIRS or longest > MOST_HASHED_TERMS:
+        if all_pairs > (_MOST_ARRAY_PAIRS if is_long else MOST_HASHED_PAIRS):
             return None
     encoded = listed.encode(pairs, truncation)
     sums = _accumulated(encoded)
@@ -102,24 +105,24 @@ def _accumulated(encoded: ListedSum) -> Terms | None:
     """Return the sums by the hash table or the dictionary, or None if they call for a plan."""
     global _pairs_by_dictionary
     pairs, kind = encoded.pairs, encoded.kind
-    if kind.encloses:  # No kernel takes balls.
+    if pairs < FEWEST_HASHED_PAIRS or kind.encloses:  # No kernel takes balls.
         return by_dictionary.accumulate(encoded, math.inf)
     if pairs > MOST_HASHED_PAIRS:
         return None
-    if pairs >= FEWEST_HASHED_PAIRS:
-        bits = encoded.bits()
-        suits = bits < 53 or (bits <= MOST_COMPILED_BITS and pairs >= _FEWEST_LONG_PAIRS)
-        words = in_words(encoded) if suits and not (kind.is_exact and kind.is_complex) else None
-        if words is None:
-            if pairs > _MOST_DICTIONARY_PAIRS:
-                return None
-        elif "numba" in sys.modules or _pairs_by_dictionary > _PAIRS_WORTH_IMPORTING:
-            from psp.algebra.product import by_hash_table
+    has_kernels = "numba" in sys.modules or _pairs_by_dictionary > _PAIRS_WORTH_IMPORTING
+    _pairs_by_dictionary += 0 if has_kernels else pairs << encoded.is_poisson
+    if kind.is_exact and not has_kernels:  # An exact result is the same by every method.
+        return by_dictionary.accumulate(encoded, math.inf)
+    bits = encoded.bits()
+    suits = bits < EXACT_BITS or (bits <= MOST_COMPILED_BITS and pairs >= _FEWEST_LONG_PAIRS)
+    words = in_words(encoded) if suits else None
+    if words is None and pairs > _MOST_DICTIONARY_PAIRS:
+        return None
+    if words is None or not has_kernels:
+        return by_dictionary.accumulate(encoded, MOST_HASHED_TERMS)
+    from psp.algebra.product import by_hash_table
 
-            return by_hash_table.accumulate(encoded, words, bits, MOST_HASHED_TERMS)
-        else:
-            _pairs_by_dictionary += pairs << encoded.is_poisson
-    return by_dictionary.accumulate(encoded, MOST_HASHED_TERMS)
+    return by_hash_table.accumulate(encoded, words, bits, MOST_HASHED_TERMS)
 
 
 def _work(a: Store, b: Store) -> float:

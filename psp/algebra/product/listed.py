@@ -17,6 +17,8 @@ from psp.storage.stores.base import Store
 from psp.storage.stores.lists import ListStore, aligned, in_lists, of_ordered
 from psp.storage.stores.packing import Packing
 
+EXACT_BITS = 53  # A double holds every integer of so many bits.
+
 
 class Terms(NamedTuple):
     """Keys with their values."""
@@ -45,16 +47,19 @@ class ListedSum(NamedTuple):
 
     @property
     def summands(self) -> int:
-        """A bound on the number of products in one sum. With angles, a left term may give four."""
-        return len(self.begins) * (4 if self.is_poisson else 1)
+        """A bound on the number of real products in one sum. With angles, a term may give four."""
+        return len(self.begins) * (4 if self.is_poisson else 1) * (1 + self.kind.is_complex)
 
     def bits(self) -> int:
-        """Return a bound on the bit length of the sums of real exact values, and otherwise 0."""
-        if not self.kind.is_exact or self.kind.is_complex:
+        """Return a bound on the bit length of an exact sum, or else 0."""
+        if not self.kind.is_exact:
             return 0
-        left, right = self.left.values, self.right.values
-        largest = max(max(left), -min(left)) * max(max(right), -min(right))
-        return (largest * self.summands).bit_length()
+        largest = self.summands
+        for values in self.left.values, self.right.values:
+            if self.kind.is_complex:
+                values = [z.real for z in values] + [z.imag for z in values]
+            largest *= max(max(values), -min(values))
+        return largest.bit_length()
 
 
 def encode(pairs: Sequence[tuple[Store, Store]], truncation: Truncation) -> ListedSum:

@@ -106,7 +106,7 @@ class CompiledSum:
         runs = [
             tasks[n * len(tasks) // count : (n + 1) * len(tasks) // count] for n in range(count)
         ]
-        method = chosen.cut, chosen.step, chosen.tabulated, chosen.window, chosen.listed
+        method = chosen.cut, chosen.step, chosen.tabulated, chosen.window
         return {(*method, own[0][0], own[-1][1]): partial(share, own) for own in runs}
 
     def _pairs(self) -> Pairs | None:

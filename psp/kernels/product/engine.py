@@ -12,7 +12,7 @@ from psp.kernels.product import loops, runs
 from psp.kernels.product.factor import Limits
 from psp.kernels.product.layout import Layout, Task
 from psp.kernels.product.plan import Plan
-from psp.kernels.product.tables import Listed, Tables
+from psp.kernels.product.tables import Tables
 from psp.kernels.product.tasks import tasks_of
 from psp.kernels.product.windows import Windows
 from psp.runtime.memory import untouched
@@ -32,7 +32,7 @@ class Multiplication:
     """
 
     def __init__(self, chosen: Plan, limits: Limits, shares: int = 1) -> None:
-        kind = Windows if chosen.window > 1 else Listed if chosen.listed else Tables
+        kind = Windows if chosen.window > 1 else Tables
         self._layout: Layout = kind(chosen, limits)
         self._is_brief = chosen.nanoseconds < BRIEF_NANOSECONDS
         self.tasks = tasks_of(self._layout, chosen, shares)
@@ -81,10 +81,12 @@ class Multiplication:
 
 def _bench(planes: int, slots: int, width: int) -> tuple[loops.Accumulator, loops.Output]:
     """The arrays that one thread uses for one piece after another."""
-    pages = -(-slots // 64)
-    books = np.zeros(-(-pages // 8), np.uint64)
-    sums, marks = aligned_zeros((planes, 64 * pages, width)), np.zeros(pages, np.uint64)
-    room = 64 * pages + _SUMS_PER_PIECE // (planes * width)
+    words = -(-slots // 64)
+    touched_octets = np.zeros(-(-words // 8), np.uint64)
+    sums, touched_bits = aligned_zeros((planes, 64 * words, width)), np.zeros(words, np.uint64)
+    room = 64 * words + _SUMS_PER_PIECE // (planes * width)
     values = untouched((room, planes * width), np.float64)
     output = loops.Output(np.empty(0, np.int64), untouched((room,), np.uint32), values)
-    return loops.Accumulator(sums, marks, books.view(np.uint8), books), output
+    return loops.Accumulator(
+        sums, touched_bits, touched_octets.view(np.uint8), touched_octets
+    ), output

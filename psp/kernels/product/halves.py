@@ -42,17 +42,6 @@ def inner_halves(factor: Factor) -> list[Halves]:
     return _beginnings(rows, factor.costs[0].take(order))[::-1]
 
 
-def some_inner_halves(factor: Factor) -> list[Halves]:
-    """Without a sort: those that go with one outer half, from the middle, where there are many."""
-    rows, costs, halves = [factor.parts, *factor.digits], factor.costs[0], []
-    begin, end = 0, factor.size
-    for row in rows:
-        own, middle = row[begin:end], row[(begin + end) // 2]
-        begin, end = begin + own.searchsorted(middle), begin + own.searchsorted(middle, "right")
-        halves.append(each_apart(costs[begin:end]))
-    return halves
-
-
 def _beginnings(rows: list[Integers], costs: Integers) -> list[Halves]:
     """The distinct columns of the first one, two, three... rows, which are in sorted order."""
     size = len(costs)

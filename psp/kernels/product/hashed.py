@@ -26,7 +26,7 @@ def accumulate(
     The left terms come first in `keys`, `harmonics` and `values`, which is (terms, lanes). The two
     rows of `partners` tell where the right terms that each meets begin and end.
     """
-    bits = (2 * most_terms).bit_length()
+    bits = (4 * most_terms - 1).bit_length()  # At most a quarter full, it has few collisions.
     slots = np.zeros(1 << bits, np.int32)
     found = np.empty(most_terms + 1, np.int64)
     sums = np.empty((most_terms + 1, values.shape[1]), values.dtype)

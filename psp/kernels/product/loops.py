@@ -49,9 +49,9 @@ class Accumulator(NamedTuple):
     """One thread's sums for the slice in hand. All zero between slices."""
 
     sums: Doubles  # (planes, slots, width); slots is a multiple of 64
-    marks: Array  # (slots/64,) uint64: a bit for each slot touched
-    pages: Array  # (a multiple of 8,) uint8: 1 for each word of marks that is not zero
-    books: Array  # the pages again, as uint64, to test eight at a time
+    touched_bits: Array  # These uint64 words have a bit for each slot.
+    touched_words: Array  # This uint8 flag is 1 for each word of those bits that is not zero.
+    touched_octets: Array  # These are the same flags as uint64, to test eight at a time.
 
 
 class Output(NamedTuple):
@@ -106,7 +106,11 @@ def _accumulate(
 ) -> None:
     """The hot loop: add up the products of terms that fall in one slice, in one plane of lanes."""
     left_values, right_values = left.values[plane], right.values[plane]
-    sums, marks, pages = accumulator.sums[plane], accumulator.marks, accumulator.pages
+    sums, touched_bits, touched_words = (
+        accumulator.sums[plane],
+        accumulator.touched_bits,
+        accumulator.touched_words,
+    )
     marking, keys, step = slices.sparse[number] and plane == 0, right.keys, right.step
     origin = slices.origins[number]
     for pair in range(slices.begins[number], slices.ends[number]):
@@ -145,8 +149,8 @@ def _accumulate(
             if marking:
                 for j in range(begin, end):
                     slot = _slot(key, keys[uint64(j)], table)
-                    marks[slot >> uint64(6)] |= uint64(1) << (slot & uint64(63))
-                    pages[slot >> uint64(6)] = 1
+                    touched_bits[slot >> uint64(6)] |= uint64(1) << (slot & uint64(63))
+                    touched_words[slot >> uint64(6)] = 1
 
 
 @subroutine
@@ -172,10 +176,10 @@ def _slot(left_key: int, right_key: int, table: Integers | None) -> Any:
 @subroutine
 def _scan(accumulator: Accumulator, width: Any) -> None:
     """Mark the slots whose sums are not zero, without a branch for each."""
-    sums, marks = accumulator.sums, accumulator.marks
+    sums, touched_bits = accumulator.sums, accumulator.touched_bits
     for plane in range(len(sums)):
-        for page in range(len(marks)):
-            bits, first = marks[page], 64 * (plane * len(marks) + page)
+        for word in range(len(touched_bits)):
+            bits, first = touched_bits[word], 64 * (plane * len(touched_bits) + word)
             if len(width) == 1:
                 for bit in range(0, 64, 8):
                     bits |= nonzero_lanes(load_from(sums, first + bit, _EIGHT)) << uint64(bit)
@@ -183,22 +187,26 @@ def _scan(accumulator: Accumulator, width: Any) -> None:
                 for bit in range(64):
                     lanes = nonzero_lanes(load(sums, first + bit, width))
                     bits |= uint64(lanes != 0) << uint64(bit)
-            marks[page], accumulator.pages[page] = bits, bits != 0
+            touched_bits[word], accumulator.touched_words[word] = bits, bits != 0
 
 
 @subroutine
 def _collect(accumulator: Accumulator, output: Output, count: Any, width: Any) -> Any:
     """Append the marked, non-zero sums to the output, clear them, and return the new count."""
-    sums, marks, books = accumulator.sums, accumulator.marks, accumulator.books
+    sums, touched_bits, touched_octets = (
+        accumulator.sums,
+        accumulator.touched_bits,
+        accumulator.touched_octets,
+    )
     planes, slots = len(sums), sums.shape[1]
-    for book in range(len(books)):
-        pages, books[book] = books[book], 0
-        while pages:
-            page = uint64(8 * book) + (lowest_bit(pages) >> uint64(3))
-            pages &= pages - uint64(1)
-            bits, marks[page] = marks[page], 0
+    for octet in range(len(touched_octets)):
+        flags, touched_octets[octet] = touched_octets[octet], 0
+        while flags:
+            word = uint64(8 * octet) + (lowest_bit(flags) >> uint64(3))
+            flags &= flags - uint64(1)
+            bits, touched_bits[word] = touched_bits[word], 0
             while bits:
-                slot = uint64(64) * page + lowest_bit(bits)
+                slot = uint64(64) * word + lowest_bit(bits)
                 bits &= bits - uint64(1)
                 nonzero = False
                 for plane in range(planes):
@@ -214,7 +222,7 @@ def _collect(accumulator: Accumulator, output: Output, count: Any, width: Any) -
 
 
 @kernel
-def spell(outer: Integers, inner: Integers, output: Output, digits: Integers) -> None:
+def decode_keys(outer: Integers, inner: Integers, output: Output, digits: Integers) -> None:
     """Write each term's digits: its slice's column of `outer`, then its slot's of `inner`."""
     cut = len(outer)
     for row in range(cut):

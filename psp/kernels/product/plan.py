@@ -13,13 +13,7 @@ import numpy as np
 
 from psp.kernels.arrays import Integers, run_starts
 from psp.kernels.product.factor import Factor, Limits
-from psp.kernels.product.halves import (
-    Halves,
-    each_apart,
-    inner_halves,
-    outer_halves,
-    some_inner_halves,
-)
+from psp.kernels.product.halves import Halves, each_apart, inner_halves, outer_halves
 from psp.kernels.product.pairs import Pairs
 from psp.kernels.product.runs import Runs
 from psp.kernels.product.work import Inner, Outer, Work, step_nanoseconds, work_of
@@ -29,7 +23,6 @@ _NANOSECONDS_TO_WEIGH_A_DIGIT = 2
 _MOST_TABLE_ENTRIES = 2**22
 _MOST_ACCUMULATOR_BYTES = 2**27
 _WINDOWS, _MOST_WINDOWED_CODES = [4**n for n in range(4, 11)], 2**32  # a key has 32 bits
-_MOST_LISTED = 2**12  # pairs of groups; so few take less time than each task spends on its calls
 _LEAST_RUN_SAVING = 1.4  # in steps; below it, runs are not worth weighing
 _LEAST_TABLE_SAVING = 1.3  # at the floor of their time, which tables seldom come near
 _LEAST_WINDOW_SAVING = 1.6  # likewise, where the floor is the time of the steps alone
@@ -49,7 +42,6 @@ class Plan(NamedTuple):
     cut: int
     tabulated: bool  # slots come from a table of inner products, rather than by adding codes
     window: int  # so many consecutive codes of the outer digits share a slice
-    listed: bool  # the pairs of groups are listed at once, rather than by each task for itself
     work: Work
     nanoseconds: float  # of that work
 
@@ -76,8 +68,7 @@ def choose(left: Factor, right: Factor, limits: Limits, pairs: Pairs) -> Plan:
         if not _fastest(plans).step:  # tables hardly ever rescue single terms that lose to runs
             families.append(singles)
     for cuts in families:  # tables take longest to weigh
-        has_room = may_win(_LEAST_TABLE_SAVING * cuts.least_of_all)  # a floor that is free
-        if has_room and may_win(_LEAST_TABLE_SAVING * cuts.least_by_table()):
+        if may_win(_LEAST_TABLE_SAVING * cuts.least_of_all):
             plans += cuts.by_table()
     return _fastest(plans)
 
@@ -139,14 +130,7 @@ class Cuts:
         return plans
 
     def by_table(self) -> list[Plan]:
-        return self._tabulating(self._halves(inner_halves, sorts=True))
-
-    def least_by_table(self) -> float:
-        """A floor for their times: a table holds at least the products of one pair of groups."""
-        plans = self._tabulating(self._halves(some_inner_halves, sorts=False))
-        return min((plan.nanoseconds for plan in plans), default=math.inf)
-
-    def _tabulating(self, halves: _HalvesByCut) -> list[Plan]:
+        halves = self._halves(inner_halves, sorts=True)
         tables = [(i.number * j.number, i.pairs_within(self._limit, j)) for i, j in halves]
         return self._plans(tables, tabulated=True)
 
@@ -172,10 +156,8 @@ class Cuts:
         return 8 * self._factors[1].lanes * slots <= _MOST_ACCUMULATOR_BYTES
 
     def _plan(self, work: Work, cut: int, tabulated: bool = False, window: int = 1) -> Plan:
-        # Costs may divide the groups further, and their sizes would not tell the work in a slice.
-        listed = window == 1 and not self._limits.binding and work.group_pairs <= _MOST_LISTED
         operands = *self._factors, self._pairs, self._radices
-        return Plan(*operands, self._step, cut, tabulated, window, listed, work, work.nanoseconds())
+        return Plan(*operands, self._step, cut, tabulated, window, work, work.nanoseconds())
 
 
 def _formed(limits: Limits) -> float:

@@ -12,14 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psp.kernels.arrays import Doubles, Integers, quantiles, starts_of
+from psp.kernels.arrays import Integers, quantiles
 from psp.kernels.product import loops
 from psp.kernels.product.factor import Limits
 from psp.kernels.product.groups import Groups
 from psp.kernels.product.layout import Layout
 from psp.kernels.product.pairing import HalfList, Pairing
 from psp.kernels.product.plan import Plan
-from psp.kernels.product.work import group_pair_cost, is_sparse
+from psp.kernels.product.work import is_sparse
 from psp.runtime.threads import even_rounds, run_all, side_by_side
 
 _ENTRIES_PER_BAND = 2**15  # so many are sorted in the cache
@@ -105,25 +105,5 @@ class Tables(Layout):
     def digits(self, names: Integers, output: loops.Output) -> Integers:
         shape = len(names) + len(self._inner), int(output.ends.max(initial=0))
         digits = np.empty(shape, names.dtype)
-        loops.spell(np.ascontiguousarray(names), self._inner, output, digits)
+        loops.decode_keys(np.ascontiguousarray(names), self._inner, output, digits)
         return digits
-
-
-class Listed(Tables):
-    """With all the pairs of groups listed at once. A slice's code is its number."""
-
-    def __init__(self, plan: Plan, limits: Limits) -> None:
-        super().__init__(plan, limits)
-        self._slices, self._names = super().slices(self.begin, self.end)
-        self.begin, self.end = 0, len(self._slices.begins)
-
-    def workload(self, plan: Plan, samples: int) -> tuple[Integers, Doubles]:
-        """Counted, up to the middle of each slice, so that a cut falls on its nearer side."""
-        slices = self._slices
-        term_pairs = self.a.sizes.take(slices.left) * self.b.sizes.take(slices.right)
-        before = starts_of(term_pairs + group_pair_cost(plan.left))
-        work = np.append(before[slices.ends] - before[slices.begins], 0)
-        return np.arange(len(work)), work.cumsum() - work / 2
-
-    def slices(self, begin: int, end: int) -> tuple[loops.Slices, Integers]:
-        return self._slices.only(slice(begin, end)), self._names[:, begin:end]

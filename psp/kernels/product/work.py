@@ -37,7 +37,23 @@ class Work(NamedTuple):
 
 # Nanoseconds for each, rounded from the times of the plausible plans for some 40 products on Zen 4
 # and 5. Only their ratios matter. Entries and slots gain less from threads, so count double.
-_NANOSECONDS = Work(0.26, 0.025, 0.32, 0.04, 0.03, 1, 0.2, 5, 15, 60, 7, 20, 30, 25, 2)
+_NANOSECONDS = Work(
+    steps=0.26,
+    extra_lanes=0.025,
+    steps_in_runs=0.32,
+    steps_past_cache=0.04,
+    look_ups=0.03,
+    rows=1,
+    marks=0.2,
+    group_pairs_tried=5,
+    group_pairs=15,
+    slices=60,
+    entries_tried=7,
+    entries=20,
+    slots=30,
+    searches=25,
+    digits_unpacked=2,
+)
 
 
 class Outer(NamedTuple):

@@ -10,14 +10,20 @@ from psp.errors import PspError
 from psp.storage.coefficients.squaring import by_squaring
 
 
+def _exact(number: object) -> "ComplexFraction | None":
+    if isinstance(number, ComplexFraction):
+        return number
+    return ComplexFraction(number) if isinstance(number, Rational) else None  # type: ignore[arg-type]
+
+
 def _operators(
     exact: Callable[["ComplexFraction", "ComplexFraction"], "ComplexFraction"], name: str
 ) -> tuple[Callable[[Any, Any], Any], ...]:
-    """An operator and its reflection: exact with rationals, and in doubles with doubles."""
+    """Return an operator and its reflection: exact with rationals, and in doubles with doubles."""
 
     def apply(left: Any, right: Any) -> Any:
-        if all(isinstance(x, ComplexFraction | Rational) for x in (left, right)):
-            return exact(*(ComplexFraction(x.real, x.imag) for x in (left, right)))
+        if (a := _exact(left)) is not None and (b := _exact(right)) is not None:
+            return exact(a, b)
         if any(isinstance(x, float | complex) for x in (left, right)):
             return getattr(complex(left), name)(complex(right))
         return NotImplemented
@@ -36,6 +42,9 @@ class ComplexFraction:
     __slots__ = ("_imag", "_real")
 
     def __init__(self, real: int | Fraction = 0, imag: int | Fraction = 0) -> None:
+        if type(real) is Fraction and type(imag) is Fraction:
+            self._real, self._imag = real, imag
+            return
         if not (isinstance(real, Rational) and isinstance(imag, Rational)):
             raise PspError(f"the parts must be integers or fractions, not {real!r} and {imag!r}")
         self._real, self._imag = (Fraction(int(x.numerator), x.denominator) for x in (real, imag))
@@ -62,7 +71,8 @@ class ComplexFraction:
         return ComplexFraction(real, self.real * other.imag + self.imag * other.real)
 
     def _over(self, other: "ComplexFraction") -> "ComplexFraction":
-        return self * other.conjugate() * (1 / (other.real**2 + other.imag**2))
+        norm = other.real**2 + other.imag**2
+        return self._times(ComplexFraction(other.real / norm, -other.imag / norm))
 
     __add__, __radd__ = _operators(_plus, "__add__")
     __sub__, __rsub__ = _operators(lambda left, right: left + -right, "__sub__")

@@ -95,6 +95,11 @@ class Store(ABC):
         """Return the degree of each of `monomials`, as integers over a denominator."""
         return degrees_of(self.monomials, weights)
 
+    def distinct_degrees(self, weights: Weights) -> tuple[list[int], int]:
+        """Return the degrees that occur, ascending, as integers over a denominator."""
+        degrees, denominator = self.degrees(weights)
+        return np.unique(degrees).tolist(), denominator
+
     def degree_range(self, weights: Weights) -> tuple[Entry, Entry]:
         """Return the lowest and the highest degree of a term, or zeros if there is none."""
         if self._degree_ranges is None:

@@ -19,13 +19,20 @@ from psp.runtime import budget
 from psp.storage.coefficients import kinds
 from psp.storage.coefficients.base import Coefficients, Kind, Number, Value
 from psp.storage.coefficients.exact import Exact
-from psp.storage.degrees import MOST_PLAIN_WEIGHT, Weights, in_units, integer_weights, orders_of
+from psp.storage.degrees import (
+    MOST_PLAIN_WEIGHT,
+    Weights,
+    in_units,
+    integer_weights,
+    orders_of,
+    weight_of,
+)
 from psp.storage.nodes import LIMIT, MOST_DENOMINATOR, Entry, Nodes, checked_denominators
 from psp.storage.stores.arrays import ArrayStore, assemble
 from psp.storage.stores.base import Store, StoredTerm
 from psp.storage.stores.packing import Packing, common_packing, packing_for
 
-_FEW_FIELDS = 40  # Python reads so many fields of keys sooner than NumPy makes a table of them.
+_FEW_FIELDS = 60  # Python reads so many fields of keys sooner than NumPy makes a table of them.
 
 
 class ListStore(Store):
@@ -174,10 +181,12 @@ class ListStore(Store):
         units = (packing.unit,) * len(packing.variables) if packing.unit > 1 else ()
         factors, denominator = integer_weights(weights, packing.variables, units)
         counted = len(factors) - factors.count(0)
-        is_heavy = max(map(abs, factors), default=0) > MOST_PLAIN_WEIGHT  # The table checks those.
-        if is_heavy or (counted > 1 and counted * len(keys) > _FEW_FIELDS):
+        if max(map(abs, factors), default=0) > MOST_PLAIN_WEIGHT:  # The table checks for overflow.
             table, denominator = self.degrees(weights)
             return table.tolist(), denominator
+        if counted * len(keys) > _FEW_FIELDS and self.reach <= LIMIT:
+            exponents = packing.unpacked(keys)[len(packing.angles) :]
+            return (np.array(factors) @ exponents).tolist(), denominator
         degrees = None
         for factor, shift in zip(factors, packing.variable_shifts.values()):
             if factor:
@@ -186,6 +195,10 @@ class ListStore(Store):
                     own = [d + factor * e for d, e in zip(degrees or repeat(0), own)]
                 degrees = own
         return degrees or [0] * len(keys), denominator
+
+    def distinct_degrees(self, weights: Weights) -> tuple[list[int], int]:
+        degrees, denominator = self.term_degrees(weights)
+        return sorted(set(degrees)), denominator
 
     def _extreme_degrees(self, weights: Weights) -> tuple[int, int, int]:
         degrees, denominator = self.term_degrees(weights)
@@ -214,7 +227,12 @@ class ListStore(Store):
     def _flagged(self, flags: list[bool]) -> Store:
         if all(flags):
             return self
-        return self._with(list(compress(self.keys, flags)), list(compress(self.values, flags)))
+        keys = list(compress(self.keys, flags))
+        store = self._with(keys, list(compress(self.values, flags)))
+        if self._degrees is not None and store.keys is keys:
+            weights, (degrees, unit) = self._degrees
+            store._degrees = weights, (list(compress(degrees, flags)), unit)
+        return store
 
     def polynomial_of(self, harmonic: Mapping[str, int]) -> Store:
         """Find the harmonic's terms by bisection, since they are consecutive."""
@@ -230,8 +248,17 @@ class ListStore(Store):
     # Changing terms
 
     def with_coefficients(self, coefficients: Coefficients) -> Store:
-        kind, (values, denominator) = type(coefficients), coefficients.to_list()
-        return of_ordered(self.packing, self.reach, self.keys, kind, values, denominator)
+        return self._revalued(type(coefficients), *coefficients.to_list())
+
+    def _revalued(
+        self, kind: Kind, values: list[Value], denominator: int, common: int | None = None
+    ) -> Store:
+        """Return these keys with other values. What was derived from the keys is handed on."""
+        store = of_ordered(self.packing, self.reach, self.keys, kind, values, denominator, common)
+        if store.keys is self.keys:
+            store._names, store._nodes, store._moved = self._names, self._nodes, self._moved
+            store._degrees, store._degree_ranges = self._degrees, self._degree_ranges
+        return store
 
     def with_nodes(
         self,
@@ -246,10 +273,8 @@ class ListStore(Store):
         return _of_nodes(monomials, harmonics, kind, values, denominator)
 
     def negated(self) -> Store:
-        kind, values, denominator = self.kind.reduced(
-            self.kind.products(self.values, repeat(-1)), self.denominator, 1
-        )
-        return ListStore(self.packing, self.reach, self.keys, kind, values, denominator)
+        values = self.kind.products(self.values, repeat(-1))
+        return self._revalued(self.kind, values, self.denominator, 1)
 
     def times_monomial(self, term: Store) -> Store:
         store, factor = self, in_lists(term)
@@ -257,18 +282,17 @@ class ListStore(Store):
             return self
         kind = self.kind if self.kind is factor.kind else kinds.common_kind([self.kind, term.kind])
         (values, denominator), ((value,), below) = self.values_in(kind), factor.values_in(kind)
-        packing, reach, keys = self.packing, self.reach, self.keys
-        if factor.keys[0]:
-            packing, reach, (store, factor) = aligned([store, factor], for_product=True)
-            (shift,) = factor.keys_in(packing)
-            keys = [key + shift for key in store.keys_in(packing)]
         values = kind.products(values, repeat(value))
+        if not factor.keys[0]:
+            return self._revalued(kind, values, denominator * below)
+        packing, reach, (store, factor) = aligned([store, factor], for_product=True)
+        (shift,) = factor.keys_in(packing)
+        keys = [key + shift for key in store.keys_in(packing)]
         return of_ordered(packing, reach, keys, kind, values, denominator * below)
 
     def over_number(self, divisor: Number) -> Store:
         kind = kinds.common_kind([self.kind, kinds.kind_of_number(divisor)])
-        values, denominator = kind.quotients(*self.values_in(kind), divisor)
-        return of_ordered(self.packing, self.reach, self.keys, kind, values, denominator)
+        return self._revalued(kind, *kind.quotients(*self.values_in(kind), divisor))
 
     def variable_derivative(self, name: str) -> Store:
         packing, kind = self.packing, self.kind
@@ -288,7 +312,12 @@ class ListStore(Store):
         if packing.unit > 1:
             values, denominator = kind.quotients(values, denominator, packing.unit)
         reach = self.reach if min(exponents, default=0) >= 0 and packing.unit == 1 else reach
-        return of_ordered(packing, reach, keys, kind, values, denominator)
+        store = of_ordered(packing, reach, keys, kind, values, denominator)
+        if self._degrees is not None and store.keys is keys:  # A bracket will ask for them.
+            weights, (degrees, unit) = self._degrees
+            loss = int(weight_of(name, weights) * unit)
+            store._degrees = weights, ([d - loss for d in compress(degrees, exponents)], unit)
+        return store
 
     def angle_derivative(self, name: str) -> Store:
         packing = self.packing

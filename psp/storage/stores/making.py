@@ -24,17 +24,19 @@ from psp.storage.stores.lists import NO_NAMES, ZERO, ListStore, in_lists, of_ord
 from psp.storage.stores.packing import packing_for
 
 # Up to about so many terms, a sum of lists takes less time than a sum of arrays.
-MOST_LISTED_TERMS = 4096
+MOST_LISTED_TERMS = 2048
+# Lists of up to so many terms are turned into arrays only when an operation asks for those.
+MOST_KEPT_TERMS = 8192
 
 
 def settled(store: Store) -> Store:
     """Return a store in the form that its size calls for, and check its exponents' limit.
 
-    The form of a series thus depends on its terms alone, and so does any rounding.
+    Operations choose their method by size, never by form, so the form does not affect rounding.
     """
     if not isinstance(store, ListStore):
         return store if len(store) > MOST_LISTED_TERMS else in_lists(store)
-    if len(store.keys) > MOST_LISTED_TERMS:
+    if len(store.keys) > MOST_KEPT_TERMS:
         return store.in_arrays()
     return store if store.reach <= LIMIT else store.tightened()
 
