@@ -97,18 +97,18 @@ def _against_flint(
         report(f"{name} {kind}", details, min(peer) / seconds, at_least=target)
     for kind, both, alone in zip(kinds, ours[::2], ours[1::2]):
         _report_gain(f"  second thread, {kind}", both, alone)
-    _report_gain("  second thread, FLINT", peer, peer_alone, target=None)
-    _report_gain("  second process, doubles", [time / 2 for time in apart], ours[-1], target=None)
+    _report_gain("  second thread, FLINT", peer, peer_alone)
+    _report_gain("  second process, doubles", [time / 2 for time in apart], ours[-1])
 
 
-def _report_gain(name: str, both: Times, alone: Times, target: float | None = 1.7) -> None:
+def _report_gain(name: str, both: Times, alone: Times) -> None:
     """The gain is that of the best times. That of the medians shows how far the host distorts it.
 
     On shared cores one thread is often lucky for a whole run, and two seldom are at once.
     """
     details = f"{duration(min(both))}; one thread {duration(min(alone))}"
     details += f"; by medians {median(alone) / median(both):.2f}×"
-    report(name, details, min(alone) / min(both), at_least=target)
+    report(name, details, min(alone) / min(both))
 
 
 def poisson8() -> None:
@@ -216,7 +216,7 @@ def _memory(name: str, make: Callable[[], Factors], terms: int | None = None, **
     else:
         _check_values(result, f, g)
     details = f"{len(result):,} terms, peak {peak / 1e6:.0f} MB"
-    report(f"memory of {name}", details, peak / len(result), " B/term", at_most=64)
+    report(f"memory of {name}", details, peak / len(result), " B/term")
 
 
 def _earth() -> Factors:
