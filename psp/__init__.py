@@ -12,7 +12,7 @@ The names in `__all__` are public, as are those of `psp.celestial`, `psp.cluster
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from psp.errors import PspError
+from psp.errors import PspError, PspWarning
 from psp.released import register_moved_modules
 
 if TYPE_CHECKING:
@@ -39,6 +39,7 @@ __version__ = "0.1.0"
 __all__ = [
     "ComplexFraction",
     "PspError",
+    "PspWarning",
     "Series",
     "SeriesBuilder",
     "Term",

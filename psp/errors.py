@@ -1,10 +1,16 @@
-"""The one error that users can cause, and a check that every layer may use."""
+"""The error and the warning that users can cause, and checks that every layer may use."""
 
 from numbers import Integral
 
 
 class PspError(ValueError):
     """A mistake in the input, or a request that psp cannot meet. The message names the cause."""
+
+    __module__ = "psp"
+
+
+class PspWarning(UserWarning, PspError):
+    """A result may not be what was meant. The `warnings` module can silence it, or raise it."""
 
     __module__ = "psp"
 

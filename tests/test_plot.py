@@ -93,11 +93,11 @@ def test_axes_of_the_caller_and_levels_in_any_order():
         plot.along(parse("x*y"), ("x", 0, 1), {"y": np.ones((2, 1))})
 
 
-def test_a_fast_oscillation_gets_more_points_or_a_warning(caplog):
+def test_a_fast_oscillation_gets_more_points_or_a_warning():
     axes = Figure().subplots()
     plot.along(parse("cos(1000*M)"), ("M", 0, math.tau), axes=axes)
     x, y = axes.lines[0].get_data()
-    assert np.abs(y[np.abs(x - math.pi) < 0.01]).max() > 0.99 and not caplog.text
+    assert np.abs(y[np.abs(x - math.pi) < 0.01]).max() > 0.99
     assert len(x) > 10_000
-    plot.along(parse("cos(1000000*M)"), ("M", 0, math.tau), axes=axes)
-    assert "too few" in caplog.text
+    with pytest.warns(UserWarning, match="too few"):
+        plot.along(parse("cos(1000000*M)"), ("M", 0, math.tau), axes=axes)

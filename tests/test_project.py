@@ -99,5 +99,10 @@ def test_the_applications_use_only_what_a_user_could():
         for path in (ROOT / "psp" / package).glob("*.py"):
             for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
                 if isinstance(node, ast.ImportFrom) and node.module.startswith("psp."):
-                    allowed = "psp.errors", "psp.runtime.progress", "psp.hamiltonian"
+                    allowed = (
+                        "psp.errors",
+                        "psp.runtime.progress",
+                        "psp.runtime.messages",
+                        "psp.hamiltonian",
+                    )
                     assert node.module in allowed or node.module.startswith(f"psp.{package}"), path

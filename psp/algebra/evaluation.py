@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from psp.algebra import wide_range
 from psp.algebra.validation import number_array
 from psp.errors import PspError
 from psp.kernels.arrays import Array, Doubles, Integers
@@ -44,7 +45,8 @@ def evaluate(store: Store, point: Mapping[str, Any]) -> Any:
         for row, name in enumerate(names):
             array = given[name][0]
             if kind.encloses:
-                array = point_kind.of(array.ravel().tolist()).to_array().reshape(array.shape)
+                typed = np.asarray(point[name], object)  # NumPy rounds an integer beside a float.
+                array = point_kind.of(typed.ravel().tolist()).to_array().reshape(array.shape)
             try:
                 rows[row, ...] = array
             except OverflowError:
@@ -62,6 +64,26 @@ def evaluate(store: Store, point: Mapping[str, Any]) -> Any:
 
 
 def _in_doubles(store: Store, variables: Array, angles: Array) -> Array:
+    extreme = wide_range.is_needed(store.monomials, variables)
+    if not extreme.any():
+        return _within_range(store, variables, angles)
+    coefficients = kinds.as_doubles(store.coefficients)
+    results = np.empty(len(extreme), np.result_type(coefficients, variables))
+    if not extreme.all():
+        results[~extreme] = _within_range(store, variables[:, ~extreme], angles[:, ~extreme])
+    points, step = np.flatnonzero(extreme), MOST_SMALL_WORK // len(store) + 1
+    for block in np.split(points, range(step, len(points), step)):
+        with np.errstate(all="ignore"):
+            mantissas, shifts = wide_range.monomials(
+                store.monomials, _roots(store, variables[:, block])
+            )
+            terms = store.by_monomial(mantissas.T) * coefficients
+            terms *= store.by_harmonic(_harmonics(store, angles[:, block]).T)
+            results[block] = wide_range.shifted(terms, store.by_monomial(shifts.T)).sum(axis=1)
+    return results
+
+
+def _within_range(store: Store, variables: Array, angles: Array) -> Array:
     coefficients, points = kinds.as_doubles(store.coefficients), variables.shape[1]
     if len(store) * points <= MOST_SMALL_WORK:
         return numpy_values(store, coefficients, variables, angles)
@@ -80,18 +102,24 @@ def _in_doubles(store: Store, variables: Array, angles: Array) -> Array:
 def numpy_values(store: Store, coefficients: Array, variables: Array, angles: Array) -> Array:
     """Evaluate each node once, and then each term. This serves doubles and balls alike."""
     monomials = np.zeros((store.monomials.size, variables.shape[1]), variables.dtype) + 1
-    harmonics = np.zeros((store.harmonics.size, variables.shape[1]), variables.dtype)
     with np.errstate(all="ignore"):
         for exponents, values in zip(store.monomials.vectors, _roots(store, variables)):
             monomials *= _powers(values, exponents)
-        for multipliers, values in zip(store.harmonics.vectors, angles):
-            harmonics += multipliers[:, None] * values
-        signs = leading_signs(store.harmonics.vectors)
-        harmonics[signs < 0] = np.sin(harmonics[signs < 0])
-        harmonics[signs > 0] = np.cos(harmonics[signs > 0])
-        harmonics[signs == 0] = 1
+        harmonics = _harmonics(store, angles)
         terms = store.by_monomial(monomials.T) * store.by_harmonic(harmonics.T) * coefficients
         return np.ascontiguousarray(terms).sum(axis=1)  # NumPy adds a contiguous axis pairwise.
+
+
+def _harmonics(store: Store, angles: Array) -> Array:
+    """Return a table with a row for each harmonic and a column for each point."""
+    harmonics = np.zeros((store.harmonics.size, angles.shape[1]), angles.dtype)
+    for multipliers, values in zip(store.harmonics.vectors, angles):
+        harmonics += multipliers[:, None] * values
+    signs = leading_signs(store.harmonics.vectors)
+    harmonics[signs < 0] = np.sin(harmonics[signs < 0])
+    harmonics[signs > 0] = np.cos(harmonics[signs > 0])
+    harmonics[signs == 0] = 1
+    return harmonics
 
 
 def _powers(values: Array, exponents: Integers) -> Array:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from psp.algebra import scalars
+from psp.algebra.integer_column import IntegerColumn
 from psp.errors import PspError
 from psp.kernels.arrays import Array, Integers, Mask
 from psp.storage.coefficients import kinds
@@ -24,8 +25,10 @@ from psp.storage.terms import Written, in_leaf_order
 class TermColumns:
     """What `Series.filter` and `scale_terms` show: an entry for each term, as in `to_arrays`."""
 
-    def __init__(self, store: Store) -> None:
-        self._store = store.in_arrays()
+    _exact = False  # Released pickles lack this attribute.
+
+    def __init__(self, store: Store, exact: bool = False) -> None:
+        self._store, self._exact = store.in_arrays(), exact
 
     @cached_property
     def _terms(self) -> Written:
@@ -45,17 +48,25 @@ class TermColumns:
         """Return the exponent of a variable in each term."""
         name = checked_name(name)
         row, denominator = self._store.monomials.row(name), self._store.monomials.denominator(name)
-        return self._store.by_monomial(row / denominator if denominator > 1 else row.astype(int))
+        return self._store.by_monomial(self._column(row, denominator))
 
-    def multiplier(self, name: object) -> Integers:
+    def multiplier(self, name: object) -> Array:
         """Return the multiplier of an angle in each term, with its sign as it is printed."""
-        return self._store.by_harmonic(self._terms.arguments.row(checked_name(name)).astype(int))
+        return self._store.by_harmonic(self._column(self._terms.arguments.row(checked_name(name))))
+
+    def _column(self, row: Integers, denominator: int = 1) -> Array:
+        if self._exact:
+            return np.array([Fraction(k, denominator) for k in row.tolist()], object)
+        return row / denominator if denominator > 1 else row.astype(int).view(IntegerColumn)
 
 
-def _asked(function: Callable[[TermColumns], Any], store: Store) -> Array:
+def _asked(function: Callable[[TermColumns], Any], store: Store, exact: bool = False) -> Array:
     if not callable(function):
         raise PspError(f"expected a function of the terms, not {function!r}")
-    return np.asarray(function(TermColumns(store)))
+    try:
+        return np.asarray(function(TermColumns(store, exact)))
+    except ZeroDivisionError:
+        raise PspError("the function divides by zero for one of the terms") from None
 
 
 def filtered(store: Store, predicate: Callable[[TermColumns], Any]) -> Store:
@@ -65,8 +76,8 @@ def filtered(store: Store, predicate: Callable[[TermColumns], Any]) -> Store:
     return store.in_arrays().select(np.broadcast_to(wanted, len(store)))
 
 
-def scaled(store: Store, function: Callable[[TermColumns], Any]) -> Store:
-    factors = _asked(function, store)
+def scaled(store: Store, function: Callable[[TermColumns], Any], exact: bool) -> Store:
+    factors = _asked(function, store, exact)
     if factors.shape != (len(store),):
         raise PspError(f"the function must give a number for each of {len(store)} terms")
     store = store.in_arrays()

@@ -200,14 +200,14 @@ class Series(Symbolic):
     def __add__(self, other: Operand) -> "Series":
         if not is_operand(other):
             return NotImplemented
-        return wrap(total([self._store, store_of(other)]), active())
+        return wrap(total([self._store, _store_beside(self._store, other)]), active())
 
     __radd__ = __add__
 
     def __sub__(self, other: Operand) -> "Series":
         if not is_operand(other):
             return NotImplemented
-        return wrap(total([self._store, store_of(other).negated()]), active())
+        return wrap(total([self._store, _store_beside(self._store, other).negated()]), active())
 
     def __rsub__(self, other: Operand) -> "Series":
         return Series(other) - self if is_operand(other) else NotImplemented
@@ -215,17 +215,19 @@ class Series(Symbolic):
     def __mul__(self, other: Operand) -> "Series":
         if not is_operand(other):
             return NotImplemented
-        return wrap(product(self._store, store_of(other), active()))
+        return wrap(product(self._store, _store_beside(self._store, other), active()))
 
     __rmul__ = __mul__
 
     def __truediv__(self, other: Operand) -> "Series":
         if not is_operand(other):
             return NotImplemented
-        return wrap(quotient(self._store, store_of(other), active()))
+        return wrap(quotient(self._store, _store_beside(self._store, other), active()))
 
     def __rtruediv__(self, other: Operand) -> "Series":
-        return Series(other) / self if is_operand(other) else NotImplemented
+        if not is_operand(other):
+            return NotImplemented
+        return wrap(quotient(_store_beside(self._store, other), self._store, active()))
 
     def __pow__(self, exponent: Operand) -> "Series":
         if not is_operand(exponent):
@@ -462,14 +464,20 @@ class Series(Symbolic):
         """
         return wrap(selection.filtered(self._store, predicate), active())
 
-    def scale_terms(self, factors: Callable[[selection.TermColumns], Any]) -> "Series":
-        """With each term times its own factor. The function is called once, as in `filter`.
+    def scale_terms(
+        self, factors: Callable[[selection.TermColumns], Any], *, exact: bool = False
+    ) -> "Series":
+        """Multiply each term by its own factor. The function is called once, as in `filter`.
+
+        With `exact`, the exponents and multipliers are fractions, so that a quotient stays exact.
 
         >>> import psp
         >>> psp.parse("1 + x + x^2").scale_terms(lambda t: t.exponent("x") ** 2)
         x + 4*x^2
+        >>> psp.parse("cos(3*M)").scale_terms(lambda t: 1 / t.multiplier("M"), exact=True)
+        1/3*cos(3*M)
         """
-        return wrap(selection.scaled(self._store, factors), active())
+        return wrap(selection.scaled(self._store, factors, exact), active())
 
     def largest(self, count: int) -> "Series":
         """So many terms, those with the largest absolute coefficients.
@@ -504,7 +512,7 @@ class Series(Symbolic):
         >>> psp.parse("0.1*x + 0.2*x").isclose(psp.parse("3/10*x"))
         True
         """
-        stores = [self._store, store_of(other)]
+        stores = [self._store, _store_beside(self._store, other)]
         stores.append(total([stores[0], stores[1].negated()]))
         norms = (selection.norm(store, {}, 0) for store in stores)
         *sizes, difference = (x if isinstance(x, Fraction) else Fraction(float(x)) for x in norms)
@@ -580,6 +588,15 @@ def store_of(value: object) -> Store:
         hint = "; gather() it first" if hasattr(value, "gather") else hint
         raise PspError(f"expected a series or a number, not {value!r}{hint}")
     return constant(value)
+
+
+def _store_beside(store: Store, operand: object) -> Store:
+    """Return the store of a second operand. Beside balls, a long float must not be rounded."""
+    if isinstance(operand, Series):
+        return operand._store
+    if store.kind.encloses and (kind := kinds.kind_of(type(operand))) and kind.rounds:
+        return constant(kinds.kind_in(store.kind.family, kind.is_complex).cast(operand))
+    return store_of(operand)
 
 
 def number_of(value: object, what: str) -> Number:

@@ -1,15 +1,17 @@
 """Which terms to keep: by degree, harmonic order and amplitude."""
 
+import sys
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractContextManager, ContextDecorator
 from contextvars import ContextVar
 from fractions import Fraction
 from numbers import Rational, Real
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from psp.algebra.validation import entry, rational
 from psp.errors import PspError, whole
 from psp.kernels.arrays import Integers
+from psp.runtime.messages import warn
 from psp.storage.degrees import Weights, degrees_of, in_units, weight_of
 from psp.storage.names import checked_name, name_list
 from psp.storage.nodes import Entry, Nodes
@@ -110,6 +112,32 @@ class _Block(ContextDecorator):
         _active.set(_active.get()[:-1] or (NONE,))
 
 
+class _UsersBlock(_Block):
+    """A block that warns if it is dropped unused, since making one changes nothing."""
+
+    _ADVICE = "takes effect only in a block: write `with psp.truncation(...):`"
+    _is_used = False
+
+    def __enter__(self) -> None:
+        self._is_used = True
+        super().__enter__()
+
+    def __call__(self, function: Any) -> Any:
+        self._is_used = True
+        return super().__call__(function)
+
+    def __getstate__(self) -> object:
+        self._is_used = True  # A copy may be used in its place.
+        return self.__dict__
+
+    def __repr__(self) -> str:
+        return f"<a truncation, which {self._ADVICE}>"
+
+    def __del__(self) -> None:
+        if not self._is_used and not sys.is_finalizing():
+            warn(f"this truncation was never used; it {self._ADVICE}")
+
+
 def active() -> Truncation:
     """Return the truncation in force in this thread or task."""
     return _active.get()[-1]
@@ -139,7 +167,7 @@ def truncation(
     ...     print((x + y) ** 3)
     y^3 + 3*x*y^2
     """
-    return _Block(described(degree, variables, weights, harmonic, amplitude).within)
+    return _UsersBlock(described(degree, variables, weights, harmonic, amplitude).within)
 
 
 def untruncated() -> AbstractContextManager[None]:

@@ -1,7 +1,8 @@
 """The planets' Hamiltonian, averaged over their mean longitudes."""
 
-import warnings
+import math
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import Any
 
 import psp
@@ -10,10 +11,14 @@ from psp.celestial.planetary import planetary_hamiltonian
 from psp.celestial.planets import Planet, names_of, planets_of
 from psp.errors import whole
 from psp.hamiltonian import Hamiltonian
+from psp.runtime.messages import warn
 
 # A divisor is listed below the first share of the slowest mean motion in its harmonic, and earns a
 # warning below the second.
 _SMALL, _NEAR_RESONANCE = 0.1, 0.01
+_LAST_SHARE = 0.01  # The harmonics go on until α^k has fallen to this.
+_LEAST_HARMONICS, _MOST_HARMONICS = 8, 100  # The default stays between these orders.
+_LARGE_CORRECTION = 0.3  # Beyond this share of order one, order three matters too.
 
 
 class SecularHamiltonian(Hamiltonian):
@@ -32,7 +37,7 @@ def secular_hamiltonian(
     degree: int = 4,
     mass_order: int = 2,
     *,
-    harmonic: int = 8,
+    harmonic: int | None = None,
     generator_degree: int | None = None,
     expansion: Series | None = None,
 ) -> SecularHamiltonian:
@@ -40,7 +45,9 @@ def secular_hamiltonian(
 
     Masses, axes and units are as for `planetary_hamiltonian`; the axes should be mean ones. At
     order two in the masses, a generator removes the harmonics up to the order `harmonic`, of every
-    degree that matters or else up to `generator_degree`. A near resonance gives a warning.
+    degree that matters or else up to `generator_degree`. By default the harmonics go as far as the
+    closest pair of planets needs, and at least to order 8. Too few give a warning, and so do a near
+    resonance and a second order that is no small correction.
     `expansion` is the `planetary_hamiltonian` of the same planets, if you have it already; it
     needs, at order two, one degree more, `action_order=1`, and those harmonics.
 
@@ -49,7 +56,11 @@ def secular_hamiltonian(
     '3.652e-05'
     """
     planets = planets_of(mass_ratios, semi_major_axes)
-    degree, harmonic = whole(degree, "the degree", 2), whole(harmonic, "the harmonic order", 0)
+    degree, needed = whole(degree, "the degree", 2), _harmonics_needed(planets)
+    if harmonic is None:
+        most = _MOST_HARMONICS if expansion is None else Series(expansion).harmonic_order()
+        harmonic = max(_LEAST_HARMONICS, min(needed, most))
+    harmonic = whole(harmonic, "the harmonic order", 0)
     if mass_order not in (1, 2):
         raise PspError(f"the order in the masses must be 1 or 2, not {mass_order!r}")
     if generator_degree is None:
@@ -70,12 +81,23 @@ def secular_hamiltonian(
             limit = whole(generator_degree, "the degree of the generator", 0)
             linear = expansion.homogeneous(1, actions)
             correction, divisors = _second_order(free.periodic(), linear, planets, degree, limit)
+            _warn_if_unreliable(divisors, planets, series, correction)
+            if harmonic < needed:
+                warn(
+                    f"planets so close need more harmonics than {harmonic}: give harmonic={needed}"
+                )
             series += correction
         series = series.truncate(degree=degree) - series.homogeneous(0)
     result = SecularHamiltonian(series, [tuple(names_of([p], "eta", "xi")) for p in planets])
     result.small_divisors = divisors
-    _warn(divisors, planets)
     return result
+
+
+def _harmonics_needed(planets: list[Planet]) -> int:
+    """Return the harmonic order k at which α^k, the scale of its share in order two, is small."""
+    axes = sorted(planet.axis for planet in planets)
+    alpha = max(inner / outer for inner, outer in pairwise(axes))
+    return math.ceil(math.log(_LAST_SHARE) / math.log(alpha))
 
 
 def _check(
@@ -136,10 +158,18 @@ def _share(small: Any, planets: list[Planet]) -> float:
     return abs(small.divisor) / min(own)
 
 
-def _warn(divisors: list[Any], planets: list[Planet]) -> None:
+def _warn_if_unreliable(
+    divisors: list[Any], planets: list[Planet], first_order: Series, second_order: Series
+) -> None:
     for small in divisors:
         if _share(small, planets) < _NEAR_RESONANCE:
             multipliers, divisor = small
             message = f"near resonance: the harmonic {multipliers} has the divisor {divisor:.3g}"
-            warnings.warn(f"{message}, so order two in the masses is unreliable", stacklevel=3)
+            warn(f"{message}, so order two in the masses is unreliable")
             return
+    first, second = (part.homogeneous(2).norm() for part in (first_order, second_order))
+    if second > _LARGE_CORRECTION * first > 0:
+        warn(
+            f"order two in the masses is {second / first:.0%} of order one, so it is no small "
+            "correction; check the result by a numerical integration"
+        )

@@ -27,8 +27,10 @@ def convert(options: Namespace) -> None:
 
 
 def evaluate(options: Namespace) -> None:
-    dates = [julian_date(date) for date in options.jd or ()]
-    dates += date_range(*options.range) if options.range else []
+    dates = [julian_date(date, options.calendar) for date in options.jd or ()]
+    if options.range:
+        first, last, step = options.range
+        dates += date_range(first, last, step, options.calendar)
     values = given_values(options)
     theory, _ = loaded(options)
     if not dates:

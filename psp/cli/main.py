@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from psp.cli.options import parsed
 from psp.errors import PspError
 from psp.runtime import progress
+from psp.runtime.messages import plain_warnings
 
 _INTERRUPTED = 130  # as a shell reports Ctrl-C
 
@@ -19,10 +20,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     options = parsed(list(sys.argv[1:] if arguments is None else arguments))
     atexit.register(gc.freeze)  # the collection at exit would take a tenth of a short command
-    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
-        sys.stdout.reconfigure(encoding="utf-8")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A terminal that lacks a letter shows its code instead.
+        encoding = None if sys.stdout.isatty() else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
     try:
-        with progress.show_progress():
+        with progress.show_progress(), plain_warnings():
             status = _run(options)
         sys.stdout.flush()
         return status

@@ -80,6 +80,9 @@ def add_reading(parser: ArgumentParser, source: str) -> None:
     group.add_argument(
         "--time", nargs=2, metavar=("EPOCH", "DAYS"), help="of a Piranha file: its epoch and unit"
     )
+    group.add_argument(
+        "--calendar", choices=["gregorian", "julian"], help="of all dates; default: gregorian"
+    )
     group = parser.add_argument_group("choosing terms")
     _add_list(group, "--series", metavar="NAME", help="keep only these series")
     group.add_argument("--amplitude", metavar="A", help="drop the terms smaller than this")

@@ -24,7 +24,8 @@ class Request(NamedTuple):
 
 def plot_file(options: Namespace) -> None:
     ranges = [(x, number(a, "--along"), number(b, "--along")) for x, a, b in options.along or ()]
-    dates, values = list(map(julian_date, options.dates or ())), given_values(options)
+    dates = [julian_date(date, options.calendar) for date in options.dates or ()]
+    values = given_values(options)
     variables = name_list(" ".join(options.norms)) if options.norms else None
     kind = "spectrum" if options.spectrum else "norms" if options.norms is not None else ""
     draw(loaded(options)[0], Request(kind, ranges, dates, values, variables, options.output))

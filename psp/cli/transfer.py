@@ -21,7 +21,11 @@ def loaded(options: Namespace) -> tuple[Theory, str]:
     """The chosen series of the file, truncated as asked; and the file's format."""
     time = None
     if options.time:
-        time = "t", julian_date(options.time[0]), number(options.time[1], "--time")
+        time = (
+            "t",
+            julian_date(options.time[0], options.calendar),
+            number(options.time[1], "--time"),
+        )
     rule = described(
         None if options.degree is None else number(options.degree, "--degree"),
         name_list(*options.variables) if options.variables else None,

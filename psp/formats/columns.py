@@ -61,6 +61,7 @@ class Terms:
     def __init__(self, columns: Sequence[Column]) -> None:
         self._columns = columns
         self.rows = 0
+        self._lines: list[Line] = []  # Each term has the line of its row.
         self._terms: list[tuple[Number, list[Any], list[Any], bool]] = []
 
     def add(self, line: Line, fields: Sequence[str]) -> None:
@@ -79,9 +80,22 @@ class Terms:
             for role, amount in _amounts(values):
                 is_sine = values["function"] or role == "sin"
                 self._terms.append((amount, values["exponent"], values["multiplier"], is_sine))
+                self._lines.append(line)
         except (ArithmeticError, TypeError):
             raise line.error("the parts of this coefficient do not make a number") from None
         self.rows += 1
+
+    def first_repeated(self) -> Line | None:
+        """Return the first row that has a term of an earlier one, if any has."""
+        seen: set[tuple[Any, ...]] = set()
+        for (amount, exponents, multipliers, is_sine), line in zip(self._terms, self._lines):
+            sign = -1 if next(filter(None, multipliers), 0) < 0 else 1
+            key = (*exponents, *(sign * k for k in multipliers), is_sine)
+            if amount != 0:
+                if key in seen:
+                    return line
+                seen.add(key)
+        return None
 
     def series(self) -> Series:
         if not self._terms:

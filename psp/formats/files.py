@@ -7,9 +7,12 @@ import os
 import re
 import secrets
 import shutil
+import signal
 import sys
+import threading
 import zlib
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -153,10 +156,30 @@ def _compressed(chunks: Iterable[bytes]) -> Iterator[bytes]:
     yield compressor.flush()
 
 
+@contextmanager
+def _removed_if_terminated(draft: Path) -> Iterator[None]:
+    """Remove a draft on SIGTERM, which would end Python without running any `finally`."""
+
+    def end(number: int, frame: object) -> None:
+        draft.unlink(missing_ok=True)
+        signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
+
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
+        yield
+        return
+    signal.signal(signal.SIGTERM, end)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+
 def _replace(target: Path, chunks: Iterable[bytes]) -> None:
     draft = target.with_name(f".psp-{secrets.token_hex(6)}.part")
     try:
-        with draft.open("xb") as file:
+        with _removed_if_terminated(draft), draft.open("xb") as file:
             file.writelines(chunks)
             file.flush()
             os.fsync(file.fileno())

@@ -7,7 +7,11 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
+from psp.errors import PspError
 from psp.runtime.kernel_cache import KernelCache
+
+if numba.config.DISABLE_JIT:
+    raise PspError("work of this size needs compiled kernels: unset NUMBA_DISABLE_JIT")
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -4,45 +4,29 @@ import ctypes
 import math
 import mmap
 import os
-import re
 import sys
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from psp.runtime import cgroups
+
 _HUGE_PAGES_FROM = 2**22  # bytes
-_CGROUP_FILES = [
-    ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory.stat", "anon"),
-    ("/sys/fs/cgroup/memory/memory.limit_in_bytes", "/sys/fs/cgroup/memory/memory.stat", "rss"),
-]
 
 
 def available_memory() -> float:
-    """Bytes left within the machine, the container and `ulimit -v`; infinite where unknown."""
+    """Return the bytes left within the machine, its control groups and `ulimit -v`, or infinity."""
     if sys.platform == "win32":
         return math.inf
     import resource
 
-    room = [float(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))]
-    if (free := _figure("/proc/meminfo", "MemAvailable:")) is not None:
+    room = [float(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")), cgroups.memory_left()]
+    if (free := cgroups.figure("/proc/meminfo", "MemAvailable:")) is not None:
         room.append(1024 * free)
-    for limit_file, usage_file, label in _CGROUP_FILES:
-        if (limit := _figure(limit_file, "")) is not None:
-            room.append(limit - (_figure(usage_file, label) or 0))
     if (limit := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
-        room.append(limit - 1024 * (_figure("/proc/self/status", "VmSize:") or 0))
+        room.append(limit - 1024 * (cgroups.figure("/proc/self/status", "VmSize:") or 0))
     return min(room)
-
-
-def _figure(path: str, label: str) -> int | None:
-    """The number after a label in a system file, if both exist."""
-    try:
-        found = re.search(rf"^{label}\s*(\d+)", Path(path).read_text(), re.MULTILINE)
-    except OSError:
-        return None
-    return int(found[1]) if found else None
 
 
 def untouched(shape: tuple[int, ...], dtype: type) -> NDArray[Any]:

@@ -22,13 +22,17 @@ class Helpers:
         self._busy = 0
         self._done: SimpleQueue[None] = SimpleQueue()
 
-    def start(self, job: Callable[[], None]) -> None:
-        """Run a job, which must not raise, on a thread of its own."""
+    def start(self, job: Callable[[], None]) -> bool:
+        """Run a job, which must not raise, on a thread of its own. Say whether there was one."""
         try:
             _idle.pop().inbox.put((job, self._done))
         except IndexError:
-            _Worker((job, self._done)).start()
+            try:
+                _Worker((job, self._done)).start()
+            except RuntimeError:  # The system allows no more threads.
+                return False
         self._busy += 1
+        return True
 
     def wait(self, seconds: float) -> bool:
         """Wait up to so long for each job, and say whether all are done."""

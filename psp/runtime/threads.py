@@ -1,9 +1,11 @@
 """How many threads the kernels use, and running work on them."""
 
+import math
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
+from functools import cache
 from numbers import Integral
 from typing import Any, TypeVar
 
@@ -11,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from psp.errors import PspError
-from psp.runtime import pool, progress
+from psp.runtime import cgroups, pool, progress
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -21,6 +23,7 @@ Job = Callable[[], Any]
 _SORTS_WORTH_THREADS, _SCANS_WORTH_THREADS, _COPIES_WORTH_THREADS = 15_000, 60_000, 400_000
 _MOST_COPYING_THREADS = 8  # which are enough to keep the memory busy
 
+_quota_of_cores = cache(cgroups.cores_allowed)
 _requested: ContextVar[int | None] = ContextVar("threads", default=None)
 
 
@@ -52,9 +55,8 @@ def thread_count() -> int:
         if not setting.isdecimal() or int(setting) < 1:
             raise PspError(f"PSP_THREADS must be a positive integer, not {setting!r}")
         return int(setting)
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return math.ceil(min(cores or 1, _quota_of_cores()))
 
 
 def even_rounds(tasks: int) -> int:
@@ -76,8 +78,8 @@ def run_all(
     """Do every task, on the threads in force, and return the results in order.
 
     The calling thread only waits, so it hears Ctrl-C at once; unless the work `is_brief`, when it
-    saves waking a thread by joining in. On any exception it sets `stop`, which ends the running
-    tasks and drops the others.
+    saves waking a thread by joining in. It also joins in if the system refuses a thread. On any
+    exception it sets `stop`, which ends the running tasks and drops the others.
     """
     stop = stop_flag() if stop is None else stop
     pending = iter(range(len(tasks)))
@@ -95,9 +97,9 @@ def run_all(
 
     helpers = pool.Helpers()
     try:
-        for _ in range(min(thread_count(), len(tasks)) - is_brief):
-            helpers.start(serve)
-        if is_brief:
+        wanted = min(thread_count(), len(tasks)) - is_brief
+        started = sum(helpers.start(serve) for _ in range(wanted))
+        if is_brief or started < wanted:
             copy_context().run(serve)
         if not helpers.wait(0.1):
             with progress.bar("computing", len(tasks)) as report:

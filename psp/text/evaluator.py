@@ -30,7 +30,7 @@ from psp.storage.stores.base import Store
 from psp.storage.stores.making import constant
 from psp.storage.stores.sums import total
 from psp.storage.terms import Term, store_of_terms
-from psp.text import term_lists
+from psp.text import slips, term_lists
 from psp.text.functions import Function, function_named
 from psp.text.numerals import (
     read_ball,
@@ -162,7 +162,7 @@ class Evaluator:
         return total([*stores, store_of_terms(terms)]) if stores else terms
 
     def _product(self, children: list[Any], rule: Truncation) -> Value:
-        operators, nodes = with_operators(children, self._span)
+        operators, nodes = with_operators(children, self._span, self._bound)
         inner, expansions = Truncation(rule.bounds), self._expansions
         factors = _folded([self._factor(*pair, inner) for pair in zip(operators, nodes)])
         if len(factors) == 1:
@@ -278,20 +278,28 @@ class Evaluator:
             arguments = self._arguments(function, letters, nodes, inner, rule)
         if function.on_symbols:
             self._check_symbols(nodes, arguments)
+        if name == "diff":
+            self._scope.check_derivative(*arguments)
         with replaced_by(self._for_expansion(rule) if function.expands else rule):
             call: Callable[..., Any] = self._scope.value_at if name == "at" else function.call
             return store_of(call(*arguments))
 
     def _check_symbols(self, nodes: list[Node], arguments: list[object]) -> None:
         """In `diff(r^2, r)` with r defined, the first r is its series, and the second is absent."""
-        stores = [store_of(argument) for argument in arguments if isinstance(argument, Series)]
-        present = {name for s in stores for name in s.monomials.names + s.harmonics.names}
+        series = [argument for argument in arguments if isinstance(argument, Series)]
+        names = [argument for argument in arguments if isinstance(argument, str)]
+        present = slips.names_in(*series)
+        written = set(names_written(nodes[0]))
+        for function in sorted(written & self._scope.definitions.keys() - {*names, *self._bound}):
+            if any(function in f.variables for f in series):
+                raise PspError(f"{function} is a function: call it, as in {function}(...)")
         for node, name in zip(nodes, arguments):
             if not isinstance(name, str) or name not in self._scope.series:
                 continue
-            if name not in present and name in names_written(nodes[0]):
+            if name not in present and name in written:
                 cause = f"{name} stands for a series here; delete {name} to use it as a symbol"
                 raise self._span.error(cause, position(node))
+        slips.warn_of_absent(names, series, self._scope.series.values(), written)
 
     def _arguments(
         self,

@@ -8,6 +8,7 @@ from psp.errors import PspError
 from psp.text.evaluator import Evaluator
 from psp.text.parser import Node, position, syntax_tree, without_collection
 from psp.text.scope import EMPTY, Scope
+from psp.text.slips import warn_of_twins
 from psp.text.source import Source, Span
 
 
@@ -40,6 +41,8 @@ def series_of(node: Node, span: Span, scope: Scope = EMPTY) -> Series:
     evaluator = Evaluator(span, scope, rule.amplitude, {})
     value = evaluator.value(node, rule._replace(bounds=raised))
     try:
-        return wrap(rule.apply(evaluator.raised(value)))
+        series = wrap(rule.apply(evaluator.raised(value)))
+        warn_of_twins(series)
+        return series
     except PspError as error:
         raise span.error(error, position(node)) from None

@@ -14,11 +14,30 @@ from psp.text.source import Span
 from psp.text.term_lists import TermList
 
 _ELEMENTARY = ("cos", "sin", "exp", "log", "sqrt")  # which people write without parentheses
+# These are functions in other systems. Before a blank, they are hardly meant as factors.
+_FOREIGN = {
+    *(a + f + h for f in ("sin", "cos", "tan", "cot") for a in ("", "a", "arc") for h in ("", "h")),
+    *("sec", "csc", "cosec", "ln", "log2", "log10", "abs", "sign", "cbrt", "floor", "ceil", "det"),
+    *(
+        "simplify",
+        "expand",
+        "factor",
+        "collect",
+        "solve",
+        "print",
+        "eval",
+        "limit",
+        "series",
+        "sum",
+    ),
+}
 _FACTOR = re.compile(r"([^*^]+)(?:\^(-?[0-9]+))?")
 _SUMMAND = re.compile(r"(?:([-+]) )?(?:([0-9]+)\*)?([^ ]+)")
 
 
-def with_operators(children: list[Any], span: Span) -> tuple[list[Any], list[Node]]:
+def with_operators(
+    children: list[Any], span: Span, bound: Container[str]
+) -> tuple[list[Any], list[Node]]:
     """The operator before each factor, and the factors. An implied product must be unmistakable."""
     operators: list[Any] = ["*"]
     nodes = [children[0]]
@@ -28,14 +47,14 @@ def with_operators(children: list[Any], span: Span) -> tuple[list[Any], list[Nod
         elif isinstance(child, Token) and child.type in ("TIMES", "OVER"):
             operators.append(child)
         else:
-            if cause := _doubt(operators[-1], nodes[-1], child, span):
+            if cause := _doubt(operators[-1], nodes[-1], child, span, bound):
                 raise span.error(cause, position(child))
             operators.append(Token("TIMES", "*", position(child)))
             nodes.append(child)
     return operators, nodes
 
 
-def _doubt(operator: str, left: Node, right: Node, span: Span) -> str | None:
+def _doubt(operator: str, left: Node, right: Node, span: Span, bound: Container[str]) -> str | None:
     """Why these two factors cannot be multiplied without an operator."""
     begin, end = span.begin + position(left), span.begin + position(right)
     text = span.source.text
@@ -45,6 +64,8 @@ def _doubt(operator: str, left: Node, right: Node, span: Span) -> str | None:
         return "an operator is missing here"
     if name := _function_at_end(left, FUNCTIONS):
         return f"this is ambiguous: write {name}(...) for the function, or {name}*... for a product"
+    if (name := _function_at_end(left, _FOREIGN, _FOREIGN)) and name not in bound:
+        return f"there is no function {name}; for a product, write {name}*..."
     is_number = isinstance(left, Token) and left.type in ("INTEGER", "DECIMAL")
     if operator == "/" and not (is_number and " " in gap):
         return "a product after / is ambiguous: write a/b*c or a/(b*c)"
@@ -57,14 +78,20 @@ def _doubt(operator: str, left: Node, right: Node, span: Span) -> str | None:
     return None
 
 
-def _function_at_end(factor: Node, functions: Container[str]) -> str | None:
+def _function_at_end(
+    factor: Node, functions: Container[str], inner: Container[str] = _ELEMENTARY
+) -> str | None:
     """The name of a function that a factor ends in, as in `cos`, `e*cos` and `-sin^2`."""
     if isinstance(factor, Tree):
         if factor.data == "signed":
-            return _function_at_end(factor.children[1], _ELEMENTARY)
-        return _function_at_end(factor.children[0], functions) if factor.data == "power" else None
+            return _function_at_end(factor.children[1], inner, inner)
+        return (
+            _function_at_end(factor.children[0], functions, inner)
+            if factor.data == "power"
+            else None
+        )
     if factor.type == "MONOMIAL":
-        return name if (name := _pieces(factor)[-1][0]).lower() in _ELEMENTARY else None
+        return name if (name := _pieces(factor)[-1][0]).lower() in inner else None
     return str(factor) if factor.type == "NAME" and factor.lower() in functions else None
 
 

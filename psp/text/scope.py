@@ -29,6 +29,7 @@ class Scope(NamedTuple):
     definitions: Mapping[str, Definition] = MappingProxyType({})
     family: str = "exact"  # to which coefficients are raised
     value_at: Callable[[Series, Any], Any] = _without_dates
+    check_derivative: Callable[..., None] = lambda series, name: None
 
 
 EMPTY = Scope()

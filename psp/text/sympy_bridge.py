@@ -21,6 +21,7 @@ def from_sympy(expression: Any) -> Series:
     """The series of a SymPy expression, under the active truncation. Needs the extra `sympy`.
 
     It may have sums, products, powers, cos, sin, exp and log. Irrational numbers become doubles.
+    The order term of a `series()` is left out.
 
     >>> import sympy
     >>> e, M = sympy.symbols("e M")
@@ -32,6 +33,7 @@ def from_sympy(expression: Any) -> Series:
         return +Series(expression)
     if not isinstance(expression, sympy.Expr):
         raise PspError(f"expected a SymPy expression, not a {type(expression).__name__}")
+    expression = expression.removeO() if expression.is_Add or expression.is_Order else expression
     names = [str(getattr(symbol, "name", symbol)) for symbol in expression.free_symbols]
     if repeated := [name for name in names if names.count(name) > 1]:
         raise PspError(f"two different symbols have the name {min(repeated)}")
@@ -50,8 +52,13 @@ def _tree(expression: Any, sympy: Any) -> Node:
     """The syntax tree that our parser would give, so that both are evaluated alike."""
     if expression.is_Symbol:
         return Token("NAME", checked_name(expression.name))
-    if expression.is_number:
+    if expression.is_number and not expression.is_Order:
         return literal(_number(expression))
+    functions = sympy.cos, sympy.sin, sympy.exp, sympy.log
+    if not (
+        expression.is_Add or expression.is_Mul or expression.is_Pow or expression.func in functions
+    ):
+        raise PspError(f"a Poisson series cannot hold {expression.func.__name__}")
     operands = [_tree(argument, sympy) for argument in expression.args]
     if expression.is_Add or expression.is_Mul:
         rule = "sum" if expression.is_Add else "product"
@@ -59,9 +66,7 @@ def _tree(expression: Any, sympy: Any) -> Node:
         return Tree(rule, [item for operand in operands for item in (between, operand)][1:])
     if expression.is_Pow:
         return Tree("power", [operands[0], Token("POWER", "^"), operands[1]])
-    if expression.func in (sympy.cos, sympy.sin, sympy.exp, sympy.log):
-        return Tree("call", [Token("NAME", expression.func.__name__), *operands])
-    raise PspError(f"a Poisson series cannot hold {expression.func.__name__}")
+    return Tree("call", [Token("NAME", expression.func.__name__), *operands])
 
 
 def _number(number: Any) -> Number:
@@ -71,4 +76,6 @@ def _number(number: Any) -> Number:
     if all(part.is_Rational for part in parts):
         real, imaginary = (Fraction(int(part.p), int(part.q)) for part in parts)
         return ComplexFraction(real, imaginary) if imaginary else real
+    if any(part.is_zero is False and float(part) == 0 for part in parts):
+        raise PspError(f"{number.n(3)!s} is too small for a double; give it as a Rational")
     return complex(number) if parts[1] else float(parts[0])

@@ -12,11 +12,12 @@ def test_the_output_is_a_file_of_series(capsys):
     assert capsys.readouterr().out == "# frequencies: 1\nZ = I1 - 1/16*I1^2\n"
 
 
-def test_everything_is_saved(capsys, caplog):
+@pytest.mark.filterwarnings("default::psp.PspWarning")
+def test_everything_is_saved(capsys):
     Path("H.psp").write_text("a = 1\nH = (u^2 + v^2)/2 + 201/200*(r^2 + s^2) + u^2*r")
     arguments = "normal-form H.psp --series H --pairs u,v r,s --degree 3 --cartesian -o out.json"
     assert main(arguments.split()) == 0
-    assert "small divisor 0.01 at (2, -1)" in caplog.text
+    assert "small divisor 0.01 at (2, -1)" in capsys.readouterr().err
     saved, H = psp.load("out.json"), psp.load("H.psp")["H"]
     with psp.truncation(degree=3):
         assert H.subs({x: saved[f"old_{x}"] for x in "uvrs"}) == saved["Z"]

@@ -14,8 +14,11 @@ from tests.support import FIXTURES, shared
 TOY = FIXTURES / "toy.mar"
 
 
+pytestmark = pytest.mark.filterwarnings("default::psp.PspWarning")
+
+
 @pytest.fixture
-def run(capsys, caplog):
+def run(capsys):
     """With the files f.psp and g.psp, in which M is 1 and 2 at the Julian date 1."""
     for name, rate in ("f", 1), ("g", 2):
         series = {name: psp.parse("M")}
@@ -23,7 +26,7 @@ def run(capsys, caplog):
 
     def run(text):
         Session().run(Source(text))
-        return capsys.readouterr().out.splitlines() + caplog.messages
+        return "".join(capsys.readouterr()).splitlines()
 
     return run
 

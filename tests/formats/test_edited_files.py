@@ -143,6 +143,7 @@ def test_edits_of_our_piranha_file_count():
     assert loaded(text, time=("t", 1, 2)).at(1) == {"f": 1}
 
 
+@pytest.mark.filterwarnings("ignore::psp.PspWarning")
 def test_a_polynomial_cut_in_its_last_exponent():
     psp.save("out.dpoly", parse("1 + x^12"))
     text = Path("out.dpoly").read_text()
@@ -166,6 +167,7 @@ def test_one_file_of_a_folder_that_is_cut_between_lines():
         psp.load(lunar_folder(lambda lines: lines[:100]))
 
 
+@pytest.mark.filterwarnings("ignore::psp.PspWarning")
 def test_one_file_of_a_folder_without_its_smallest_terms():
     def shortened(lines):
         return lines[:1] + [line for line in lines[1:] if float(line.split()[-2]) > 1e-4]
@@ -173,6 +175,7 @@ def test_one_file_of_a_folder_without_its_smallest_terms():
     assert "not the 170 published" in psp.load(lunar_folder(shortened)).notes["warning"]
 
 
+@pytest.mark.filterwarnings("ignore::psp.PspWarning")
 def test_a_planet_that_lost_its_last_blocks():
     text = shared(f"data/{VENUS}").read_text()
     cut = loaded(without(r" VSOP87[^\n]*VARIABLE 3[^\n]*T\*\*1.*")(text))
@@ -202,10 +205,11 @@ def test_a_typed_table_needs_no_last_line_break():
     assert len(loaded(text, columns="multiplier:M cos")["series"]) == 7
 
 
-def test_the_library_warns_of_the_files_that_a_folder_lacks(caplog):
-    psp.load(lunar_folder(lambda lines: lines))
-    assert "lacks ELP4, ELP7, ELP10, ELP13, ELP19," in caplog.text
+def test_the_library_warns_of_the_files_that_a_folder_lacks():
+    with pytest.warns(psp.PspWarning, match="lacks ELP4, ELP7, ELP10, ELP13, ELP19,"):
+        psp.load(lunar_folder(lambda lines: lines))
 
 
+@pytest.mark.filterwarnings("ignore::psp.PspWarning")
 def test_a_short_lunisolar_table_of_2003_is_doubted():
     assert "1 terms, not the 678" in psp.load(FIXTURES / "iers_lunisolar.txt").notes["warning"]

@@ -50,6 +50,7 @@ def test_elpmpp02_check_values(fit, rows):
     assert theory.at(dates)["distance"] == pytest.approx(distance, abs=1e-5)
 
 
+@pytest.mark.filterwarnings("ignore::psp.PspWarning")
 def test_toy_elp82b():
     theory = psp.load(FIXTURES / "elp82b")
     assert "ELP13 has 2 terms, not the 4384 published" in theory.notes["warning"]
@@ -122,12 +123,14 @@ def test_iers_at_many_dates_against_erfa():
         ),
     ],
 )
+@pytest.mark.filterwarnings("ignore::psp.PspWarning")
 def test_the_layouts_of_2003(name, expected):
     assert psp.load(FIXTURES / f"iers_{name}.txt") == {
         key: parse(text) for key, text in expected.items()
     }
 
 
+@pytest.mark.filterwarnings("ignore::psp.PspWarning")
 def test_piranhas_files_against_elp():
     (distance,) = psp.load(shared("data/piranha/elp3.dfs")).values()
     (longitude,) = psp.load(shared("data/piranha/elp1.dps")).values()
@@ -145,6 +148,7 @@ def test_piranhas_files_against_elp():
             )
 
 
+@pytest.mark.filterwarnings("ignore::psp.PspWarning")
 def test_piranhas_other_files():
     (exact,) = psp.load(shared("data/piranha/test_qps_data01.qps")).values()
     assert (exact.kind, exact.coefficient("e1*e2^6*cos(t1 - 6*t2)")) == (
@@ -160,6 +164,7 @@ def test_piranhas_other_files():
     )
 
 
+@pytest.mark.filterwarnings("ignore::psp.PspWarning")
 def test_toy_piranha():
     theory = psp.load(FIXTURES / "toy.dps")
     assert theory["toy"] == parse("2 - 0.125*e^2 + 0.0015/e*sin(2*l' - lambda_o1)")
@@ -172,6 +177,7 @@ def test_toy_piranha():
     [("dps", "0.1/x + x*sin(t - ϖ) + t"), ("qps", "1/3 - x^2*sin(t)"), ("dfs", "1/4 + sin(t)"),
      ("dpoly", "1/x + 0.1"), ("qps", "0.1*x"), ("dps", "0"), ("dfs", "2"), ("dpoly", "2")],
 )  # fmt: skip
+@pytest.mark.filterwarnings("ignore::psp.PspWarning")
 def test_piranha_round_trips(suffix, text):
     theory = psp.Theory(
         {"f": parse(text)}, time=("t", 0, 2), arguments={"x": (1, 2)}, units={"f": "km"}

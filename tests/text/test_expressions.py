@@ -155,9 +155,9 @@ def test_a_missing_operator_is_no_product(text):
     "text, is_doubted",
     [("2e-1/4*e^3", True), ("3e1^2 + e1*e2", True), ("2e-1*x", False), ("1e-3*e + 2e-05*e", False)],
 )
-def test_a_number_that_may_be_a_multiple_of_e(text, is_doubted, caplog):
+def test_a_number_that_may_be_a_multiple_of_e(text, is_doubted, recwarn):
     parse(text)
-    assert ("is read as the number" in caplog.text) == is_doubted
+    assert any("is read as the number" in str(w.message) for w in recwarn) == is_doubted
 
 
 def test_a_name_and_its_value_have_a_comma_between():

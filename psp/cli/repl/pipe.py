@@ -9,6 +9,7 @@ from typing import cast
 from psp.cli.repl.session import Session
 from psp.errors import PspError
 from psp.formats.files import decoded, marked_encoding
+from psp.runtime.messages import plain_warnings
 from psp.text.source import Source
 from psp.text.statements import OPERATORS, is_unfinished, opened_brackets, statements
 
@@ -26,7 +27,8 @@ def read_pipe(session: Session) -> bool:
                         "the statement before this line has already run; in a pipe, continue a "
                         "line by ending it with the operator"
                     )
-                session.execute(span)
+                with plain_warnings():
+                    session.execute(span)
             except PspError as error:
                 sys.stdout.flush()
                 print(f"psp: {error}", file=sys.stderr)

@@ -15,6 +15,7 @@ from psp.cli.repl.workspace import LAST
 from psp.errors import PspError
 from psp.formats.own.psp_text import Reader
 from psp.runtime import progress
+from psp.runtime.messages import plain_warnings
 from psp.storage.names import checked_name
 from psp.text.parser import position, syntax_tree
 from psp.text.source import Source, Span, TextError
@@ -33,7 +34,8 @@ class Session(Context):
     def run(self, text: Source | Span) -> None:
         for span in statements(text):
             if not self.finished:
-                self.execute(span)
+                with plain_warnings():
+                    self.execute(span)
 
     def execute(self, span: Span, tree: "Tree[Any] | None" = None) -> None:
         try:
@@ -56,7 +58,7 @@ class Session(Context):
                 raise span.error(f"there is no command {found[1]}; did you mean {command}?")
         if date := _CALENDAR_DATE_IN_AT.search(span.text):  # it would pass for a difference
             raise span.error(
-                f"at takes a Julian date; for {date[1]}, write {julian_date(date[1])}",
+                f"at takes a Julian date; for {date[1]}, write {julian_date(date[1], 'gregorian')}",
                 date.start(1),
             )
         return syntax_tree(span, "statement")

@@ -12,6 +12,7 @@ from psp.runtime.messages import warn
 from psp.text.parser import Node
 from psp.text.products import names_written
 from psp.text.scope import Definition
+from psp.text.slips import names_in
 from psp.theory import Theory
 
 # The keys of the time arguments that a series was loaded with or made from.
@@ -44,6 +45,18 @@ class Timings:
         self.sets[next(reversed(self.sets))] = Theory(
             {}, time=latest.time, arguments={**latest.arguments, **arguments}, notes=latest.notes
         )
+
+    def warn_of_partial_derivative(self, series: Series, name: str) -> None:
+        """Warn that a derivative by the time leaves out the motion of the angles."""
+        for timing in self.sets.values():
+            moving = [angle for angle in series.angles if angle in timing.arguments]
+            if moving and timing.time and timing.time[0] == name:
+                warn(
+                    f"this is the partial derivative, but {moving[0]} depends on {name} too; for "
+                    f"the rate, use total_derivative(f, {name}, 1, {moving[0]}, its rate, ...), "
+                    "or psp eval --rates"
+                )
+                return
 
     def common(self, series: list[tuple[Series, Origins]]) -> Theory:
         """One set for all these series."""
@@ -89,10 +102,6 @@ def names_used(node: Node, definitions: dict[str, Definition], inside_at: bool) 
             if function.lower() == "at" and not inside_at:
                 continue
         waiting += [(child, parameters) for child in children]
-
-
-def names_in(series: Series) -> set[str]:
-    return {*series.variables, *series.angles}
 
 
 def _timed(timing: Theory) -> set[str]:

@@ -6,14 +6,16 @@ from typing import Any
 from lark import Token, Tree
 
 from psp.algebra.series import Series
-from psp.algebra.truncation import NONE
+from psp.algebra.truncation import NONE, active
 from psp.cli.dates import check_not_calendar, warn_if_remote
-from psp.cli.repl.time_arguments import Origins, Timings, names_in, names_used
+from psp.cli.repl.time_arguments import Origins, Timings, names_used
 from psp.errors import PspError
 from psp.storage.names import checked_name
+from psp.text import slips
 from psp.text.expressions import series_of
 from psp.text.functions import FUNCTIONS
 from psp.text.parser import Node, position
+from psp.text.products import names_written
 from psp.text.scope import Definition, Scope
 from psp.text.source import Span
 from psp.theory import Theory
@@ -38,7 +40,14 @@ class Workspace:
 
     def value(self, node: Node, span: Span, family: str) -> Series:
         value_at = partial(self._value_at, node)
-        series = series_of(node, span, Scope(self.series, self.definitions, family, value_at))
+        check = self.timings.warn_of_partial_derivative
+        series = series_of(
+            node, span, Scope(self.series, self.definitions, family, value_at, check)
+        )
+        for bound in active().bounds:
+            if counted := [name for name, _ in bound.weights or ()]:
+                written = set(names_written(node))
+                slips.warn_of_absent(counted, [series], self.series.values(), written)
         self._evaluated = series, self._origins_in(node, inside_at=False)
         return series
 
@@ -93,7 +102,7 @@ class Workspace:
     def _origins_in(self, node: Node, inside_at: bool) -> Origins:
         """Those of the series that an expression is made from. A constant passes on none."""
         names = set(names_used(node, self.definitions, inside_at)) if self.timings.sets else set()
-        sources = [name for name in names & self.series.keys() if names_in(self.series[name])]
+        sources = [name for name in names & self.series.keys() if slips.names_in(self.series[name])]
         return Origins(key for name in sources for key in self.origins.get(name, ()))
 
     def _origins_of(self, series: Series, otherwise: Origins) -> Origins:

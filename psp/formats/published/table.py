@@ -15,6 +15,7 @@ from psp.formats.columns import (
 )
 from psp.formats.files import Input
 from psp.formats.lines import Line, lines_of
+from psp.runtime.messages import warn
 from psp.theory import UNNAMED, Theory
 
 _ROLES = ("coefficient", "sin", "cos", "function", "denominator", "imaginary", "skip", *NAMED_ROLES)
@@ -23,6 +24,8 @@ _HELP = (
     'for fixed widths add them, like "multiplier:D,l,F@3 cos@14"'
 )
 _NUMBER = r"[-+−]?[.,]?[0-9]"
+_PLAIN = rf"{_NUMBER}[-+.,0-9eEdD]*"
+_SEVERAL_NUMBERS = 3
 _FAILED = rf"(?i:[-+]?(?:nan[qs]?|inf|infinity)\b)|{SPREADSHEET_ERROR.pattern}"  # computations
 _WORD = rf"(?<![\w.#])(?!{_FAILED}|(?i:cos|sin)\b)[^\W\d_]{{2,}}\b"
 _QUOTED_ROW = re.compile(r'\s*(?:"[^"]*"[\s,;]*)+')
@@ -49,7 +52,11 @@ def read(content: Input) -> Theory:
             continue
         fields = _by_width(line, widths) if widths else _split(line.text, len(columns))
         if not terms.rows and _is_title(text, fields, columns):
+            if len(re.findall(rf"(?<![^\s,;]){_NUMBER}", text)) >= _SEVERAL_NUMBERS:
+                _warn_at(line, "these numbers are skipped as a title; if they are one, put # first")
             continue
+        if widths:
+            _check_signs(line, widths, columns)
         length = len(line.text.expandtabs())
         if line.is_unterminated and length < needed <= previous:
             raise line.error("the last line is too short: is the file cut off?", len(line.text))
@@ -63,7 +70,22 @@ def read(content: Input) -> Theory:
         terms.add(line, marks.pointed(line, [fields[number] for number in used]))
     if not terms.rows:
         raise PspError(f"{content.name} has no row of numbers")
+    if repeated := terms.first_repeated():
+        advice = "if they differ, describe the column that tells them apart"
+        _warn_at(repeated, f"an earlier row has the same term, and they are added; {advice}")
     return Theory({UNNAMED: terms.series()})
+
+
+def _warn_at(line: Line, cause: str) -> None:
+    warn(str(line.error(cause)).partition("\n")[0])
+
+
+def _check_signs(line: Line, widths: list[int], columns: list[Column]) -> None:
+    """Refuse widths that leave the minus sign of a number in the skipped column before it."""
+    text = line.text.expandtabs()
+    for end, before, after in zip(accumulate(widths), columns, columns[1:]):
+        if before.role == "skip" != after.role and re.match(r"[-−]\.?[0-9]", text[end - 1 :]):
+            raise line.error(f"the widths cut the minus sign off the {after}", end - 1)
 
 
 def _is_title(text: str, fields: list[str], columns: list[Column]) -> bool:
@@ -71,7 +93,15 @@ def _is_title(text: str, fields: list[str], columns: list[Column]) -> bool:
     if re.match(r'(?i)"?tab(le|\.)\s', text):
         return True
     skipped = sum(column.role == "skip" for column in columns)
+    # A row that was split at the wrong mark has too few fields, but still ends in its numbers.
+    last = text.split()[skipped - len(columns) :]
     words = len(re.findall(_WORD, text)) - skipped
+    if (
+        words <= 0
+        and len(last) == len(columns) - skipped > 1
+        and all(re.fullmatch(_PLAIN, word) for word in last)
+    ):
+        return False
     numbers = sum(bool(re.match(rf"\s*(?:{_NUMBER}|{_FAILED})", field)) for field in fields)
     if re.match(rf'"?(?:{_NUMBER}|{_FAILED})', text):
         return words > max(len(re.findall(rf"(?<![^\s,;]){_NUMBER}", text)), numbers, 1)

@@ -25,9 +25,13 @@ from psp.storage.coefficients.exact import digits_of
 from psp.storage.coefficients.squaring import by_squaring
 
 try:
+    import flint
     from flint import acb, arb, ctx, fmpq
 except ImportError:
     raise PspError("balls need python-flint: pip install 'poisson-series[precision]'") from None
+
+if tuple(map(int, flint.__version__.split(".")[:2])) < (0, 9):
+    raise PspError(f"balls need python-flint 0.9 or later, and {flint.__version__} is installed")
 
 _RADIUS_BITS = 30
 
@@ -43,10 +47,13 @@ def _product(a: Any, b: Any) -> Any:
 
 
 def _negative(ball: Any) -> Any:
-    """By parts, since python-flint's exact `neg` of a complex ball does not change its sign."""
+    """Negate without rounding. python-flint's exact `neg` does not always change the sign."""
     if isinstance(ball, acb):
         return acb(_negative(ball.real), _negative(ball.imag))
-    return ball.neg(exact=True)
+    if ball.bits() <= ctx.prec:
+        return -ball
+    with ctx.workprec(ball.bits()):
+        return -ball
 
 
 _times = np.frompyfunc(_product, 2, 1)
@@ -109,7 +116,14 @@ class Ball(PlainArray):
         if isinstance(number, Rational):
             numerator, denominator = int(number.numerator), int(number.denominator)
             return arb(numerator if denominator == 1 else fmpq(numerator, denominator))
-        return number if isinstance(number, arb) else arb(float(number))
+        if isinstance(number, arb):
+            return number
+        if isinstance(number, np.longdouble) and np.isfinite(number):
+            return arb(fmpq(*number.as_integer_ratio()))
+        if hasattr(number, "_mpf_") and number._mpf_[1]:  # mpmath and SymPy have longer floats.
+            is_negative, mantissa, exponent, _ = number._mpf_
+            return arb((-int(mantissa) if is_negative else int(mantissa), int(exponent)))
+        return arb(float(number))
 
     def scaled(self, factors: Integers | int) -> Self:
         return type(self)(_times(self.values, factors))

@@ -41,7 +41,7 @@ def _kind_of(number_type: type) -> Kind | None:
         return Double
     if issubclass(number_type, Complex | ComplexFraction):
         return ExactComplex if number_type is ComplexFraction else ComplexDouble
-    if number_type.__module__.startswith("flint") and number_type.__name__ in ("arb", "acb"):
+    if number_type.__name__ in ("arb", "acb") and str(number_type.__module__).startswith("flint"):
         return kind_in("ball", number_type.__name__ == "acb")
     return None
 
