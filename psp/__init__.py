@@ -12,7 +12,7 @@ The names in `__all__` are public, as are those of `psp.celestial`, `psp.cluster
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from psp.errors import PspError, PspWarning
+from psp.errors import PspError, PspWarning, TruncationWarning
 from psp.released import register_moved_modules
 
 if TYPE_CHECKING:
@@ -44,6 +44,7 @@ __all__ = [
     "SeriesBuilder",
     "Term",
     "Theory",
+    "TruncationWarning",
     "bracket",
     "change_coordinates",
     "cos",

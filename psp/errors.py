@@ -15,6 +15,12 @@ class PspWarning(UserWarning, PspError):
     __module__ = "psp"
 
 
+class TruncationWarning(PspWarning):
+    """An operation has lost order, so its result is incomplete within the active truncation."""
+
+    __module__ = "psp"
+
+
 def whole(value: object, what: str, least: int | None = None) -> int:
     if not isinstance(value, Integral) or (least is not None and int(value) < least):
         bound = "" if least is None else f", {least} or more"

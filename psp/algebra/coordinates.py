@@ -11,11 +11,14 @@ so that J = (x² + y²)/2 = iξη.
 from collections.abc import Iterable
 from fractions import Fraction
 
+from psp.algebra import completeness
+from psp.algebra.completeness import Known
 from psp.algebra.functions import Pair, checked_pairs, cos, sin, symbols
-from psp.algebra.series import Operand, Series, store_of, wrap
-from psp.algebra.truncation import untruncated
+from psp.algebra.series import Operand, Series, checked, known_of, store_of, wrap
+from psp.algebra.truncation import active, untruncated
 from psp.errors import PspError
 from psp.storage.coefficients.complex_fraction import ComplexFraction
+from psp.storage.stores.lists import ZERO
 from psp.storage.stores.making import constant
 
 _KINDS = ("cartesian", "action-angle", "complex")
@@ -41,7 +44,8 @@ def change_coordinates(
     sources, targets = checked_pairs(old), checked_pairs(new)
     if len(sources) != len(targets):
         raise PspError(f"there are {len(sources)} old pairs, but {len(targets)} new ones")
-    result = Series(series)
+    given = Series(series)
+    result = given.assume_complete()
     names = [*result.variables, *result.angles, *(n for pair in sources + targets for n in pair)]
     unused = max(names, key=len, default="") + "_"
     with untruncated():
@@ -75,7 +79,15 @@ def change_coordinates(
                 )
         family = store_of(result).kind.family
         result = result.subs(then).subs({unused: wrap(constant(2).in_family(family))})
-    return +result
+        models = {}
+        for (a, b), pair in zip(sources, targets):
+            u, v = symbols(pair)
+            model = v**_HALF if target == "action-angle" else u + v
+            models |= {b: model**2} if source == "action-angle" else {a: model, b: model}
+    # These values have the degrees and the names of the true ones, which is all that a tail needs.
+    values = {name: known_of(model) for name, model in models.items()}
+    tail = completeness.of_substitution(Known(ZERO, known_of(given).tail), values, {}, active())
+    return checked(wrap(store_of(result), active(), tail), known_of(given))
 
 
 def _in_units(kind: str, pair: tuple[Series, ...], two: Series) -> tuple[Series, Series]:

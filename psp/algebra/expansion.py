@@ -28,6 +28,7 @@ from psp.storage.stores.sums import total
 _AMPLITUDE_MARGIN = 1e-3
 _DOUBLE_PRECISION = 2.0**-52
 _MOST_POWERS = 20_000
+_LARGEST_LOG = 340  # The product of two such exponentials is still a double.
 
 
 def for_multiple(truncation: Truncation, factor: Store) -> Truncation:
@@ -92,16 +93,21 @@ def power_series(
         return
     _require_truncation(truncation, "a function of a series")
     is_small, inner = small_terms(small, truncation)
-    margin = 0.0
+    margin, gains = 0.0, [0.0]
     if not is_small.all():
-        _require_convergence(small.select(~is_small), truncation, radius)
+        large = small.select(~is_small)
+        _require_convergence(large, truncation, radius)
         margin = float(truncation.amplitude or 0) * _AMPLITUDE_MARGIN
-        inner = inner._replace(
-            amplitude=max(margin / _growth(small.select(is_small), inner), 1e-300)
-        )
+        gains = _gains(size(large), ratio, radius, margin)
+        growth = _growth(small.select(is_small), inner, gains[0] if radius < math.inf else 0)
     small, term = Truncation(inner.bounds).apply(small), ONE
     for n in count(1):
         yield term
+        if margin:
+            if n >= len(gains) and not is_small.any():
+                return
+            gain = math.exp(min(gains[min(n, len(gains) - 1)], _LARGEST_LOG))
+            inner = inner._replace(amplitude=max(margin / growth / gain, 1e-300))
         term = product(term, product(small, constant(ratio(n)), NONE), inner)
         if not len(term):
             return
@@ -111,15 +117,38 @@ def power_series(
             )
 
 
-def _growth(small: Store, truncation: Truncation) -> float:
-    """Return how much terms of small degree but large size can magnify a dropped term."""
-    if not len(small) or (norm := size(small)) <= 1:
+def _gains(norm: float, ratio: Callable[[int], Number], radius: float, rest: float) -> list[float]:
+    """Return for each power the logarithm of how much the later ones magnify an error in it.
+
+    The series of the norms bounds each power. The list ends where all that follows is below `rest`.
+    """
+    logs = [0.0]
+    for n in count(1):
+        if (step := abs(complex(ratio(n))) * norm) == 0:
+            break
+        logs.append(logs[-1] + math.log(step))
+        # From here on no step is larger, so a geometric series bounds what is left.
+        largest = max(step, norm / radius)
+        if n > 1 and largest < 1 and logs[-1] - math.log1p(-largest) < math.log(max(rest, 1e-300)):
+            break
+        if n > 2 * _MOST_POWERS:
+            raise PspError(f"the expansion would take over {_MOST_POWERS:,} powers")
+    sums = np.logaddexp.accumulate(logs[::-1])[::-1]
+    return list(sums - logs)
+
+
+def _growth(small: Store, truncation: Truncation, gain: float) -> float:
+    """Return how much terms of small degree can magnify a dropped term.
+
+    Each such factor brings its norm, and near a singularity also the logarithmic `gain`.
+    """
+    if not len(small):
         return 1.0
     factors = 0
     for bound in truncation.bounds:
         degrees, limit = bound.degrees_and_limit(small.monomials)
         factors += limit // int(degrees[degrees > 0].min()) if degrees.any() else 0
-    return math.exp(min(max(factors, 0) * math.log(norm), 400))
+    return math.exp(min(max(factors, 0) * max(math.log(size(small)) + gain, 0), _LARGEST_LOG))
 
 
 def _require_convergence(large: Store, truncation: Truncation, radius: float) -> None:

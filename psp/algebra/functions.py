@@ -3,10 +3,11 @@
 from collections.abc import Iterable
 from fractions import Fraction
 
-from psp.algebra import derivative, elementary
-from psp.algebra.series import Operand, Series, store_of, wrap
-from psp.algebra.trigonometry import argument_of, cos_or_sin
-from psp.algebra.truncation import active
+from psp.algebra import completeness, derivative, elementary
+from psp.algebra.completeness import Known
+from psp.algebra.series import Operand, Series, checked, known_of, product_of, wrap
+from psp.algebra.trigonometry import argument_of, cos_or_sin, warn_of_expanded_angle
+from psp.algebra.truncation import NONE, active
 from psp.errors import PspError
 from psp.storage.names import checked_name, name_list
 from psp.storage.stores.making import single_term
@@ -46,7 +47,14 @@ def sin(argument: Operand) -> Series:
 
 
 def _harmonic(is_sine: bool, argument: Operand) -> Series:
-    return wrap(cos_or_sin(is_sine, argument_of(store_of(argument), active()), active()))
+    (store, tail), rule = known_of(argument), active()
+    parts = argument_of(store, rule, tail)
+    result = cos_or_sin(is_sine, parts, rule)
+    if len(parts.small):
+        warn_of_expanded_angle(parts.small, rule)
+    elif not tail:
+        return wrap(result)
+    return wrap(result, NONE, completeness.of_function(parts.small, tail, rule))
 
 
 def exp(series: Operand) -> Series:
@@ -57,12 +65,19 @@ def exp(series: Operand) -> Series:
     ...     exp(psp.parse("x"))
     1 + x + 1/2*x^2
     """
-    return wrap(elementary.exp(store_of(series), active()))
+    store, tail = known_of(series)
+    return wrap(
+        elementary.exp(store, active()), NONE, completeness.of_function(store, tail, active())
+    )
 
 
 def log(series: Operand) -> Series:
     """The natural logarithm of a constant plus a small series."""
-    return wrap(elementary.log(store_of(series), active()))
+    store, tail = f = known_of(series)
+    completeness.require_terms(f, "the argument of this logarithm")
+    return wrap(
+        elementary.log(store, active()), NONE, completeness.of_function(store, tail, active())
+    )
 
 
 def sqrt(series: Operand) -> Series:
@@ -87,8 +102,9 @@ def lagrange_inversion(shift: Operand, name: str | Series, of: Operand | None = 
     M + e*sin(M) + 1/2*e^2*sin(2*M)
     """
     name = checked_name(name)
-    function = store_of(symbols(name)[0] if of is None else of)
-    return wrap(elementary.lagrange_inversion(store_of(shift), name, function, active()))
+    f, g = known_of(symbols(name)[0] if of is None else of), known_of(shift)
+    store = elementary.lagrange_inversion(g.store, name, f.store, active())
+    return checked(wrap(store, NONE, completeness.of_inversion(g, name, f, active())), f, g)
 
 
 def bracket(f: Operand, g: Operand, pairs: Iterable[Pair]) -> Series:
@@ -100,7 +116,17 @@ def bracket(f: Operand, g: Operand, pairs: Iterable[Pair]) -> Series:
     >>> bracket(J * sin(phi), J**2, pairs=[("phi", "J")])
     2*J^2*cos(phi)
     """
-    return wrap(derivative.bracket(store_of(f), store_of(g), checked_pairs(pairs), active()))
+    left, right, names = known_of(f), known_of(g), checked_pairs(pairs)
+    stores = derivative.bracket_factors(left.store, right.store, names)
+    variables = [order for q, p in names for order in ((q, p), (p, q))]
+    factors = [
+        (
+            Known(a, completeness.of_derivative(left.tail, x)),
+            Known(b, completeness.of_derivative(right.tail, y)),
+        )
+        for (a, b), (x, y) in zip(stores, variables)
+    ]
+    return product_of(factors, left, right)
 
 
 def checked_pairs(pairs: Iterable[Pair]) -> list[tuple[str, str]]:

@@ -12,12 +12,14 @@ from typing import Any, Literal, NoReturn, TypeAlias, Union
 
 import numpy as np
 
-from psp.algebra import derivative, integral, selection, substitution
+from psp.algebra import completeness, integral, lost_order, selection, substitution, tails
 from psp.algebra.arrays import Arrays, arrays_of, store_of_arrays
+from psp.algebra.completeness import Known
 from psp.algebra.evaluation import evaluate
 from psp.algebra.integral import FlowIntegral
 from psp.algebra.power import power, quotient
-from psp.algebra.product.choice import product
+from psp.algebra.product.choice import product, sum_of_products
+from psp.algebra.tails import Region, Tail
 from psp.algebra.truncation import NONE, Amount, Truncation, active, described, weights_of
 from psp.algebra.validation import by_name, checked_mapping, entry, real_number
 from psp.errors import PspError, whole
@@ -30,7 +32,7 @@ from psp.storage.coefficients.complex_fraction import ComplexFraction
 from psp.storage.degrees import orders_of
 from psp.storage.names import Symbolic, checked_name, name_list
 from psp.storage.stores.base import Store
-from psp.storage.stores.making import constant, settled
+from psp.storage.stores.making import constant, settled, single_term
 from psp.storage.stores.sums import total
 from psp.storage.terms import Term, terms_of
 
@@ -59,11 +61,11 @@ class Series(Symbolic):
     1 + 1/2*e^2 + 2*e*cos(M) + 1/2*e^2*cos(2*M)
     """
 
-    __slots__ = ("_store",)
+    __slots__ = ("_store", "_tail")
     __array_ufunc__ = None  # A NumPy scalar on the left then leaves the operation to us.
 
     def __init__(self, value: Operand = 0) -> None:
-        self._store = store_of(value)
+        self._store, self._tail = known_of(value)
 
     @staticmethod
     def from_arrays(
@@ -144,24 +146,26 @@ class Series(Symbolic):
             )
         store = self._store
         if target.is_exact:  # A complex series stays complex.
-            return wrap(store.in_family("exact"), active())
-        return wrap(store.in_kind(target), active())
+            return wrap(store.in_family("exact"), active(), self._tail)
+        return wrap(store.in_kind(target), active(), self._tail)
 
     @property
     def real(self) -> "Series":
         """The series of the real parts of the coefficients."""
-        return wrap(self._store.parts()[0], active())
+        return wrap(self._store.parts()[0], active(), self._tail)
 
     @property
     def imag(self) -> "Series":
         """The series of the imaginary parts of the coefficients."""
-        return wrap(self._store.parts()[1], active())
+        return wrap(self._store.parts()[1], active(), self._tail)
 
     def conjugate(self) -> "Series":
         """With the conjugate of every coefficient; the names count as real."""
         real, imaginary = self._store.parts()
         return wrap(
-            total([real, product(imaginary, constant(ComplexFraction(0, -1)), NONE)]), active()
+            total([real, product(imaginary, constant(ComplexFraction(0, -1)), NONE)]),
+            active(),
+            self._tail,
         )
 
     def evaluate(self, point: Mapping[str, Any] | None = None, /, **values: Any) -> Any:
@@ -192,22 +196,23 @@ class Series(Symbolic):
     # Arithmetic
 
     def __pos__(self) -> "Series":
-        return wrap(self._store, active())
+        return wrap(self._store, active(), self._tail)
 
     def __neg__(self) -> "Series":
-        return wrap(self._store.negated(), active())
+        return wrap(self._store.negated(), active(), self._tail)
 
     def __add__(self, other: Operand) -> "Series":
         if not is_operand(other):
             return NotImplemented
-        return wrap(total([self._store, _store_beside(self._store, other)]), active())
+        return sum_of([known_of(self), _beside(self, other)], active())
 
     __radd__ = __add__
 
     def __sub__(self, other: Operand) -> "Series":
         if not is_operand(other):
             return NotImplemented
-        return wrap(total([self._store, _store_beside(self._store, other).negated()]), active())
+        store, tail = _beside(self, other)
+        return sum_of([known_of(self), Known(store.negated(), tail)], active())
 
     def __rsub__(self, other: Operand) -> "Series":
         return Series(other) - self if is_operand(other) else NotImplemented
@@ -215,24 +220,28 @@ class Series(Symbolic):
     def __mul__(self, other: Operand) -> "Series":
         if not is_operand(other):
             return NotImplemented
-        return wrap(product(self._store, _store_beside(self._store, other), active()))
+        return product_of([(known_of(self), _beside(self, other))])
 
     __rmul__ = __mul__
 
     def __truediv__(self, other: Operand) -> "Series":
         if not is_operand(other):
             return NotImplemented
-        return wrap(quotient(self._store, _store_beside(self._store, other), active()))
+        return _quotient(known_of(self), _beside(self, other))
 
     def __rtruediv__(self, other: Operand) -> "Series":
         if not is_operand(other):
             return NotImplemented
-        return wrap(quotient(_store_beside(self._store, other), self._store, active()))
+        return _quotient(_beside(self, other), known_of(self))
 
     def __pow__(self, exponent: Operand) -> "Series":
         if not is_operand(exponent):
             return NotImplemented
-        return wrap(power(self._store, exponent_of(exponent), active()))
+        base, number, rule = known_of(self), exponent_of(exponent), active()
+        if not len(self) and number < 0:
+            completeness.require_terms(base, "the base of this power")
+        store = power(self._store, number, rule)
+        return checked(wrap(store, NONE, completeness.of_power(base, number, rule)), base)
 
     def __xor__(self, exponent: object) -> NoReturn:
         raise TypeError("in Python a power is written f**2; only text for psp.parse has f^2")
@@ -246,7 +255,8 @@ class Series(Symbolic):
         >>> psp.parse("t*cos(t)").diff("t")
         cos(t) - t*sin(t)
         """
-        return wrap(derivative.derivative(self._store, checked_name(name)), active())
+        store, tail = (f := known_of(self)).diff(checked_name(name))
+        return checked(wrap(store, active(), tail), f)
 
     def total_derivative(self, rates: Mapping[Any, Any] | None = None, /, **more: Any) -> "Series":
         """The derivative in time, given the rates of some names; the others are constant.
@@ -255,8 +265,8 @@ class Series(Symbolic):
         >>> psp.parse("e*sin(M)").total_derivative({"M": psp.parse("n"), "e": 2})
         e*n*cos(M) + 2*sin(M)
         """
-        stores = {name: store_of(rate) for name, rate in by_name(rates, more).items()}
-        return wrap(derivative.total_derivative(self._store, stores, active()))
+        f, known = known_of(self), {x: known_of(rate) for x, rate in by_name(rates, more).items()}
+        return product_of([(f.diff(x), rate) for x, rate in known.items()], f, *known.values())
 
     def integrate(self, name: Name) -> "Series":
         """An antiderivative, with no constant added. Secular terms stay.
@@ -265,7 +275,9 @@ class Series(Symbolic):
         >>> psp.parse("1 + t*cos(t)").integrate("t")
         t + cos(t) + t*sin(t)
         """
-        return wrap(integral.integral(self._store, checked_name(name)), active())
+        f, name = known_of(self), checked_name(name)
+        tail = completeness.of_integral(f, name)
+        return checked(wrap(integral.integral(self._store, name), active(), tail), f)
 
     def integrate_flow(
         self, frequencies: Mapping[Any, Any], *, resonance: float = 0, small: float | None = None
@@ -291,7 +303,9 @@ class Series(Symbolic):
         resonance = real_number(resonance, "resonance")
         small = None if small is None else real_number(small, "small")
         solution, resonant, divisors = integral.along_flow(self._store, numbers, resonance, small)
-        return FlowIntegral(wrap(solution, active()), wrap(resonant, active()), divisors)
+        return FlowIntegral(
+            wrap(solution, active(), self._tail), wrap(resonant, active(), self._tail), divisors
+        )
 
     def average(self, *angles: Names) -> "Series":
         """The mean over a full turn of these angles, or of all angles if none is named.
@@ -300,11 +314,11 @@ class Series(Symbolic):
         >>> psp.parse("cos(2*x - 2*p)*cos(2*x)").average("x")
         1/2*cos(2*p)
         """
-        return wrap(self._store.select(~self._periodic(angles)), active())
+        return wrap(self._store.select(~self._periodic(angles)), active(), self._tail)
 
     def periodic(self, *angles: Names) -> "Series":
         """What is left without the `average`."""
-        return wrap(self._store.select(self._periodic(angles)), active())
+        return wrap(self._store.select(self._periodic(angles)), active(), self._tail)
 
     def _periodic(self, angles: tuple[Names, ...]) -> Mask:
         names = name_list(*angles) if angles else self._store.angles
@@ -323,21 +337,23 @@ class Series(Symbolic):
         >>> psp.cos(2 * M).subs({"cos(M)": x, "sin(M)": y})
         -y^2 + x^2
         """
-        stores: dict[str, Store] = {}
-        functions: dict[str, dict[str, Store]] = {}
+        known: dict[str, Known] = {}
+        functions: dict[str, dict[str, Known]] = {}
         for key, value in {**checked_mapping(values), **more}.items():
             if not (key.angles if isinstance(key, Series) else "(" in str(key)):
-                stores[checked_name(key)] = store_of(value)
+                known[checked_name(key)] = known_of(value)
                 continue
             ((coefficient, exponents, multipliers, function),) = terms_of(_term_of(key), "harmonic")
             if coefficient != 1 or exponents or list(multipliers.values()) != [1]:
                 raise PspError(f"only a name, or cos or sin of one, can be replaced, not {key}")
-            functions.setdefault(next(iter(multipliers)), {})[function] = store_of(value)
+            functions.setdefault(next(iter(multipliers)), {})[function] = known_of(value)
         for name, pair in functions.items():
-            if len(pair) < 2 or name in stores:
+            if len(pair) < 2 or name in known:
                 raise PspError(f"replace cos({name}) and sin({name}) together, or else {name}")
         pairs = {name: (pair["cos"], pair["sin"]) for name, pair in functions.items()}
-        return wrap(substitution.substituted(self._store, stores, pairs, active()))
+        store, tail = substitution.substituted(f := known_of(self), known, pairs, active())
+        operands = [*known.values(), *(part for pair in pairs.values() for part in pair)]
+        return checked(wrap(store, NONE, tail), f, *operands)
 
     def taylor(self, *angles: Names) -> "Series":
         """Replace the harmonics of these angles, or of all, by their Taylor series.
@@ -348,7 +364,9 @@ class Series(Symbolic):
         1/2*x^2 - 1/24*x^4
         """
         names = name_list(*angles) if angles else self._store.angles
-        return wrap(substitution.taylor(self._store, names, active()))
+        inside = {x: Known(single_term(1, {x: 1})) for x in names if x in self.angles}
+        tail = completeness.of_substitution(known_of(self), {}, inside, active())
+        return wrap(substitution.taylor(self._store, names, active()), NONE, tail)
 
     def rename(self, names: Mapping[Any, Any] | None = None, /, **more: Name) -> "Series":
         """With other names for variables and angles, all at once.
@@ -358,7 +376,9 @@ class Series(Symbolic):
         -e*sin(a - b)
         """
         new = {old: checked_name(name) for old, name in by_name(names, more).items()}
-        return wrap(substitution.renamed(self._store, new), active())
+        values = {old: Known(single_term(1, {name: 1})) for old, name in new.items() if self._tail}
+        tail = completeness.of_substitution(known_of(self), values, {}, NONE)
+        return wrap(substitution.renamed(self._store, new), active(), tail)
 
     # Choosing terms, and measuring
 
@@ -372,7 +392,12 @@ class Series(Symbolic):
         >>> psp.parse("1 - e*cos(M)").coefficient("e*cos(M)")
         Fraction(-1, 1)
         """
-        return selection.coefficient(self._store, _term_of(term))
+        wanted = _term_of(term)
+        if self._tail:
+            checked(
+                wrap(wanted, NONE, completeness.of_coefficient(self._tail, wanted)), known_of(self)
+            )
+        return selection.coefficient(self._store, wanted)
 
     def polynomial_of(self, harmonic: Any) -> "Series":
         """The polynomial that multiplies one harmonic, given as text or as a series.
@@ -384,7 +409,7 @@ class Series(Symbolic):
         wanted = _term_of(harmonic)
         if wanted.variables:
             raise PspError(f"expected a cosine, a sine or 1, not {harmonic}")
-        return self._over(self._store.polynomial_of(wanted.term(0).harmonic), wanted)
+        return self._over(self._store.polynomial_of(wanted.term(0).harmonic), wanted, self._tail)
 
     def fourier_series_of(self, monomial: Any) -> "Series":
         """The Fourier series that multiplies one monomial, given as text or as a series.
@@ -396,10 +421,13 @@ class Series(Symbolic):
         wanted = _term_of(monomial)
         if wanted.angles:
             raise PspError(f"expected a monomial, not {monomial}")
-        return self._over(selection.fourier_series_of(self._store, wanted.monomials), wanted)
+        store = selection.fourier_series_of(self._store, wanted.monomials)
+        return self._over(store, wanted, completeness.of_coefficient(self._tail, wanted))
 
-    def _over(self, store: Store, term: Store) -> "Series":
-        return wrap(store.over_number(term.term(0).coefficient), active())
+    def _over(self, store: Store, term: Store, tail: Tail) -> "Series":
+        return checked(
+            wrap(store.over_number(term.term(0).coefficient), active(), tail), known_of(self)
+        )
 
     def truncate(
         self,
@@ -421,7 +449,7 @@ class Series(Symbolic):
         1 + 2*y + 2*x + x^2
         """
         rule = described(degree, variables, weights, harmonic, amplitude)
-        return wrap(self._store, rule.within(active()))
+        return wrap(self._store, rule.within(active()), self._tail)
 
     def homogeneous(
         self, degree: Amount, variables: Variables = None, weights: Weights = None
@@ -433,7 +461,42 @@ class Series(Symbolic):
         3*x^2 + 3*x^2*y
         """
         wanted, counted = entry(degree, "the degree"), weights_of(variables, weights)
-        return wrap(self._store.within_degrees(counted, wanted, wanted), active())
+        tail = completeness.of_selection(self._tail, counted, wanted)
+        return wrap(self._store.within_degrees(counted, wanted, wanted), active(), tail)
+
+    def complete_through(
+        self, variables: Variables = None, weights: Weights = None
+    ) -> int | Fraction | float:
+        """Return the degree through which no truncation has changed the series.
+
+        The degree is counted as in `truncate`. It is infinite for an exact series, and -1 if the
+        series was truncated only in other variables.
+
+        >>> import psp
+        >>> with psp.truncation(degree=3):
+        ...     f = 1 / psp.parse("1 - e")
+        >>> f.complete_through(), f.diff("e").complete_through()
+        (3, 2)
+        """
+        degree = tails.order(self._tail, weights_of(variables, weights))
+        if self._tail and degree == math.inf:
+            return -1
+        return degree if isinstance(degree, float) else entry(degree, "the degree")
+
+    def assume_complete(
+        self, degree: Amount | None = None, variables: Variables = None, weights: Weights = None
+    ) -> "Series":
+        """Return the same terms, declared exact, or else complete through a degree and no further.
+
+        >>> import psp
+        >>> psp.parse("1 + e + e^2").assume_complete(2, "e").complete_through("e")
+        2
+        """
+        regions = []
+        for bound in described(degree, variables, weights).bounds:
+            counted = frozenset(name for name, _ in bound.weights or ())
+            regions.append(Region(*bound, counted).with_names(self._store, *self._tail))
+        return wrap(self._store, NONE, tuple(regions))
 
     def degrees(self, variables: Variables = None, weights: Weights = None) -> list[int | Fraction]:
         """The degrees of the terms, counted as in `truncate`: each once, ascending.
@@ -462,7 +525,7 @@ class Series(Symbolic):
         >>> f.filter(lambda t: (t.exponent("e") == t.multiplier("M")) & (t.coefficient > 1))
         3*e*cos(M) + 3/2*e^2*cos(2*M)
         """
-        return wrap(selection.filtered(self._store, predicate), active())
+        return wrap(selection.filtered(self._store, predicate), active(), self._tail)
 
     def scale_terms(
         self, factors: Callable[[selection.TermColumns], Any], *, exact: bool = False
@@ -477,7 +540,7 @@ class Series(Symbolic):
         >>> psp.parse("cos(3*M)").scale_terms(lambda t: 1 / t.multiplier("M"), exact=True)
         1/3*cos(3*M)
         """
-        return wrap(selection.scaled(self._store, factors, exact), active())
+        return wrap(selection.scaled(self._store, factors, exact), active(), self._tail)
 
     def largest(self, count: int) -> "Series":
         """So many terms, those with the largest absolute coefficients.
@@ -487,7 +550,7 @@ class Series(Symbolic):
         10*x^2 - 10*x^3
         """
         count = whole(count, "the number of terms", 0)
-        return wrap(selection.largest(self._store, count), active())
+        return wrap(selection.largest(self._store, count), active(), self._tail)
 
     def norm(self, radii: Mapping[Any, Any] | None = None, width: float = 0) -> Number:
         """The sum of the absolute coefficients, each times Π radius^exponent · exp(width·order).
@@ -512,7 +575,7 @@ class Series(Symbolic):
         >>> psp.parse("0.1*x + 0.2*x").isclose(psp.parse("3/10*x"))
         True
         """
-        stores = [self._store, _store_beside(self._store, other)]
+        stores = [self._store, _beside(self, other).store]
         stores.append(total([stores[0], stores[1].negated()]))
         norms = (selection.norm(store, {}, 0) for store in stores)
         *sizes, difference = (x if isinstance(x, Fraction) else Fraction(float(x)) for x in norms)
@@ -555,9 +618,13 @@ class Series(Symbolic):
         return f"$\\displaystyle {latex.shortened(self._store)}$"
 
     def __reduce__(self) -> tuple[Any, ...]:
+        state = tails.as_text(self._tail) or None
         if self._store.kind.encloses:  # The balls of python-flint cannot be pickled.
-            return _read_text, (str(self),)
-        return Series.from_arrays, tuple(self.to_arrays())
+            return _read_text, (str(self),), state
+        return Series.from_arrays, tuple(self.to_arrays()), state
+
+    def __setstate__(self, state: list[Any]) -> None:
+        self._tail = tails.from_text(state)
 
     def _name(self) -> str | None:
         if not self._store.is_monomial or not self._store.kind.is_exact:
@@ -567,11 +634,53 @@ class Series(Symbolic):
         return next(iter(exponents)) if is_name else None
 
 
-def wrap(store: Store, truncation: Truncation = NONE) -> Series:
+def wrap(store: Store, truncation: Truncation = NONE, tail: Tail = ()) -> Series:
     """Return the series of the terms that a truncation keeps. Every result leaves through here."""
     series = object.__new__(Series)
     series._store = settled(store if truncation is NONE else truncation.apply(store))
+    series._tail = completeness.of_cut(store, tail, truncation) if truncation.bounds else tail
     return series
+
+
+def checked(result: Series, *operands: Known) -> Series:
+    """Return a result, with a warning if it has lost order within the active truncation."""
+    if result._tail and lost_order.is_called_by_user():
+        lost_order.warn_of_loss(result._tail, [f.tail for f in operands], active())
+    return result
+
+
+def sum_of(summands: list[Known], truncation: Truncation) -> Series:
+    """Return the truncation of a sum."""
+    regions = [region for _, tail in summands for region in tail]
+    return wrap(
+        total([f.store for f in summands]), truncation, tails.joined(regions) if regions else ()
+    )
+
+
+def product_of(factors: list[tuple[Known, Known]], *operands: Known) -> Series:
+    """Return a sum of products, under the active truncation. Its factors come from `operands`."""
+    rule = active()
+    if len(factors) == 1:
+        ((f, g),) = factors
+        store = product(f.store, g.store, rule)
+        if not (rule.bounds or f.tail or g.tail):
+            return wrap(store)
+    else:
+        store = sum_of_products([(f.store, g.store) for f, g in factors], rule)
+    result = wrap(store, NONE, completeness.of_products(factors, rule))
+    return checked(result, *(operands or (f for pair in factors for f in pair)))
+
+
+def _quotient(dividend: Known, divisor: Known) -> Series:
+    completeness.require_terms(divisor, "the divisor")
+    store = quotient(dividend.store, divisor.store, active())
+    tail = completeness.of_quotient(dividend, divisor, active())
+    return checked(wrap(store, NONE, tail), dividend, divisor)
+
+
+def known_of(value: object) -> Known:
+    """Return the store and the tail of a series or a number."""
+    return Known(value._store, value._tail) if isinstance(value, Series) else Known(store_of(value))
 
 
 def is_operand(value: object) -> bool:
@@ -590,13 +699,14 @@ def store_of(value: object) -> Store:
     return constant(value)
 
 
-def _store_beside(store: Store, operand: object) -> Store:
-    """Return the store of a second operand. Beside balls, a long float must not be rounded."""
+def _beside(series: Series, operand: object) -> Known:
+    """Return a second operand. Beside balls, a long float must not be rounded."""
     if isinstance(operand, Series):
-        return operand._store
-    if store.kind.encloses and (kind := kinds.kind_of(type(operand))) and kind.rounds:
-        return constant(kinds.kind_in(store.kind.family, kind.is_complex).cast(operand))
-    return store_of(operand)
+        return Known(operand._store, operand._tail)
+    own = series._store.kind
+    if own.encloses and (kind := kinds.kind_of(type(operand))) and kind.rounds:
+        return Known(constant(kinds.kind_in(own.family, kind.is_complex).cast(operand)))
+    return Known(store_of(operand))
 
 
 def number_of(value: object, what: str) -> Number:

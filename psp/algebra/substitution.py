@@ -8,10 +8,12 @@ stand-in remains it counts with the lowest degree of its replacement, so truncat
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import reduce
+from itertools import chain
 
 import numpy as np
 
-from psp.algebra import expansion
+from psp.algebra import completeness, expansion
+from psp.algebra.completeness import Known
 from psp.algebra.linear_change import exchanges
 from psp.algebra.power import in_family_of, power
 from psp.algebra.product.choice import product, sum_of_products
@@ -22,6 +24,7 @@ from psp.kernels.arrays import Integers
 from psp.kernels.codes import stable_order
 from psp.storage.coefficients import kinds
 from psp.storage.coefficients.base import Number
+from psp.storage.coefficients.complex_fraction import ComplexFraction
 from psp.storage.names import in_natural_order
 from psp.storage.nodes import (
     Nodes,
@@ -34,7 +37,8 @@ from psp.storage.nodes import (
 )
 from psp.storage.stores.base import Store
 from psp.storage.stores.lists import ZERO
-from psp.storage.stores.making import ONE, single_term
+from psp.storage.stores.making import ONE, constant, single_term
+from psp.storage.stores.sums import total
 
 CosAndSin = tuple[Store, Store]
 
@@ -44,21 +48,39 @@ _LEAST_AMPLITUDE = 1e-280
 
 
 def substituted(
-    store: Store,
-    values: Mapping[str, Store],
-    harmonics: Mapping[str, CosAndSin],
+    f: Known,
+    known: Mapping[str, Known],
+    pairs: Mapping[str, tuple[Known, Known]],
     truncation: Truncation,
-) -> Store:
+) -> Known:
     """Replace names by values, as variables and as angles; and cos φ and sin φ by pairs."""
-    values = {name: in_family_of(value, store) for name, value in values.items()}
+    store = f.store
+    values = {name: in_family_of(value.store, store) for name, value in known.items()}
     for name, value in values.items():
         if not len(value) and store.monomials.row(name).min(initial=0) < 0:
+            completeness.require_terms(known[name], f"the value of {name}")
             raise PspError("division by zero")
     angles = store.harmonics.names
-    arguments = {n: argument_of(value, truncation) for n, value in values.items() if n in angles}
+    arguments = {
+        n: argument_of(value, truncation, known[n].tail)
+        for n, value in values.items()
+        if n in angles
+    }
     variables = {n: without_pi(value) for n, value in values.items() if n in store.monomials.names}
-    harmonics = {n: (without_pi(cos), without_pi(sin)) for n, (cos, sin) in harmonics.items()}
-    return _substituted(store, variables, arguments, harmonics, truncation)
+    harmonics = {
+        n: (without_pi(cos.store), without_pi(sin.store)) for n, (cos, sin) in pairs.items()
+    }
+    result = _substituted(store, variables, arguments, harmonics, truncation)
+    if not (
+        truncation.bounds or f.tail or any(v.tail for v in chain(known.values(), *pairs.values()))
+    ):
+        return Known(result)
+    inside = {n: Known(argument.small, known[n].tail) for n, argument in arguments.items()}
+    for name, (cos, sin) in pairs.items():
+        if name in angles:  # The two tails and both sets of terms enter through one angle.
+            apart = product(sin.store, constant(ComplexFraction(0, 1)), NONE)
+            inside[name] = Known(total([cos.store, apart]), cos.tail + sin.tail)
+    return Known(result, completeness.of_substitution(f, known, inside, truncation))
 
 
 def taylor(store: Store, angles: Sequence[str], truncation: Truncation) -> Store:

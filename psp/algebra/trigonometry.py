@@ -1,5 +1,6 @@
 """The cosine and sine of an integer combination of names, plus a phase, plus a small series."""
 
+from collections import Counter
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import NamedTuple
@@ -8,10 +9,12 @@ import numpy as np
 
 from psp.algebra import expansion, scalars
 from psp.algebra.product.choice import product, sum_of_products
+from psp.algebra.tails import Tail
 from psp.algebra.truncation import NONE, Truncation
 from psp.errors import PspError
 from psp.kernels.arrays import Integers, column_sums
 from psp.printing.canonical import brief
+from psp.runtime.messages import warn
 from psp.storage.coefficients import kinds
 from psp.storage.coefficients.base import Number
 from psp.storage.degrees import orders_of
@@ -22,6 +25,7 @@ from psp.storage.stores.making import constant, single_term
 from psp.storage.stores.sums import total
 from psp.storage.terms import Term, store_of_terms, terms_of
 
+_LONGEST_ARGUMENT = 8  # A longer one was computed, and holds no slip of the pen.
 _QUARTER_TURNS = (1, 0), (0, 1), (-1, 0), (0, -1)  # their cosine and sine
 
 
@@ -52,13 +56,14 @@ class Argument(NamedTuple):
         return Argument(multipliers, k * self.radians, k * self.half_turns, small)
 
 
-def argument_of(store: Store, truncation: Truncation) -> Argument:
+def argument_of(store: Store, truncation: Truncation, tail: Tail = ()) -> Argument:
     """Take a series apart as an argument. The variable `pi` comes from the parser.
 
     A name with an integer multiplier is an angle. But beside a small series it belongs to that
     series, if the truncation lists it or it has a degree and is a variable of that series too.
+    The `tail` of the argument counts as a part of that series.
     """
-    if (plain := _integer_combination(store)) is not None:
+    if not tail and (plain := _integer_combination(store)) is not None:
         return Argument(plain)
     is_linear = _sizes(store) < 2
     rest = [without_pi(store.select(~is_linear))]
@@ -77,12 +82,35 @@ def argument_of(store: Store, truncation: Truncation) -> Argument:
                 f"multipliers are integers, but the argument has {brief(store_of_terms([term]))}"
             )
     small = total(rest)
-    if len(small):
+    if len(small) or tail:
         for name in list(multipliers):
-            is_variable = name in small.monomials.names
+            is_variable = name in small.variables or any(name in r.variables for r in tail)
             if any(b.weight(name) > 0 and (b.weights or is_variable) for b in truncation.bounds):
                 small = total([small, single_term(multipliers.pop(name), {name: 1})])
     return Argument(multipliers, phases[None], phases[PI], small)
+
+
+def warn_of_expanded_angle(small: Store, truncation: Truncation) -> None:
+    """Warn of a term such as 2.5*t or n*t, which is small only since every name has a degree."""
+    listed = {name for bound in truncation.bounds for name, _ in bound.weights or ()}
+    if len(small) > _LONGEST_ARGUMENT or all(bound.weights for bound in truncation.bounds):
+        return
+    terms = list(terms_of(small, "harmonic"))
+    uses = Counter(name for term in terms for name in term.exponents)
+    for term in terms:
+        is_linear = set(term.exponents.values()) == {1} and not term.multipliers
+        is_whole = len(term.exponents) == 1 and _whole(term.coefficient) is not None
+        if (
+            is_linear
+            and not is_whole
+            and all(uses[x] == 1 and x not in listed for x in term.exponents)
+        ):
+            text, names = brief(store_of_terms([term])), " ".join(term.exponents)
+            warn(
+                f"{text} is taken as small, and expanded in its Taylor series; if it is an angle, "
+                f"give it a name of its own, as in cos(u); if not, truncate in {names} by name"
+            )
+            return
 
 
 def _integer_combination(store: Store) -> dict[str, int] | None:

@@ -100,42 +100,37 @@ _active: ContextVar[tuple[Truncation, ...]] = ContextVar("truncation", default=(
 
 
 class _Block(ContextDecorator):
-    """A `with` block. It keeps no state, so it can be entered again, and by several threads."""
+    """A `with` block. It can be entered again, and by several threads.
 
-    def __init__(self, change: Callable[[Truncation], Truncation]) -> None:
-        self._change = change
+    One that a user `must_use` warns if it is dropped unused, since making it changes nothing.
+    """
+
+    _must_use = False  # Released pickles lack this attribute.
+
+    def __init__(self, change: Callable[[Truncation], Truncation], must_use: bool = False) -> None:
+        self._change, self._must_use = change, must_use
 
     def __enter__(self) -> None:
+        self._must_use = False
         _active.set((*_active.get(), self._change(active())))
 
     def __exit__(self, *exception: object) -> None:
         _active.set(_active.get()[:-1] or (NONE,))
 
-
-class _UsersBlock(_Block):
-    """A block that warns if it is dropped unused, since making one changes nothing."""
-
-    _ADVICE = "takes effect only in a block: write `with psp.truncation(...):`"
-    _is_used = False
-
-    def __enter__(self) -> None:
-        self._is_used = True
-        super().__enter__()
-
     def __call__(self, function: Any) -> Any:
-        self._is_used = True
+        self._must_use = False
         return super().__call__(function)
 
     def __getstate__(self) -> object:
-        self._is_used = True  # A copy may be used in its place.
+        self._must_use = False  # A copy may be used in its place.
         return self.__dict__
 
     def __repr__(self) -> str:
-        return f"<a truncation, which {self._ADVICE}>"
+        return "<a truncation, which takes effect only in a `with` block>"
 
     def __del__(self) -> None:
-        if not self._is_used and not sys.is_finalizing():
-            warn(f"this truncation was never used; it {self._ADVICE}")
+        if self._must_use and not sys.is_finalizing():
+            warn("this truncation was never used: write `with psp.truncation(...):`")
 
 
 def active() -> Truncation:
@@ -167,7 +162,7 @@ def truncation(
     ...     print((x + y) ** 3)
     y^3 + 3*x*y^2
     """
-    return _UsersBlock(described(degree, variables, weights, harmonic, amplitude).within)
+    return _Block(described(degree, variables, weights, harmonic, amplitude).within, must_use=True)
 
 
 def untruncated() -> AbstractContextManager[None]:

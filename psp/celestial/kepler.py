@@ -34,7 +34,7 @@ def eccentric_minus_mean(order: int) -> psp.Series:
     """
     with _through(order):
         series = _at_mean_anomaly(_E * psp.sin(_M))
-    return +series
+    return +series.assume_complete(order, "e")
 
 
 def radius(order: int, power: int | Fraction | float = 1) -> psp.Series:
@@ -45,7 +45,7 @@ def radius(order: int, power: int | Fraction | float = 1) -> psp.Series:
     """
     with _through(order):
         series = _at_mean_anomaly((1 - _E * psp.cos(_M)) ** _real(power))
-    return +series
+    return +series.assume_complete(order, "e")
 
 
 def cos_true(order: int, multiple: int = 1, power: int | Fraction | float = 0) -> psp.Series:
@@ -56,14 +56,14 @@ def cos_true(order: int, multiple: int = 1, power: int | Fraction | float = 0) -
     """
     with _through(order):
         series = _at_mean_anomaly(_in_eccentric_anomaly(multiple, power).real)
-    return +series
+    return +series.assume_complete(order, "e")
 
 
 def sin_true(order: int, multiple: int = 1, power: int | Fraction | float = 0) -> psp.Series:
     """sin f; or in general (r/a)^power · sin(multiple·f)."""
     with _through(order):
         series = _at_mean_anomaly(_in_eccentric_anomaly(multiple, power).imag)
-    return +series
+    return +series.assume_complete(order, "e")
 
 
 def equation_of_centre(order: int) -> psp.Series:
@@ -74,7 +74,7 @@ def equation_of_centre(order: int) -> psp.Series:
     """
     with _through(order):
         series = (psp.sqrt(1 - _E**2) * radius(order, -2) - 1).integrate("M")
-    return +series
+    return +series.assume_complete(order, "e")
 
 
 def hansen(order: int, n: int | Fraction | float, m: int, k: int) -> psp.Series:
@@ -87,7 +87,7 @@ def hansen(order: int, n: int | Fraction | float, m: int, k: int) -> psp.Series:
         both = _in_eccentric_anomaly(m, n)
         in_mean, argument = _at_mean_anomaly(both.real + both.imag), whole(k, "k") * _M
         series = (in_mean * (psp.cos(argument) + psp.sin(argument))).average("M")
-    return +series
+    return +series.assume_complete(order, "e")
 
 
 @contextmanager

@@ -48,7 +48,7 @@ def lagrange_point(
     with psp.untruncated(), psp.truncation(degree=degree):
         series = expansion(point, float(mu), position, momenta)
         # At an equilibrium, the linear terms are rounding errors.
-        return Hamiltonian(series - series.truncate(degree=1), pairs, degree)
+        return Hamiltonian(series - series.truncate(degree=1).assume_complete(), pairs, degree)
 
 
 def _cartesian(point: str, mu: float, position: Vector, momenta: Vector) -> Series:

@@ -11,6 +11,7 @@ import psp
 from psp import PspError, Series
 from psp.errors import whole
 from psp.hamiltonian import actions, homological, stability
+from psp.hamiltonian.centre import CentreManifold
 from psp.hamiltonian.complexification import UNIT, complexified, prepared, realified
 from psp.hamiltonian.lattice import Vector, orthogonal
 from psp.hamiltonian.lie import Grading, total
@@ -84,7 +85,9 @@ class NormalForm:
     def series(self) -> Series:
         """The normal form, in the normal variables."""
         with psp.untruncated():
-            return realified(self._complex.series, self.linear)
+            return realified(self._complex.series, self.linear).assume_complete(
+                self.degree, self._names
+            )
 
     @cached_property
     def generators(self) -> list[Series]:
@@ -195,7 +198,7 @@ def _checked_vectors(resonances: Any, length: int) -> list[Any]:
 
 
 def normal_form(
-    hamiltonian: Hamiltonian,
+    hamiltonian: Hamiltonian | CentreManifold,
     degree: int,
     method: str = "lie_transform",
     *,
@@ -207,11 +210,14 @@ def normal_form(
     `method` is "lie_transform" (T_χ Z = H) or "lie_series" (one for each degree). Terms with a
     zero divisor stay, and so do those of the `resonances`: integer vectors k with ⟨k, ω⟩ near zero.
     Divisors below `small` are reported; by default that is a tenth of the slowest frequency.
-    The result is exact if the Hamiltonian is, and its quadratic part is diagonal.
+    The result is exact if the Hamiltonian is, and its quadratic part is diagonal. A centre manifold
+    is taken as it is.
 
     >>> pendulum = Hamiltonian(psp.parse("y^2/2 + 1 - cos(x)"), [("x", "y")])
     >>> normal_form(pendulum, degree=6).in_actions()
     I1 - 1/16*I1^2 - 1/256*I1^3
     """
     with psp.untruncated():
+        if isinstance(hamiltonian, CentreManifold):
+            hamiltonian = Hamiltonian(hamiltonian.series, hamiltonian.pairs, hamiltonian.degree)
         return NormalForm(hamiltonian, degree, method, resonances, small)

@@ -51,7 +51,9 @@ class CentreManifold:
         with self._within_weight():
             series = prepared(hamiltonian, linear, degree)
             self._complex = normalised(series, grading, range(3, degree + 1), solve, "lie_series")
-        self.series = self._restricted(self._complex.series)
+        self.series = self._restricted(self._complex.series).assume_complete(
+            degree, flat(self.pairs)
+        )
 
     def _within_weight(self) -> AbstractContextManager[Any]:
         weights = {name: 1 + (name in self._across) for name in flat(self.linear.pairs)}

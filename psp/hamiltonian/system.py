@@ -5,7 +5,8 @@ from typing import Any
 
 import psp
 from psp import PspError, Series
-from psp.errors import whole
+from psp.errors import TruncationWarning, whole
+from psp.runtime.messages import warn
 
 Pairs = tuple[tuple[str, str], ...]
 
@@ -35,6 +36,8 @@ class Hamiltonian:
             if len(self.series.imag):
                 raise PspError("a Hamiltonian must have real coefficients")
             self.series = self.series.real
+        if degree is not None:
+            self.series = self.series.assume_complete(degree, flat(self.pairs))
 
     def equations(self) -> dict[str, Series]:
         """Hamilton's equations: the rate of each coordinate and momentum."""
@@ -82,10 +85,18 @@ def polynomial(series: Series, names: Sequence[str], degree: int) -> Series:
 
 def about_equilibrium(hamiltonian: Hamiltonian, degree: int) -> Series:
     """The Taylor polynomial of a Hamiltonian at the origin, which must be an equilibrium."""
-    if (known := checked(hamiltonian).degree) is not None and degree > known:
-        raise PspError(f"the Hamiltonian is expanded to degree {known}, but {degree} is needed")
-    names = flat(hamiltonian.pairs)
-    series = polynomial(hamiltonian.series, names, degree)
+    names = flat(checked(hamiltonian).pairs)
+    # A Hamiltonian from a released pickle has its degree, but no record in its series.
+    declared, known = hamiltonian.degree, hamiltonian.series.complete_through(names)
+    if declared is not None and degree > declared:
+        raise PspError(f"the Hamiltonian is expanded to degree {declared}, but {degree} is needed")
+    if 0 <= known < degree:
+        warn(
+            f"the Hamiltonian is right only through degree {known}, but {degree} is needed; "
+            "expand it further, or declare it exact with assume_complete",
+            TruncationWarning,
+        )
+    series = polynomial(hamiltonian.series, names, degree).assume_complete()
     linear, quadratic = (series.homogeneous(n, names) for n in (1, 2))
     noise = _ROUNDING * quadratic.norm() if linear.kind == "double" else 0
     if len(linear) and not linear.norm() <= noise:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from psp.errors import PspWarning
+from psp.errors import PspWarning, TruncationWarning
 
 
 def printable(text: str) -> str:
@@ -14,12 +14,23 @@ def printable(text: str) -> str:
     return text if text.isprintable() else repr(text)
 
 
-def warn(message: str) -> None:
+class _SameAtOnePlace(str):
+    """A message that Python shows once for a line of code, although its figures may change."""
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _SameAtOnePlace) or str(self) == other
+
+    def __hash__(self) -> int:
+        return 0
+
+
+def warn(message: str, category: type[PspWarning] = PspWarning) -> None:
     """Issue a `PspWarning`, at the line of the user's code that has called psp."""
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "psp":
         frame, level = frame.f_back, level + 1
-    warnings.warn(printable(message), PspWarning, stacklevel=level)
+    text = printable(message)
+    warnings.warn(_SameAtOnePlace(text) if category is TruncationWarning else text, category, level)
 
 
 @contextmanager

@@ -16,9 +16,9 @@ from typing import Any
 from lark import Token
 
 from psp.algebra import expansion
-from psp.algebra.power import power, quotient
-from psp.algebra.product.choice import product
-from psp.algebra.series import Series, exponent_of, number_of, store_of, wrap
+from psp.algebra.completeness import Known
+from psp.algebra.series import Series, exponent_of, known_of, number_of, store_of, sum_of, wrap
+from psp.algebra.tails import Tail
 from psp.algebra.trigonometry import without_pi
 from psp.algebra.truncation import NONE, Truncation, replaced_by
 from psp.errors import PspError
@@ -27,8 +27,6 @@ from psp.storage.coefficients import kinds
 from psp.storage.coefficients.base import Number
 from psp.storage.names import NOT_NUMBERS, PI, PI_NAMES, checked_name
 from psp.storage.stores.base import Store
-from psp.storage.stores.making import constant
-from psp.storage.stores.sums import total
 from psp.storage.terms import Term, store_of_terms
 from psp.text import slips, term_lists
 from psp.text.functions import Function, function_named
@@ -46,7 +44,7 @@ from psp.text.scope import Definition, Scope
 from psp.text.source import Span, TextError
 from psp.text.term_lists import TermList
 
-Value = TermList | Store
+Value = TermList | Series
 Factor = tuple[bool, Value]  # whether to divide by it, and its value
 Parameter = Callable[[Truncation, bool], Value]
 
@@ -65,7 +63,21 @@ _SEARCH_MARGINS = 2, 8, 32, 128
 
 
 def _stored(value: Value) -> Store:
-    return value if isinstance(value, Store) else store_of_terms(value)
+    return store_of(value) if isinstance(value, Series) else store_of_terms(value)
+
+
+def _known(value: Value) -> Known:
+    return known_of(value) if isinstance(value, Series) else Known(store_of_terms(value))
+
+
+def _series(value: Value, rule: Truncation = NONE) -> Series:
+    store, tail = _known(value)
+    return wrap(store, rule, tail)
+
+
+def _with_number_pi(series: Series) -> Series:
+    store, tail = known_of(series)
+    return wrap(without_pi(store), NONE, tail)
 
 
 class Evaluator:
@@ -82,6 +94,7 @@ class Evaluator:
         self._parameters = parameters  # inside a function that a user defined
         self._bound = scope.series.keys() | parameters.keys() if parameters else scope.series
         self._nesting = self._expansions = 0
+        self.given: list[Tail] = []  # These are the tails that no further work can shorten.
         self._compounds: dict[str, TermList | None] = {}
         self._in_argument = False  # of cos or sin, where pi is kept as a symbol
 
@@ -100,10 +113,11 @@ class Evaluator:
         finally:
             self._nesting -= 1
 
-    def raised(self, value: Value) -> Store:
-        """As a store, with coefficients at least of the scope's family."""
-        store, family = _stored(value), self._scope.family
-        return store if family == "exact" or store.kind.encloses else store.in_family(family)
+    def raised(self, value: Value) -> Series:
+        """Return a series with coefficients at least of the scope's family."""
+        (store, tail), family = _known(value), self._scope.family
+        is_raised = family == "exact" or store.kind.encloses
+        return wrap(store if is_raised else store.in_family(family), NONE, tail)
 
     def _located(self, failure: Exception, node: Node) -> TextError:
         if isinstance(failure, TextError):
@@ -116,7 +130,7 @@ class Evaluator:
     def _token(self, token: Token, rule: Truncation) -> Value:
         text = token.value
         if token.type == "BALL":
-            return constant(read_ball(text))
+            return Series(read_ball(text))
         if token.type == "DECIMAL" and self._scope.family == "ball":  # as typed, not as a double
             return term_lists.number(read_exact_decimal(text))
         if token.type != "NAME":
@@ -124,12 +138,13 @@ class Evaluator:
         if text in self._parameters:
             return self._parameters[text](rule, self._in_argument)
         if text in self._scope.series:
-            return store_of(self._scope.series[text])
+            self.given.append(known_of(self._scope.series[text]).tail)
+            return self._scope.series[text]
         if text in PI_NAMES:
             if self._in_argument:
                 return term_lists.variable(PI)
             return (
-                constant(kinds.kind_in("ball", False).pi())
+                Series(kinds.kind_in("ball", False).pi())
                 if self._scope.family == "ball"
                 else term_lists.number(math.pi)
             )
@@ -148,18 +163,18 @@ class Evaluator:
 
     def _sum(self, children: list[Any], rule: Truncation) -> Value:
         terms: TermList = []
-        stores = []
+        series = []
         rule = rule._replace(amplitude=None) if rule.amplitude else rule
         summands: Iterable[tuple[Any, Node]] = zip(["+", *children[1::2]], children[::2])
         if len(children) > _LONG_SUM:
             summands = progress.track(summands, "adding terms", len(children) // 2)
         for sign, child in summands:
             value = _with_sign(sign, self.value(child, rule))
-            if isinstance(value, Store):
-                stores.append(value)
+            if isinstance(value, Series):
+                series.append(known_of(value))
             else:
                 terms += value
-        return total([*stores, store_of_terms(terms)]) if stores else terms
+        return sum_of([*series, _known(terms)], NONE) if series else terms
 
     def _product(self, children: list[Any], rule: Truncation) -> Value:
         operators, nodes = with_operators(children, self._span, self._bound)
@@ -174,17 +189,18 @@ class Evaluator:
             inner, finer = rule.loosened(margins), copy(self)
             finer._amplitude = self._amplitude and self._amplitude / growth
             factors = [
-                finer._factor(operator, node, inner) if isinstance(factor[1], Store) else factor
+                finer._factor(operator, node, inner) if isinstance(factor[1], Series) else factor
                 for operator, node, factor in zip(operators, nodes, factors)
             ]
-        store = self.raised(factors[0][1])
+        result = self.raised(factors[0][1])
         for number, (divides, value) in enumerate(factors[1:], start=1):
             try:
-                needed = rule if number == len(factors) - 1 else inner
-                store = (quotient if divides else product)(store, _stored(value), needed)
+                later = factors[number + 1 :]
+                with replaced_by(_before(later, rule) if later else rule):
+                    result = result / _series(value) if divides else result * _series(value)
             except PspError as error:
                 raise self._located(error, operators[number]) from None
-        return store
+        return result
 
     def _factor(self, operator: Any, node: Node, rule: Truncation) -> Factor:
         """Whether to divide, and by what monomial; or else what to multiply by."""
@@ -192,11 +208,15 @@ class Evaluator:
             return False, self.value(node, rule)
         divisor = self._base(node, -1, rule)
         try:
-            if not isinstance(divisor, Store) and term_lists.is_monomial(divisor):
+            if not isinstance(divisor, Series) and term_lists.is_monomial(divisor):
                 return True, divisor
-            if (store := _stored(divisor)).is_monomial:
+            if _stored(divisor).is_monomial:
                 return True, divisor
-            return False, power(without_pi(self.raised(store)), -1, self._for_expansion(rule))
+            divisor = _with_number_pi(self.raised(divisor))
+            if not self._amplitude:  # The dividend will tell how far the inverse is needed.
+                return True, divisor
+            with replaced_by(self._for_expansion(rule)):
+                return False, divisor**-1
         except PspError as error:
             raise self._located(error, operator) from None
 
@@ -205,40 +225,41 @@ class Evaluator:
         exponent_node = rest[0] if rest else literal(read_superscript(operator))
         value = self._operand(exponent_node, NONE)
         try:
-            exponent = None if isinstance(value, Store) else term_lists.rational(value)
+            exponent = None if isinstance(value, Series) else term_lists.rational(value)
             exponent = exponent_of(wrap(_stored(value))) if exponent is None else exponent
             base = self._base(base_node, exponent, Truncation(rule.bounds))
             if isinstance(exponent, int) or self._scope.family == "exact":
-                simple = None if isinstance(base, Store) else term_lists.power(base, exponent)
+                simple = None if isinstance(base, Series) else term_lists.power(base, exponent)
                 if simple is not None:
                     return simple
-            store = self.raised(base)
-            if isinstance(exponent, int) and exponent >= 0:
-                return power(store, exponent, rule)
-            store = store if store.is_monomial else without_pi(store)
-            return power(store, exponent, self._for_expansion(rule))
+            series = self.raised(base)
+            if not (isinstance(exponent, int) and exponent >= 0):
+                series = series if store_of(series).is_monomial else _with_number_pi(series)
+                rule = self._for_expansion(rule)
+            with replaced_by(rule):
+                return series**exponent
         except PspError as error:
             raise self._located(error, operator) from None
 
     def _base(self, node: Node, exponent: Number, rule: Truncation) -> Value:
         """A base, as far past its leading term as its power is needed past its own."""
         value = self.value(node, rule)
-        if not rule.bounds or not isinstance(value, Store):
+        if not rule.bounds or not isinstance(value, Series):
             return value
         if not (isinstance(exponent, int) and exponent >= 0):
             further = rule
             for margin in _SEARCH_MARGINS:
-                if len(further.apply(value)):
+                if len(further.apply(_stored(value))):
                     break
                 further = rule.loosened([Fraction(margin)] * len(rule.bounds))
-                value = _stored(self.value(node, further))
-            if not len(further.apply(value)):
+                value = self.value(node, further)
+            if not len(further.apply(_stored(value))):
                 with suppress(PspError):  # unless it is infinite, the whole of it will tell
-                    value = _stored(self.value(node, NONE))
+                    value = self.value(node, NONE)
         shift = (
             exponent - 1 if isinstance(exponent, int | Fraction) else Fraction(float(exponent)) - 1
         )
-        margins = rule.deficits(value, shift)
+        margins = rule.deficits(_stored(value), shift)
         return self.value(node, rule.loosened(margins)) if any(margins) else value
 
     def _for_expansion(self, rule: Truncation) -> Truncation:
@@ -267,9 +288,9 @@ class Evaluator:
         inner = rule.loosened(lost * bound.heaviest() for bound in rule.bounds)
         if name in ("cos", "sin"):
             angle = self._operand(nodes[0], inner, in_argument=True)
-            if not isinstance(angle, Store) and (multipliers := term_lists.as_argument(angle)):
+            if not isinstance(angle, Series) and (multipliers := term_lists.as_argument(angle)):
                 return [Term(1, {}, multipliers, name)]
-            arguments: list[object] = [wrap(self.raised(angle))]
+            arguments: list[object] = [self.raised(angle)]
         elif name == "ball":  # pi and decimals must not pass through doubles
             inside = copy(self)
             inside._scope = self._scope._replace(family="ball")
@@ -282,7 +303,10 @@ class Evaluator:
             self._scope.check_derivative(*arguments)
         with replaced_by(self._for_expansion(rule) if function.expands else rule):
             call: Callable[..., Any] = self._scope.value_at if name == "at" else function.call
-            return store_of(call(*arguments))
+            result = Series(call(*arguments))
+        if not function.in_files or not any(isinstance(a, Series) for a in arguments):
+            self.given.append(known_of(result).tail)  # Its order is one of its arguments.
+        return result
 
     def _check_symbols(self, nodes: list[Node], arguments: list[object]) -> None:
         """In `diff(r^2, r)` with r defined, the first r is its series, and the second is absent."""
@@ -311,6 +335,17 @@ class Evaluator:
     ) -> list[object]:
         """Under a rule, or further if the function needs it. `outer` is that of its result."""
         arguments = [self._argument(*pair, rule, function) for pair in zip(letters, nodes)]
+        if function.operand_rule and (own := function.operand_rule(rule, arguments)):
+            with suppress(PspError):  # An expansion in a name that is no longer small has no end.
+                values = arguments[1:]
+                if any(known_of(value).tail for value in values if isinstance(value, Series)):
+                    further = rule.loosened([_SEARCH_MARGINS[1]] * len(rule.bounds))
+                    values = [
+                        self._argument(*pair, further, function)
+                        for pair in zip(letters[1:], nodes[1:])
+                    ]
+                    own = function.operand_rule(rule, [arguments[0], *values]) or own
+                return [self._argument("s", nodes[0], own, function), *values]
         if function.margin is None:
             return arguments
         margins = [function.margin(bound, arguments) for bound in rule.bounds]
@@ -341,10 +376,10 @@ class Evaluator:
                 raise
             value = self._operand(node, rule, letter == "b")  # it is an infinite series
         if letter == "m" and not is_name:
-            value = rule.apply(_stored(value))
+            value = _series(value, rule)
         if letter == "i":
             return number_of(wrap(_stored(value)), f"in {function.usage}, this")
-        return wrap(self.raised(value) if function.expands and letter != "h" else _stored(value))
+        return self.raised(value) if function.expands and letter != "h" else _series(value)
 
     def _defined(
         self, name: Token, definition: Definition, nodes: list[Node], rule: Truncation
@@ -356,6 +391,7 @@ class Evaluator:
         arguments = {p: cache(partial(self._operand, node)) for p, node in zip(parameters, nodes)}
         inside = Evaluator(span, self._scope, self._amplitude, arguments)
         self._expansions += 1  # there may be one inside
+        inside.given = self.given
         inside._nesting, inside._in_argument = self._nesting, self._in_argument
         try:
             return inside.value(body, rule)
@@ -367,7 +403,7 @@ def _folded(factors: list[Factor]) -> list[Factor]:
     """With the first factors multiplied out, for as long as they stay loose terms."""
     result, done = factors[0][1], 1
     for divides, value in factors[1:]:
-        if isinstance(result, Store) or isinstance(value, Store):
+        if isinstance(result, Series) or isinstance(value, Series):
             break
         if (
             simple := (term_lists.quotient if divides else term_lists.product)(result, value)
@@ -385,6 +421,12 @@ def _margins(factors: list[Factor], rule: Truncation) -> list[Fraction]:
     return [sum(column, Fraction(0)) for column in zip(*deficits)]
 
 
+def _before(later: list[Factor], rule: Truncation) -> Truncation:
+    """Return how far a partial product is needed, if these factors are still to come."""
+    stores = [(1 if divides else -1, _stored(value)) for divides, value in later]
+    return rule.loosened(sum(sign * b.lowest(store) for sign, store in stores) for b in rule.bounds)
+
+
 def _growth(factors: list[Factor]) -> float:
     """How much the other factors can magnify what is dropped from one."""
     sizes = [expansion.size(_stored(value)) ** (-1 if divides else 1) for divides, value in factors]
@@ -394,4 +436,6 @@ def _growth(factors: list[Factor]) -> float:
 def _with_sign(sign: str, value: Value) -> Value:
     if sign == "+":
         return value
-    return value.negated() if isinstance(value, Store) else term_lists.negated(value)
+    if isinstance(value, Series):
+        return wrap(store_of(value).negated(), NONE, known_of(value).tail)
+    return term_lists.negated(value)

@@ -1,15 +1,20 @@
 """The series of an expression in text."""
 
-from fractions import Fraction
+import math
+from typing import Any
 
-from psp.algebra.series import Series, wrap
-from psp.algebra.truncation import NONE, active, replaced_by
+from psp.algebra.lost_order import shortfalls, warn_of_loss
+from psp.algebra.series import Series, known_of, wrap
+from psp.algebra.tails import Tail
+from psp.algebra.truncation import NONE, Truncation, active, replaced_by
 from psp.errors import PspError
 from psp.text.evaluator import Evaluator
 from psp.text.parser import Node, position, syntax_tree, without_collection
 from psp.text.scope import EMPTY, Scope
 from psp.text.slips import warn_of_twins
 from psp.text.source import Source, Span
+
+_MOST_ATTEMPTS = 6
 
 
 def parse(text: str) -> Series:
@@ -34,15 +39,39 @@ def parse_whole(text: str) -> Series:
 
 
 def series_of(node: Node, span: Span, scope: Scope = EMPTY) -> Series:
-    """The value of an expression."""
+    """Return the value of an expression. The work goes further until the value is complete."""
     rule = active()
     # A negative limit is raised to zero, so that every factor still shows its lowest degree.
-    raised = tuple(bound._replace(limit=max(bound.limit, Fraction(0))) for bound in rule.bounds)
+    margins: list[Any] = [max(-bound.limit, 0) for bound in rule.bounds]
+    series, given = _attempt(node, span, scope, rule, margins)
+    lacking = shortfalls(known_of(series).tail, given, rule)
+    for _ in range(_MOST_ATTEMPTS):
+        if not any(lacking):
+            break
+        margins = [
+            margin + (max(margin, 4) if lack == math.inf else lack)
+            for margin, lack in zip(margins, lacking)
+        ]
+        try:
+            better, _ = _attempt(node, span, scope, rule, margins)
+        except PspError:
+            break
+        if sum(still := shortfalls(known_of(better).tail, given, rule)) >= sum(lacking):
+            break
+        series, lacking = better, still
+    warn_of_loss(known_of(series).tail, given, rule)
+    warn_of_twins(series)
+    return series
+
+
+def _attempt(
+    node: Node, span: Span, scope: Scope, rule: Truncation, margins: list[Any]
+) -> tuple[Series, list[Tail]]:
+    """Return the value under some margins, and the tails of the series that it uses."""
     evaluator = Evaluator(span, scope, rule.amplitude, {})
-    value = evaluator.value(node, rule._replace(bounds=raised))
+    value = evaluator.value(node, rule._replace(bounds=rule.loosened(margins).bounds))
     try:
-        series = wrap(rule.apply(evaluator.raised(value)))
-        warn_of_twins(series)
-        return series
+        store, tail = known_of(evaluator.raised(value))
+        return wrap(store, rule, tail), evaluator.given
     except PspError as error:
         raise span.error(error, position(node)) from None

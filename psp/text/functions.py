@@ -5,9 +5,10 @@ from difflib import get_close_matches
 from typing import Any, NamedTuple
 
 import psp
-from psp.algebra import functions
+from psp.algebra import completeness, functions
 from psp.algebra.coordinates import change_coordinates
-from psp.algebra.series import Series, store_of, wrap
+from psp.algebra.series import Series, known_of, store_of, wrap
+from psp.algebra.truncation import NONE, Truncation, active, described
 from psp.errors import PspError
 from psp.runtime import budget
 from psp.text import margins
@@ -31,6 +32,7 @@ class Function(NamedTuple):
     derivatives: int = 0  # how many times it can lower the degree of its arguments
     expands: bool = False  # whether it can be an infinite series
     margin: margins.Margin | None = None
+    operand_rule: Callable[[Truncation, list[Any]], Truncation | None] | None = None
     on_symbols: bool = False  # whether its names must be symbols of its series to have an effect
     in_files: bool = True  # false if a few characters can ask for hours of work
 
@@ -87,7 +89,27 @@ def _first_integral(series: Series, degree: int, number: int, *names: str) -> Se
 
 
 def _converter(family: str) -> Callable[[Series], Series]:
-    return lambda f: wrap(store_of(f).in_family(family))
+    return lambda f: wrap(store_of(f).in_family(family), NONE, known_of(f).tail)
+
+
+def _coefficient(f: Series, term: Series) -> Series:
+    tail = completeness.of_coefficient(known_of(f).tail, store_of(term))
+    return wrap(store_of(f.coefficient(term)), NONE, tail)
+
+
+def _up_to_degree(f: Series, degree: Any, *names: str) -> Series:
+    """The part is wanted for itself, so what lies beyond it is no tail."""
+    ((limit, weights),) = (rule := described(degree, names or None)).bounds
+    tail = completeness.of_selection(known_of(f).tail, weights, limit)
+    return wrap(rule.apply(store_of(f)), active(), tail)
+
+
+def _complete_through(f: Series, *names: str) -> Any:
+    if isinstance(degree := f.complete_through(names or None), float):
+        raise PspError(
+            "this series is " + ("exact" if degree > 0 else "complete through no degree")
+        )
+    return degree
 
 
 def _entry(call: Callable[..., Any], parameters: str, text: str, **details: Any) -> Function:
@@ -152,7 +174,7 @@ _TABLE = [
     _entry(_by_name(Series.subs), "sha|ha", """subs(f, x, value, ...)
         replaces names all at once; cos(M) and sin(M) can be replaced together
         subs(e*cos(M), e, 1/2, M, l - g) → 1/2*cos(g - l)""", expands=True, on_symbols=True,
-        margin=margins.of_substitution),
+        margin=margins.of_substitution, operand_rule=margins.before_substitution),
     _entry(_by_name(Series.evaluate), "t|ni", """evaluate(f, x, number, ...)
         the value, given one for every name; angles are in radians
         evaluate(1 - e*cos(M), e, 0.25, M, pi) → 1.25"""),
@@ -180,7 +202,7 @@ _TABLE = [
         undoes to_complex
         from_complex(2j*xi*eta, xi, eta, x, y) → y^2 + x^2"""),
     # Selection
-    _entry(Series.coefficient, "tt", """coefficient(f, term)
+    _entry(_coefficient, "tt", """coefficient(f, term)
         the coefficient of one term
         coefficient((1 + e*cos(M))^2, e*cos(M)) → 2"""),
     _entry(Series.polynomial_of, "st", """polynomial_of(f, harmonic)
@@ -193,7 +215,7 @@ _TABLE = [
         """homogeneous(f, degree, x, ...)
         the terms of one degree, in all variables or in those named
         homogeneous((1 + x + y)^2, 1) → 2*y + 2*x"""),
-    _entry(lambda f, n, *names: f.truncate(degree=n, variables=names or None), "si|n",
+    _entry(_up_to_degree, "si|n",
         """up_to_degree(f, degree, x, ...)
         the terms up to a degree, in all variables or in those named
         up_to_degree((1 + x)^5, 1) → 1 + 5*x"""),
@@ -209,6 +231,12 @@ _TABLE = [
     _entry(lambda f, *names: f.degree(names or None), "m|n", """degree(f, x, ...)
         the highest degree, in all variables or in those named
         degree(x*y^2 + x^2, x) → 2"""),
+    _entry(_complete_through, "m|n", """complete_through(f, x, ...)
+        the degree through which no truncation has changed a series
+        truncate degree 3; r = 1/(1 - e); complete_through(r) → 3"""),
+    _entry(Series.assume_complete, "m", """assume_complete(f)
+        the same terms, declared exact
+        truncate degree 2; r = 1/(1 - e); diff(assume_complete(r), e) → 1 + 2*e"""),
     _entry(Series.harmonic_order, "m", """harmonic_order(f)
         the highest sum of the sizes of the multipliers
         harmonic_order(cos(2*a - b)) → 3"""),

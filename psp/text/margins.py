@@ -8,8 +8,10 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from psp.algebra.series import Series, store_of
-from psp.algebra.truncation import DegreeBound
+from psp.algebra.completeness import pulled_back
+from psp.algebra.series import Series, known_of, store_of
+from psp.algebra.tails import Region
+from psp.algebra.truncation import DegreeBound, Truncation
 from psp.errors import whole
 from psp.storage.nodes import Entry
 
@@ -60,3 +62,19 @@ def of_actions(bound: DegreeBound, arguments: list[Any]) -> Entry:
 def of_normal_form(bound: DegreeBound, arguments: list[Any]) -> Entry:
     """An infinite Hamiltonian must be expanded as far as it is normalised."""
     return max(whole(arguments[1], "the degree", 2) * bound.heaviest() - bound.limit, 0)
+
+
+def before_substitution(rule: Truncation, arguments: list[Any]) -> Truncation | None:
+    """Return a truncation in which each name counts like its value, if terms were dropped."""
+    store, tail = known_of(arguments[0])
+    pairs = zip(arguments[1::2], arguments[2::2])
+    values = {name: known_of(value) for name, value in pairs if isinstance(name, str)}
+    names = Region(0, None).with_names(store, *tail).variables
+    if not tail or names.isdisjoint(values):
+        return None
+    bounds = []
+    for bound in rule.bounds:
+        if (weights := pulled_back(bound.weights, names, values)) is None:
+            return None
+        bounds.append(DegreeBound(bound.limit, tuple((x, w) for x, w in weights if w)))
+    return Truncation(tuple(bounds))

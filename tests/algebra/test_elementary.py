@@ -57,7 +57,7 @@ def test_trigonometric_identities(u):
 def test_against_sympy(text):
     x = sympy.Symbol("x", positive=True)
     expected = sympy.sympify(text, {"x": x}).series(x, 0, 6).removeO()
-    with psp.truncation(degree=5):
+    with psp.truncation(degree=5, variables="x"):
         result = parse(text)
     assert result == psp.from_sympy(expected)
 

@@ -121,6 +121,7 @@ def test_order_two_comes_closer_to_an_integration():
     assert (second < first).all() and (with_eccentricities < second).all()
 
 
+@pytest.mark.filterwarnings("ignore:planets so close")
 def test_a_distant_planet_does_not_hide_a_near_resonance():
     with pytest.warns(UserWarning, match="'lambda1': 1, 'lambda2': -2"):
         secular_hamiltonian([1e4, 1e4, 1e9], [1, 1.592, 30], degree=2, harmonic=3)

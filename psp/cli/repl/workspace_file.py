@@ -2,7 +2,9 @@
 
 from typing import Any
 
-from psp.algebra.truncation import described
+from psp.algebra import tails
+from psp.algebra.series import known_of, store_of, wrap
+from psp.algebra.truncation import NONE, described
 from psp.cli.repl.time_arguments import Origins
 from psp.cli.repl.workspace import Workspace
 from psp.errors import PspError
@@ -37,6 +39,12 @@ def save(workspace: Workspace, path: PathName) -> None:
             for name, origins in workspace.origins.items()
         },
     }
+    if incomplete := {
+        name: tail
+        for name, f in workspace.series.items()
+        if (tail := tails.as_text(known_of(f).tail))
+    }:
+        state["tails"] = incomplete
     theory = Theory(workspace.series, units=workspace.units, longitudes=workspace.longitudes)
     chunks = json_format.write(Output(theory, "json", ()), workspace=state)
     write_whole(path, map(str.encode, chunks))
@@ -82,4 +90,11 @@ def _restore(workspace: Workspace, state: Any, content: Input) -> None:
         if not all(isinstance(key, int) and key in workspace.timings.sets for key in keys):
             raise PspError(f"the time arguments of {name[:40]} are missing")
         workspace.origins[name] = Origins(keys)
+    for name, regions in (member(state, "tails", dict) if "tails" in state else {}).items():
+        try:
+            workspace.series[name] = wrap(
+                store_of(workspace.series[name]), NONE, tails.from_text(regions)
+            )
+        except (KeyError, TypeError, ValueError, AttributeError, ZeroDivisionError):
+            raise PspError(f"the record of how far {name[:40]} is right cannot be read") from None
     workspace.set_family(member(state, "coefficients", str), member(state, "bits", int))

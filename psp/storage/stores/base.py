@@ -55,6 +55,13 @@ class Store(ABC):
         """The coefficient of each term."""
 
     @property
+    def irregular(self) -> tuple[str, ...]:
+        """The variables that have a negative or a fractional exponent."""
+        nodes = self.monomials
+        lowest = nodes.vectors.min(axis=1, initial=0).tolist()
+        return tuple(x for x, k in zip(nodes.names, lowest) if k < 0 or nodes.denominator(x) > 1)
+
+    @property
     def variables(self) -> tuple[str, ...]:
         """The names that have an exponent in some term."""
         return self.monomials.names

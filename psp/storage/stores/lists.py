@@ -7,9 +7,9 @@ work on the lists, and node tables, arrays and the tree are derived only on dema
 import math
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
-from functools import reduce
+from functools import cached_property, reduce
 from itertools import compress, islice, repeat
-from operator import lt, or_
+from operator import and_, lt, or_
 from typing import Any
 
 import numpy as np
@@ -87,6 +87,15 @@ class ListStore(Store):
     @property
     def angles(self) -> tuple[str, ...]:
         return self._used_names()[1] if self.has_angles else ()
+
+    @cached_property
+    def irregular(self) -> tuple[str, ...]:
+        """A field of a biased key has its top bit set unless its entry is negative."""
+        packing = self.packing
+        if packing.unit > 1:
+            return super().irregular
+        common = reduce(and_, [key + packing.bias for key in self.keys], -1) >> packing.width - 1
+        return tuple([n for n, shift in packing.variable_shifts.items() if not common >> shift & 1])
 
     @property
     def has_angles(self) -> bool:

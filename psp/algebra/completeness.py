@@ -1,0 +1,279 @@
+"""How far the result of each operation is right, given how far its operands are.
+
+Each rule returns the tail of a result. That holds what the tails of the operands become, and what
+the operation itself leaves out under its truncation.
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from fractions import Fraction
+from typing import NamedTuple
+
+from psp.algebra.derivative import derivative
+from psp.algebra.expansion import split_leading
+from psp.algebra.tails import Degree, Region, Tail, anywhere, joined, order
+from psp.algebra.truncation import DegreeBound, Truncation
+from psp.errors import PspError
+from psp.storage.coefficients.base import Number
+from psp.storage.degrees import Weights, weight_of
+from psp.storage.stores.base import Store
+from psp.storage.stores.lists import ZERO
+
+_HAIR = Fraction(1, 10**15)  # Two degrees never differ by so little.
+_HEAVY = 10**6
+
+
+class Known(NamedTuple):
+    """The terms that a series has, and the tail that it lacks."""
+
+    store: Store
+    tail: Tail = ()
+
+    def lowest(self, weights: Weights) -> Degree:
+        """Return a degree that no term of the exact series is below."""
+        lowest: Degree = self.store.degree_range(weights)[0] if len(self.store) else math.inf
+        for region in self.tail:
+            lowest = min(lowest, region.floor(weights))
+        return lowest
+
+    def diff(self, name: str) -> "Known":
+        return Known(derivative(self.store, name), of_derivative(self.tail, name))
+
+
+def _above(bound: DegreeBound, *names: Store | Region) -> Region:
+    return Region(*bound).with_names(*names)
+
+
+def of_cut(store: Store, tail: Tail, truncation: Truncation) -> Tail:
+    """Add the terms of a store that a truncation drops."""
+    for bound in truncation.bounds:
+        if (highest := bound.highest(store)) > bound.limit and len(store):
+            dropped = store.within_degrees(bound.weights, bound.limit + _HAIR, highest)
+            tail = joined([*tail, _above(bound, dropped)])
+    return tail
+
+
+def of_products(factors: Iterable[tuple[Known, Known]], truncation: Truncation) -> Tail:
+    """In a sum of products, each tail is raised by the lowest degree of the other factor."""
+    regions: list[Region] = []
+    for f, g in factors:
+        for one, other in (f, g), (g, f):
+            if len(other.store) or other.tail:
+                for region in one.tail:
+                    raised = region.shifted(other.lowest(region.weights))
+                    regions.append(raised.with_names(other.store, *other.tail))
+        if len(f.store) and len(g.store):
+            for bound in truncation.bounds:
+                if bound.highest(f.store) + bound.highest(g.store) > bound.limit:
+                    regions.append(_above(bound, f.store, g.store))
+    return joined(regions)
+
+
+def require_terms(f: Known, purpose: str) -> None:
+    """Refuse a series that is zero only because of a truncation."""
+    if f.tail and not len(f.store):
+        raise PspError(f"the truncation has emptied {purpose}; work it out to a higher degree")
+
+
+def of_power(base: Known, exponent: Number, truncation: Truncation) -> Tail:
+    """The power p of a series of lowest degree k raises its tail by (p - 1)·k."""
+    store, tail = base
+    if exponent == 0 or not (tail or truncation.bounds):
+        return ()
+    p = exponent if isinstance(exponent, int | Fraction) else Fraction(float(exponent))
+    is_natural = isinstance(exponent, int) and exponent > 0
+    names = Region(0, None).with_names(store, *tail)
+    if not is_natural:
+        leading = store if len(store) < 2 else split_leading(store, truncation, "a power")[0]
+        names = names._replace(irregular=names.irregular.union(leading.variables))
+    regions = []
+    for region in tail:
+        lowest = base.lowest(region.weights)
+        if is_natural or (p > 0 and not len(store)):
+            shift = (p - 1) * lowest if p != 1 else 0
+        elif (leads := store.degree_range(region.weights)[0]) <= region.limit:
+            shift = (p - 1) * leads
+        else:  # The true leading term may be in the tail.
+            shift = -math.inf
+        regions.append(
+            region.shifted(shift if lowest > -math.inf or shift <= 0 else 0).with_names(names)
+        )
+    for bound in truncation.bounds if len(store) else ():
+        lowest, highest = store.degree_range(bound.weights)
+        if p * highest > bound.limit or (not is_natural and lowest < highest):
+            regions.append(_above(bound, names))
+    return joined(regions)
+
+
+def of_quotient(dividend: Known, divisor: Known, truncation: Truncation) -> Tail:
+    """A quotient is a product with the inverse, which begins with that of the leading term."""
+    store = divisor.store
+    if not (dividend.tail or divisor.tail or truncation.bounds):
+        return ()
+    leading = store if store.is_monomial else split_leading(store, truncation, "a quotient")[0]
+    names = Region(0, None, irregular=frozenset(leading.variables)).with_names(store, *divisor.tail)
+    regions = [
+        r.shifted(-store.degree_range(r.weights)[0]).with_names(names) for r in dividend.tail
+    ]
+    if len(dividend.store) or dividend.tail:
+        for region in divisor.tail:
+            leads = store.degree_range(region.weights)[0]
+            shift = (
+                dividend.lowest(region.weights) - 2 * leads if leads <= region.limit else -math.inf
+            )
+            regions.append(region.shifted(shift).with_names(names, dividend.store, *dividend.tail))
+    for bound in truncation.bounds if len(dividend.store) else ():
+        lowest, highest = store.degree_range(bound.weights)
+        if lowest < highest or bound.highest(dividend.store) - lowest > bound.limit:
+            regions.append(_above(bound, names, dividend.store))
+    return joined(regions)
+
+
+def of_function(small: Store, tail: Tail, truncation: Truncation) -> Tail:
+    """exp, log, cos and sin are as complete as their argument, if its tail is small."""
+    regions = [(r if r.limit >= 0 else r.shifted(-math.inf)).with_names(small, *tail) for r in tail]
+    regions += [_above(b, small) for b in truncation.bounds if b.highest(small) > 0]
+    return joined(regions)
+
+
+def of_derivative(tail: Tail, name: str) -> Tail:
+    """A derivative lowers each region that has the variable, by its weight."""
+    return tuple(
+        r.shifted(-max(weight_of(name, r.weights), 0)) if name in r.variables else r for r in tail
+    )
+
+
+def of_integral(f: Known, name: str) -> Tail:
+    """An integral raises a power, but by parts it takes a power all the way down."""
+    regions = []
+    for region in f.tail:
+        weight = weight_of(name, region.weights)
+        secular = region.shifted(weight)._replace(variables=region.variables | {name})
+        if name not in region.variables:
+            regions += [region, secular]
+        else:
+            regions.append(anywhere(region) if weight > 0 and name in f.store.angles else secular)
+    return joined(regions)
+
+
+def of_selection(tail: Tail, weights: Weights, highest: Degree) -> Tail:
+    """A part of a series up to some degree has nothing of the regions beyond that."""
+    return tuple(
+        region
+        for region in tail
+        if order((region,), weights) == math.inf or order((region,), weights) < highest
+    )
+
+
+def of_coefficient(tail: Tail, term: Store) -> Tail:
+    """What multiplies a monomial is in doubt if the monomial lies in a region."""
+    return tuple(
+        region.shifted(-degree)
+        for region in tail
+        if region.variables.issuperset(term.variables)
+        and (degree := term.degree_range(region.weights)[0]) > region.limit
+    )
+
+
+def of_inversion(shift: Known, name: str, function: Known, truncation: Truncation) -> Tail:
+    """In f(x + g + ...), the tail of g is multiplied by the slope of f."""
+    slope = function.diff(name)
+    regions = [*function.tail, *of_products([(Known(ZERO, shift.tail), slope)], Truncation())]
+    regions = [region.with_names(shift.store) for region in regions]
+    for bound in truncation.bounds if len(shift.store) and len(slope.store) else ():
+        if max(bound.highest(shift.store), bound.highest(slope.store)) > 0:
+            regions.append(_above(bound, shift.store, slope.store))
+    return of_cut(function.store, joined(regions), truncation)
+
+
+def of_substitution(
+    f: Known, values: Mapping[str, Known], inside: Mapping[str, Known], truncation: Truncation
+) -> Tail:
+    """Each variable counts with the degree of its value.
+
+    `inside` has the series that come in through each angle, whose powers have no end.
+    """
+    variables = {x: value for x, value in values.items() if x in f.store.variables}
+    names = _after(Region(0, None).with_names(f.store), variables, inside)
+    regions = [new for r in f.tail for new in _substituted(r, values, inside, truncation)]
+    for name, value in [*variables.items(), *inside.items()]:
+        slope = derivative(f.store, name) if value.tail else ZERO
+        for region in value.tail if len(slope) else ():
+            weights = pulled_back(region.weights, slope.variables, variables)
+            shift = -math.inf if weights is None else slope.degree_range(weights)[0]
+            if (
+                name in f.store.irregular
+                and name in variables
+                and value.lowest(region.weights) >= region.limit
+                and not len(value.store)
+            ):
+                shift = -math.inf
+            regions.append(region.shifted(shift).with_names(names))
+    for bound in truncation.bounds if len(f.store) else ():
+        ranges = {x: value.store.degree_range(bound.weights) for x, value in variables.items()}
+        weights = tuple(
+            (x, ranges[x][1] if x in ranges else bound.weight(x)) for x in f.store.variables
+        )
+        if (
+            f.store.degree_range(weights)[1] > bound.limit
+            or any(low < high and x in f.store.irregular for x, (low, high) in ranges.items())
+            or any(bound.highest(value.store) > 0 for value in inside.values())
+        ):
+            regions.append(_above(bound, names))
+    return joined(regions)
+
+
+def pulled_back(weights: Weights, names: Iterable[str], values: Mapping[str, Known]) -> Weights:
+    """Return the weight that each name has once it is replaced, or None if one has no bound."""
+    pulled = []
+    for name in sorted(names):
+        lowest = values[name].lowest(weights) if name in values else weight_of(name, weights)
+        if lowest == -math.inf:
+            return None
+        # A name that becomes zero may have any weight.
+        pulled.append((name, _HEAVY if isinstance(lowest, float) else lowest))
+    return tuple(pulled)
+
+
+def _after(region: Region, values: Mapping[str, Known], inside: Mapping[str, Known]) -> Region:
+    """Return a region with the names that it has after a substitution."""
+    new = Region(*region[:2], region.variables - values.keys(), region.irregular - values.keys())
+    for name, (store, tail) in values.items():
+        if name in region.variables:
+            new = new.with_names(store, *tail)
+        if name in region.irregular:
+            new = new._replace(irregular=new.irregular.union(store.variables))
+    for store, tail in inside.values():
+        new = new.with_names(store, *tail)
+    return new
+
+
+def _substituted(
+    region: Region, values: Mapping[str, Known], inside: Mapping[str, Known], truncation: Truncation
+) -> Iterator[Region]:
+    """Yield the region in the first way of counting degrees that still bounds it."""
+    values = {name: value for name, value in values.items() if name in region.variables}
+    new = _after(region, values, inside)
+    counted = [x for x in region.variables if weight_of(x, region.weights) > 0]
+    if (
+        counted
+        and region.limit >= 0
+        and all(x in values and not (len(values[x].store) or values[x].tail) for x in counted)
+    ):
+        return  # Every term has a factor that becomes zero.
+    inherited = {x: weight_of(x, region.weights) for x in region.variables - values.keys()}
+    for name, value in values.items():
+        for x in value.store.variables if name in counted else ():
+            inherited[x] = max(inherited.get(x, 0), weight_of(name, region.weights))
+    active = [bound.weights for bound in truncation.bounds if values]
+    for weights in *active, region.weights, tuple(sorted(inherited.items())):
+        pulled = pulled_back(weights, region.variables, values)
+        limit = (
+            None
+            if pulled is None or region.weights == ()
+            else region.through(pulled if values else weights)
+        )
+        if limit is not None and all(value.lowest(weights) >= 0 for value in inside.values()):
+            yield Region(limit, weights, *new[2:])
+            return
+    yield anywhere(new)
