@@ -193,3 +193,8 @@ def test_close_planets_get_the_harmonics_that_they_need():
     assert np.linalg.eigvalsh(matrix)[0] == pytest.approx(-1.59e-3, rel=5e-3)
     with pytest.warns(PspWarning, match="give harmonic=30"):
         secular_hamiltonian([1e5, 1e5], [1, 1.166], 2, harmonic=8)
+
+
+def test_cartesian_variables_at_l3_are_advised_against():
+    with pytest.warns(PspWarning, match="polar=True"):
+        psp.celestial.lagrange_point("L3", 3.0404e-6, 8, spatial=False)

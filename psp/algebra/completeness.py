@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from psp.algebra.derivative import derivative
 from psp.algebra.expansion import split_leading
-from psp.algebra.tails import Degree, Region, Tail, anywhere, joined, order
+from psp.algebra.tails import Degree, Region, Tail, anywhere, joined
 from psp.algebra.truncation import DegreeBound, Truncation
 from psp.errors import PspError
 from psp.storage.coefficients.base import Number
@@ -161,7 +161,7 @@ def of_selection(tail: Tail, weights: Weights, highest: Degree) -> Tail:
     return tuple(
         region
         for region in tail
-        if order((region,), weights) == math.inf or order((region,), weights) < highest
+        if (through := region.through(weights)) is None or through < highest
     )
 
 

@@ -10,10 +10,13 @@ import psp
 from psp import PspError, Series
 from psp.errors import whole
 from psp.hamiltonian import Hamiltonian
+from psp.runtime.messages import warn
 
 Vector = Sequence[Series]
 
 _NEWTON_STEPS = 30
+
+_WORST_CANCELLATION = 1e-10  # This is a loss of ten digits out of sixteen.
 
 
 def lagrange_point(
@@ -28,7 +31,7 @@ def lagrange_point(
     The pairs are (x, px) and (y, py), from the point, with x running from the large primary towards
     the small one. Or they are `polar` about the large primary, as by default at L4 and L5: the
     shifts (r, pr) and (theta, ptheta). At L3 to L5, a normal form in Cartesian variables loses
-    about as many digits as 1/mu has, for every two degrees.
+    about as many digits as 1/mu has, for every two degrees; a loss of ten gives a warning.
 
     >>> lagrange_point("L4", 0.01, degree=6).pairs
     (('r', 'pr'), ('theta', 'ptheta'))
@@ -41,6 +44,8 @@ def lagrange_point(
     polar = not is_collinear if polar is None else polar
     if polar and point in ("L1", "L2"):
         raise PspError("polar variables are for L3, L4 and L5")
+    if not polar and point not in ("L1", "L2") and mu ** (degree / 2 - 1) < _WORST_CANCELLATION:
+        warn(f"a normal form at {point} to degree {degree} would lose most digits; give polar=True")
     expansion, names = (_polar, ["r", "theta"]) if polar else (_cartesian, ["x", "y"])
     names += ["z"] if spatial or (spatial is None and is_collinear) else []
     pairs = [(name, f"p{name}") for name in names]

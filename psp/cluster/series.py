@@ -10,7 +10,7 @@ from typing import Any
 from psp.algebra.functions import Pair, checked_pairs
 from psp.algebra.series import Operand, Series, wrap
 from psp.algebra.truncation import active, described
-from psp.algebra.validation import by_name
+from psp.algebra.validation import by_name, number_array
 from psp.cluster.tasks import Job, Shard
 from psp.errors import PspError
 from psp.formats.files import PathName
@@ -49,12 +49,13 @@ class DistributedSeries:
         return sum(self._counts)
 
     def __eq__(self, other: object) -> bool:
-        """Against a `Series` of the same length, the shards are gathered."""
-        if not isinstance(other, Series):
+        """Against another series of the same length, the shards are gathered."""
+        if not isinstance(other, Series | DistributedSeries):
             return NotImplemented
-        return len(self) == len(other) and self.gather() == other
+        return self is other or (len(self) == len(other) and other == self.gather())
 
-    __hash__ = object.__hash__
+    def __hash__(self) -> int:
+        return len(self)
 
     def __repr__(self) -> str:
         return f"<DistributedSeries of {len(self):,} terms in {len(self._shards):,} shards>"
@@ -65,7 +66,10 @@ class DistributedSeries:
 
     def evaluate(self, point: Mapping[str, Any] | None = None, /, **values: Any) -> Any:
         """As `Series.evaluate`, up to the order in which doubles are added."""
-        evaluate = methodcaller("evaluate", by_name(point, values))
+        named = by_name(point, values)
+        if any(number_array(value, f"the value of {x}")[1].encloses for x, value in named.items()):
+            raise PspError("a ball cannot be sent to the workers; gather() the series first")
+        evaluate = methodcaller("evaluate", named)
         return sum(self._of_each(evaluate), evaluate(Series(0)))
 
     def truncate(

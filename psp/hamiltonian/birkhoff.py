@@ -1,6 +1,7 @@
 """The Birkhoff normal form at an equilibrium, resonant or not."""
 
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from functools import cached_property
 from numbers import Integral, Real
 from typing import Any, NamedTuple
@@ -102,14 +103,17 @@ class NormalForm:
         degree has a factor √2, so it makes the result one of doubles.
         """
         with psp.untruncated():
-            return actions.in_actions(self._complex.series, self.linear)
+            series = actions.in_actions(self._complex.series, self.linear)
+            own = [x for x in series.variables if x not in self._complex.series.variables]
+            return series.assume_complete(Fraction(self.degree, 2), own)
 
     def to_normal(self, f: Series, degree: int | None = None) -> Series:
         """A function of the original variables in the normal ones; by default to `self.degree`."""
         with psp.untruncated():
             degree = self._degree(degree)
-            f = polynomial(Series(f), flat(self._hamiltonian.pairs), degree)
-            return self._changed(self.linear.to_normal(f), self._complex.to_normal, degree)
+            f = polynomial(Series(f), names := flat(self._hamiltonian.pairs), degree)
+            changed = self._changed(self.linear.to_normal(f), self._complex.to_normal, degree)
+            return changed.assume_complete(_known(f, names, degree), self._names)
 
     def to_original(self, f: Series, degree: int | None = None) -> Series:
         """A function of the normal variables or their actions, in the original variables.
@@ -120,7 +124,10 @@ class NormalForm:
             degree = self._degree(degree)
             f = actions.without_actions(Series(f), self.linear, names_in(self._hamiltonian.series))
             f = polynomial(f, self._names, degree)
-            return self.linear.to_original(self._changed(f, self._complex.to_original, degree))
+            changed = self.linear.to_original(self._changed(f, self._complex.to_original, degree))
+            return changed.assume_complete(
+                _known(f, self._names, degree), flat(self._hamiltonian.pairs)
+            )
 
     def _degree(self, degree: int | None) -> int:
         return self.degree if degree is None else whole(degree, "the degree", 0)
@@ -137,7 +144,10 @@ class NormalForm:
         degree = self.degree + 1 if degree is None else self._degree(degree)
         with psp.untruncated():
             series = self.to_normal(about_equilibrium(self._hamiltonian, degree), degree)
-            return series - series.truncate(degree=self.degree, variables=self._names)
+            return (
+                series
+                - series.truncate(degree=self.degree, variables=self._names).assume_complete()
+            )
 
     def first_integrals(self) -> list[Series]:
         """The actions in the original variables; at a resonance, the combinations ⟨m, I⟩ with m
@@ -181,6 +191,11 @@ class NormalForm:
 
     def __repr__(self) -> str:
         return f"<NormalForm of degree {self.degree} in {', '.join(self._names)}>"
+
+
+def _known(f: Series, names: list[str], degree: int) -> Any:
+    """Return a degree, or the lower one through which a series is known to be right."""
+    return known if 0 <= (known := f.complete_through(names)) < degree else degree
 
 
 def _checked_vectors(resonances: Any, length: int) -> list[Any]:

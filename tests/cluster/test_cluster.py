@@ -68,11 +68,14 @@ def test_the_shards_stay_on_both_workers(client, product):
     assert len({worker for held in client.who_has(remote._shards).values() for worker in held}) == 2
     assert remote.norm({"x": 0.5}) == pytest.approx(local.norm({"x": 0.5}), rel=1e-12)
     assert remote == local and remote != local + 1
+    assert remote == remote.truncate(degree=10**6) and remote != remote.truncate(degree=2)
     point = POINT | {"x": np.linspace(0, 1, 3)}
     assert remote.evaluate(point) == pytest.approx(local.evaluate(point), rel=1e-9)
     assert remote.truncate(degree=9, harmonic=4).gather() == local.truncate(degree=9, harmonic=4)
     with pytest.raises(psp.PspError, match="no value is given for"):
         remote.evaluate(x=1)
+    with pytest.raises(psp.PspError, match="gather"):
+        remote.evaluate(POINT | {"x": psp.parse("ball(1)").coefficient("1")})
 
 
 def test_saving_replaces_an_earlier_series_whole(product):
