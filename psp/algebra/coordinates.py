@@ -79,7 +79,7 @@ def change_coordinates(
                 )
         family = store_of(result).kind.family
         result = result.subs(then).subs({unused: wrap(constant(2).in_family(family))})
-        models = {}
+        models: dict[str, Series] = {}
         for (a, b), pair in zip(sources, targets):
             u, v = symbols(pair)
             model = v**_HALF if target == "action-angle" else u + v

@@ -193,7 +193,7 @@ class NormalForm:
         return f"<NormalForm of degree {self.degree} in {', '.join(self._names)}>"
 
 
-def _known(f: Series, names: list[str], degree: int) -> Any:
+def _known(f: Series, names: Sequence[str], degree: int) -> Any:
     """Return a degree, or the lower one through which a series is known to be right."""
     return known if 0 <= (known := f.complete_through(names)) < degree else degree
 
