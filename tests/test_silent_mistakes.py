@@ -129,6 +129,8 @@ def test_rows_of_a_table_are_not_lost_in_silence():
         table("K1 -1 2.5\n", "skip@4 mult:a@1 sin@4")
     with pytest.warns(PspWarning, match="same term"):
         table("1 2 0.5\n-1 -2 0.25\n", "mult:a,b cos")
+    with pytest.warns(PspWarning, match="totals"):
+        table("K1 1 0.5\nO1 2 0.25\nTotal 3 0.75\n", "skip mult:a cos")
     with pytest.warns(PspWarning, match="skipped as a title"):
         table("Table 1 for the years 1900 2100\n1 2 0.5\n", "mult:a,b cos")
 

@@ -28,6 +28,7 @@ _PLAIN = rf"{_NUMBER}[-+.,0-9eEdD]*"
 _SEVERAL_NUMBERS = 3
 _FAILED = rf"(?i:[-+]?(?:nan[qs]?|inf|infinity)\b)|{SPREADSHEET_ERROR.pattern}"  # computations
 _WORD = rf"(?<![\w.#])(?!{_FAILED}|(?i:cos|sin)\b)[^\W\d_]{{2,}}\b"
+_TOTALS = re.compile(r'(?i)"?(?:total|sum)s?\b')
 _QUOTED_ROW = re.compile(r'\s*(?:"[^"]*"[\s,;]*)+')
 
 
@@ -55,6 +56,8 @@ def read(content: Input) -> Theory:
             if len(re.findall(rf"(?<![^\s,;]){_NUMBER}", text)) >= _SEVERAL_NUMBERS:
                 _warn_at(line, "these numbers are skipped as a title; if they are one, put # first")
             continue
+        if _TOTALS.match(text):
+            _warn_at(line, "this row is read as a term; if it holds totals, put # first")
         if widths:
             _check_signs(line, widths, columns)
         length = len(line.text.expandtabs())
