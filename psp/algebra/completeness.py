@@ -274,6 +274,14 @@ def _substituted(
             else region.through(pulled if values else weights)
         )
         if limit is not None and all(value.lowest(weights) >= 0 for value in inside.values()):
-            yield Region(limit, weights, *new[2:])
-            return
+            found = Region(limit, weights, *new[2:])
+            # A bound that held for the region must still hold, if it counts any of the new names.
+            if not any(
+                region.through(own) is not None
+                and found.through(own) is None
+                and anywhere(new).through(own) is not None
+                for own in active
+            ):
+                yield found
+                return
     yield anywhere(new)

@@ -47,6 +47,13 @@ def test_what_loses_nothing_is_quiet():
     assert (r * e**2).complete_through() == 5
 
 
+def test_a_value_that_is_not_small_brings_the_tail_down():
+    with psp.truncation(degree=2, variables="x"):
+        f = 1 / (1 - x)
+        with pytest.warns(TruncationWarning, match="any coefficient"):
+            assert f.subs(x=y + x**2).complete_through("x") == -1
+
+
 def test_a_line_warns_once():
     with warnings.catch_warnings(record=True, action="default") as caught, psp.truncation(degree=5):
         r = 1 / (1 - e)
