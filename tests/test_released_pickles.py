@@ -64,7 +64,10 @@ def assert_alike(old, new):
 
 @pytest.fixture(scope="module")
 def made_today():
-    return objects()
+    made = objects()
+    with made["truncation"]:  # One that is never entered warns when it is collected.
+        pass
+    return made
 
 
 def test_every_object_has_a_frozen_pickle(made_today):
