@@ -19,8 +19,8 @@ from psp.storage.degrees import Weights, weight_of
 from psp.storage.stores.base import Store
 from psp.storage.stores.lists import ZERO
 
-_HAIR = Fraction(1, 10**15)  # Two degrees never differ by so little.
-_HEAVY = 10**6
+_DEGREE_STEP = Fraction(1, 10**15)  # Two degrees never differ by so little.
+_WEIGHT_OF_ZERO = 10**6  # A name that becomes zero may have any weight, and this is a large one.
 
 
 class Known(NamedTuple):
@@ -48,7 +48,7 @@ def of_cut(store: Store, tail: Tail, truncation: Truncation) -> Tail:
     """Add the terms of a store that a truncation drops."""
     for bound in truncation.bounds:
         if (highest := bound.highest(store)) > bound.limit and len(store):
-            dropped = store.within_degrees(bound.weights, bound.limit + _HAIR, highest)
+            dropped = store.within_degrees(bound.weights, bound.limit + _DEGREE_STEP, highest)
             tail = joined([*tail, _above(bound, dropped)])
     return tail
 
@@ -230,8 +230,7 @@ def pulled_back(weights: Weights, names: Iterable[str], values: Mapping[str, Kno
         lowest = values[name].lowest(weights) if name in values else weight_of(name, weights)
         if lowest == -math.inf:
             return None
-        # A name that becomes zero may have any weight.
-        pulled.append((name, _HEAVY if isinstance(lowest, float) else lowest))
+        pulled.append((name, _WEIGHT_OF_ZERO if isinstance(lowest, float) else lowest))
     return tuple(pulled)
 
 

@@ -60,6 +60,7 @@ _READERS: dict[str, Callable[[Any], Number]] = {
 }
 # How far beyond the limit to look for the leading term of a divisor, before calling it zero.
 _SEARCH_MARGINS = 2, 8, 32, 128
+_VALUE_MARGIN = 8  # A value to be substituted is worked out so much further, to find its degree.
 
 
 def _stored(value: Value) -> Store:
@@ -339,7 +340,7 @@ class Evaluator:
             with suppress(PspError):  # An expansion in a name that is no longer small has no end.
                 values = arguments[1:]
                 if any(known_of(value).tail for value in values if isinstance(value, Series)):
-                    further = rule.loosened([_SEARCH_MARGINS[1]] * len(rule.bounds))
+                    further = rule.loosened([_VALUE_MARGIN] * len(rule.bounds))
                     values = [
                         self._argument(*pair, further, function)
                         for pair in zip(letters[1:], nodes[1:])

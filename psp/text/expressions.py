@@ -15,6 +15,7 @@ from psp.text.slips import warn_of_twins
 from psp.text.source import Source, Span
 
 _MOST_ATTEMPTS = 6
+_LEAST_STEP = 4  # Where the lost order is unknown, the margin doubles, but grows by at least this.
 
 
 def parse(text: str) -> Series:
@@ -49,7 +50,7 @@ def series_of(node: Node, span: Span, scope: Scope = EMPTY) -> Series:
         if not any(lacking):
             break
         margins = [
-            margin + (max(margin, 4) if lack == math.inf else lack)
+            margin + (max(margin, _LEAST_STEP) if lack == math.inf else lack)
             for margin, lack in zip(margins, lacking)
         ]
         try:
