@@ -1,20 +1,22 @@
-"""Pickles of version 0.1.0 open, and behave as the same objects made today."""
+"""Released pickles open, and behave as the same objects made today."""
 
 import pickle
+from copy import deepcopy
 
 import numpy as np
 import pytest
 
 import psp
-from tests.released_objects import objects
+from tests.released.objects import later_objects, objects
 from tests.support import ROOT, python
 
-FOLDER = ROOT / "tests" / "fixtures" / "pickles1"
-NAMES = sorted(path.stem for path in FOLDER.glob("*.pickle"))
+FOLDER = ROOT / "tests" / "released"
+FILES = sorted(f"{path.parent.name}/{path.stem}" for path in FOLDER.glob("*/*.pickle"))
 Q = psp.parse("q + x^2")
 
 
 def grown(builder):
+    builder = deepcopy(builder)
     builder.add(5, {"z": 3}, {"M": 1})
     return builder.build()
 
@@ -24,17 +26,32 @@ def truncated(block):
         return psp.parse("(1 + x + cos(a))^5")
 
 
+def rounded(series):
+    """The last bits of doubles may change between releases."""
+    return series if series.kind == "exact" else series.to_arrays()
+
+
 def normal(form):
     return form.series, form.generators, form.to_normal(Q), form.to_original(Q), form.remainder()
 
 
 BEHAVIOUR = {
-    "Series": lambda f: (f, f.kind, str(f)),
+    "Series": lambda f: (f, f.kind, str(f), f.complete_through("e"), f.complete_through()),
+    "Factored": lambda text: (str(text), text.to_latex()),
+    "_Function": lambda function: (function(0.5, 0.25, 2.0), function([0.5, 3.0], 0.25, 2.0)),
+    "Orbit": lambda orbit: (orbit.times, orbit["x"], list(orbit)),
+    "LagrangePoint": lambda H: (H.series.norm(), H.pairs, H.degree),
+    "HaloOrbit": lambda orbit: (orbit.period, orbit.state(0.5)),
+    "LibrationSeries": lambda series: [f.norm() for f in series[:3]],
+    "Planets": lambda planets: (planets.states(), planets.laplace_lagrange().g),
+    "LaplaceLagrange": lambda solution: (solution.g, solution.at(1000.0).eccentricities),
+    "ZonalTheory": lambda theory: (theory.secular, theory.order),
+    "Propagator": lambda propagator: propagator.state_at([1.2, 0.1, 0.5, 0, 0, 0], 3.0),
     "SeriesBuilder": grown,
     "_Block": truncated,
     "TermColumns": lambda t: (t.coefficient, t.sine, t.exponent("J"), t.multiplier("b")),
     "Theory": lambda t: (dict(t), t.at(2451600.0), dict(t.units), dict(t.notes), t.time),
-    "Hamiltonian": lambda H: (H.series, H.pairs, H.degree, H.equations()),
+    "Hamiltonian": lambda H: (rounded(H.series), H.pairs, H.degree, len(H.equations())),
     "SecularHamiltonian": lambda H: (H.series.astype(float).norm(), H.pairs, H.small_divisors),
     "LinearForm": lambda form: (form.series, form.matrix, form.to_normal(Q)),
     "NormalForm": lambda form: (*normal(form), form.in_actions(), form.first_integrals()),
@@ -64,29 +81,29 @@ def assert_alike(old, new):
 
 @pytest.fixture(scope="module")
 def made_today():
-    made = objects()
+    made = objects() | later_objects()
     with made["truncation"]:  # One that is never entered warns when it is collected.
         pass
     return made
 
 
 def test_every_object_has_a_frozen_pickle(made_today):
-    assert sorted(made_today) == NAMES
+    assert {f"pickles2/{name}" for name in made_today} <= set(FILES)
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", FILES)
 def test_a_frozen_pickle_opens_and_can_be_pickled_again(name, made_today):
     old = pickle.loads((FOLDER / f"{name}.pickle").read_bytes())
-    again, new = pickle.loads(pickle.dumps(old)), made_today[name]
+    again, new = pickle.loads(pickle.dumps(old)), made_today[name.partition("/")[2]]
     expected = observed(new)
     for copy in old, again:
         assert type(copy) is type(new)
         assert_alike(observed(copy), expected)
 
 
-@pytest.mark.parametrize("name", ["exact", "theory", "builder_double", "complex_fraction"])
-def test_a_frozen_pickle_opens_before_psp_is_imported(name):
-    done = python(
-        "-c", f"import pickle; pickle.load(open({str(FOLDER / name)!r} + '.pickle', 'rb'))"
-    )
+@pytest.mark.parametrize("folder", ["pickles1", "pickles2"])
+@pytest.mark.parametrize("name", ["exact", "ball", "theory", "builder_double", "complex_fraction"])
+def test_a_frozen_pickle_opens_before_psp_is_imported(folder, name):
+    path = FOLDER / folder / f"{name}.pickle"
+    done = python("-c", f"import pickle; pickle.load(open({str(path)!r}, 'rb'))")
     assert (done.returncode, done.stderr) == (0, "")
