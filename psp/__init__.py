@@ -15,32 +15,33 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from psp.errors import PspError, PspWarning, TruncationWarning
-from psp.released import register_moved_modules
+from psp.released.modules import register_moved_modules
+from psp.runtime import text_reader
 
 if TYPE_CHECKING:
     from psp import celestial as celestial
     from psp import cluster as cluster
     from psp import hamiltonian as hamiltonian
     from psp import plot as plot
-    from psp.algebra.arrays import Arrays as Arrays
-    from psp.algebra.builder import SeriesBuilder
-    from psp.algebra.coordinates import change_coordinates
-    from psp.algebra.declarations import rules
-    from psp.algebra.functions import bracket, cos, exp, lagrange_inversion, log, sin, sqrt, symbols
-    from psp.algebra.integral import FlowIntegral as FlowIntegral
-    from psp.algebra.integral import SmallDivisor as SmallDivisor
-    from psp.algebra.numeric import lambdify
-    from psp.algebra.rational.factored import Factored as Factored
-    from psp.algebra.reversion import inverse_map, revert
-    from psp.algebra.selection import TermColumns as TermColumns
-    from psp.algebra.series import Series
-    from psp.algebra.special import bessel, legendre
-    from psp.algebra.tangents import acos, asin, atan, atan2, cosh, sinh, tan, tanh
-    from psp.algebra.truncation import set_truncation, truncation, untruncated
+    from psp.coefficients.complex_fraction import ComplexFraction
     from psp.formats.registry import load, save
+    from psp.rational.factored import Factored as Factored
     from psp.runtime.progress import show_progress
     from psp.runtime.threads import threads
-    from psp.storage.coefficients.complex_fraction import ComplexFraction
+    from psp.series.arrays import Arrays as Arrays
+    from psp.series.builder import SeriesBuilder
+    from psp.series.columns import TermColumns as TermColumns
+    from psp.series.coordinates import change_coordinates
+    from psp.series.functions import bracket, cos, exp, lagrange_inversion, log, sin, sqrt, symbols
+    from psp.series.lambdify import lambdify
+    from psp.series.results import FlowIntegral as FlowIntegral
+    from psp.series.results import SmallDivisor as SmallDivisor
+    from psp.series.reversion import inverse_map, revert
+    from psp.series.rules import rules
+    from psp.series.series import Series
+    from psp.series.special import bessel, legendre
+    from psp.series.tangents import acos, asin, atan, atan2, cosh, sinh, tan, tanh
+    from psp.series.truncation import set_truncation, truncation, untruncated
     from psp.storage.terms import Term
     from psp.text.expressions import parse
     from psp.text.sympy_bridge import from_sympy
@@ -94,31 +95,32 @@ __all__ = [
 
 # Each module is imported when one of its names is first used.
 _HOMES = {
-    "algebra.builder": "SeriesBuilder",
-    "algebra.coordinates": "change_coordinates",
-    "algebra.declarations": "rules",
-    "algebra.functions": "bracket cos exp lagrange_inversion log sin sqrt symbols",
-    "algebra.numeric": "lambdify",
-    "algebra.series": "Series",
+    "series.builder": "SeriesBuilder",
+    "series.coordinates": "change_coordinates",
+    "series.rules": "rules",
+    "series.functions": "bracket cos exp lagrange_inversion log sin sqrt symbols",
+    "series.lambdify": "lambdify",
+    "series.series": "Series",
     "storage.terms": "Term",
-    "algebra.truncation": "set_truncation truncation untruncated",
-    "algebra.reversion": "inverse_map revert",
-    "algebra.special": "bessel legendre",
-    "algebra.tangents": "acos asin atan atan2 cosh sinh tan tanh",
+    "series.truncation": "set_truncation truncation untruncated",
+    "series.reversion": "inverse_map revert",
+    "series.special": "bessel legendre",
+    "series.tangents": "acos asin atan atan2 cosh sinh tan tanh",
     "formats.registry": "load save",
     "theory": "Theory Time",
-    "algebra.arrays": "Arrays",
-    "algebra.integral": "FlowIntegral SmallDivisor",
-    "algebra.rational.factored": "Factored",
-    "algebra.selection": "TermColumns",
+    "series.arrays": "Arrays",
+    "series.results": "FlowIntegral SmallDivisor",
+    "rational.factored": "Factored",
+    "series.columns": "TermColumns",
     "runtime.threads": "threads",
     "runtime.progress": "show_progress",
-    "storage.coefficients.complex_fraction": "ComplexFraction",
+    "coefficients.complex_fraction": "ComplexFraction",
     "text.expressions": "parse",
     "text.sympy_bridge": "from_sympy",
 }
 
 register_moved_modules()
+text_reader.read = lambda text: import_module("psp.text.expressions").parse_whole(text)
 
 if not TYPE_CHECKING:
 

@@ -12,12 +12,12 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from psp.algebra.derivative import derivative_along
-from psp.algebra.numeric import lambdify
-from psp.algebra.series import Operand, Series, store_of, wrap
-from psp.algebra.truncation import untruncated
-from psp.algebra.validation import real_array
 from psp.errors import PspError
+from psp.series.lambdify import lambdify
+from psp.series.series import Operand, Series, fractions_of, from_data
+from psp.series.truncation import untruncated
 from psp.storage.names import checked_name, in_natural_order
+from psp.storage.validation import real_array
 
 UNNAMED = "series"  # the name of a series that is saved or found without one
 DEPENDENT = "dependent"  # This note lists the series that give the angles of the same names.
@@ -318,11 +318,11 @@ def _rate(f: Series, polynomials: Mapping[str, Sequence[float]], time: str) -> S
     rates = {
         x: polynomial(polynomials[x], time).diff(time) for x in f.variables if x in polynomials
     }
-    store, turning = store_of(f), [x for x in f.angles if x in polynomials and x not in rates]
+    terms, turning = fractions_of(f), [x for x in f.angles if x in polynomials and x not in rates]
     result = f.total_derivative(rates)
     for power, row in enumerate(zip_longest(*map(polynomials.__getitem__, turning), fillvalue=0.0)):
         if power:
-            slope = wrap(derivative_along(store, dict(zip(turning, row))))
+            slope = from_data(derivative_along(terms, dict(zip(turning, row))))
             result += slope * Series.from_arrays([power], time, [power - 1])
     return result
 

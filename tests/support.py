@@ -14,10 +14,13 @@ from fractions import Fraction
 from pathlib import Path
 from unittest import mock
 
+import numpy as np
 import pytest
 from hypothesis import strategies as st
 
 import psp
+from psp.series.series import fractions_of
+from psp.storage.names import in_natural_order
 
 ROOT = Path(__file__).parents[1]
 FIXTURES = ROOT / "tests" / "formats" / "fixtures"
@@ -96,23 +99,52 @@ class Terminal:
 def path_forced(compiled):
     """Send every product and evaluation down one path, whatever its size.
 
-    A product goes by a plan if `compiled` is True, by the dictionary if it is False, and by the
-    hash table if it is "hashed".
+    A product goes by a plan if `compiled` is True, by NumPy if it is False, and by a direct kernel
+    if it is "hashed".
     """
-    most, fewest = 0 if compiled is True else 2**20, 1 if compiled else 10**18
+    most = 0 if compiled is True else 2**40
     with (
         mock.patch.multiple(
-            "psp.algebra.product.choice",
-            MOST_HASHED_PAIRS=most * 2**20,
+            "psp.product.choice",
+            MOST_HASHED_PAIRS=most,
+            MOST_INDEXED_PAIRS=most,
             MOST_HASHED_TERMS=most,
-            _MOST_ARRAY_PAIRS=most,
-            FEWEST_HASHED_PAIRS=fewest,
-            _FEWEST_LONG_PAIRS=fewest,
-            _PAIRS_WORTH_IMPORTING=-1,
         ),
-        mock.patch("psp.algebra.evaluation.MOST_SMALL_WORK", 0 if compiled else 10**18),
+        mock.patch("psp.product.by_kernel._FEWEST_LONG_PAIRS", -(2**40)),
+        mock.patch("psp.runtime.loading.are_kernels_worthwhile", lambda pairs: bool(compiled)),
+        mock.patch("psp.evaluation.values.MOST_SMALL_WORK", 0 if compiled else 10**18),
     ):
         yield
+
+
+def check_invariants(series):
+    """Assert all that the stores of a series promise, and walk their trees."""
+    f = fractions_of(series)
+    for below, store in f.numerators.items():
+        assert (len(store) or not f.proper) and store.kind.family == f.kind.family
+        assert list(below) == sorted(dict(below).items()) and all(k > 0 for _, k in below)
+        keys, layout, numbers = store.keys, store.keys.layout, store.coefficients.numbers()
+        for names in layout.variables, layout.angles:
+            assert names == in_natural_order(names), "names out of order"
+        exponents, multipliers = (
+            layout.unpack_monomials(keys.words),
+            layout.unpack_harmonics(keys.words),
+        )
+        packed = layout.pack_monomials(exponents) + layout.pack_harmonics(multipliers)
+        assert np.array_equal(packed, keys.words), "a key has stray bits"
+        assert np.abs(exponents).sum(axis=0).max(initial=0) <= keys.reach <= layout.most_reach
+        assert not keys.is_natural or exponents.min(initial=0) >= 0
+        assert keys.variables == tuple(
+            x for x, row in zip(layout.variables, exponents) if row.any()
+        )
+        assert keys.angles == tuple(x for x, row in zip(layout.angles, multipliers) if row.any())
+        paths = store.paths.of_leaves.tolist()
+        assert paths == sorted(set(paths)), "terms out of the tree's order, or twice"
+        assert len(numbers) == len(store) and not any(number == 0 for number in numbers)
+        assert store.coefficients.same(store.kind.of(numbers)), (
+            "a denominator is not in lowest terms"
+        )
+        assert [path for path, _ in store.tree.walk()] == paths, "the tree lost its way"
 
 
 def random_series(seed, terms, variables="x y", angles="a b", low=0, high=3, bits=8, kind=Fraction):

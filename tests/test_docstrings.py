@@ -11,7 +11,7 @@ from typing import ForwardRef, Literal, get_args, get_origin
 import pytest
 
 import psp
-from psp.storage.stores.base import Store
+from psp.storage.plain import Store
 from tools.api_reference import public_modules, unlisted_results
 
 

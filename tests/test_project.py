@@ -9,24 +9,8 @@ import pytest
 import psp
 from tests.support import ROOT, python
 
-LAYERS = [
-    "errors",
-    "released",
-    "runtime",
-    "kernels",
-    "storage",
-    "printing",
-    "algebra",
-    "theory",
-    "hamiltonian",
-    "celestial",
-    "text",
-    "formats",
-    "cluster",
-    "plot",
-    "cli",
-]
-UPWARD = {("algebra/series.py", "text")}  # A method of a series may take a term as text.
+LAYERS = """errors runtime kernels coefficients storage printing product rational algebra evaluation
+series theory hamiltonian celestial text formats cluster plot cli released""".split()  # noqa: SIM905
 
 
 def test_every_public_name_exists():
@@ -68,25 +52,21 @@ def test_imports_run_one_way():
                 layer = node.module.split(".")[1]
                 if LAYERS.index(layer) > LAYERS.index(name.parts[0].removesuffix(".py")):
                     upward.add((name.as_posix(), layer))
-    assert upward == UPWARD
+    assert not upward
 
 
 def test_no_files_import_each_other_in_a_circle():
-    """Imports that only serve annotations, and the one door upwards, do not count."""
+    """Imports inside functions count too, and so do those that only serve annotations."""
     imports = {}
     for path in (ROOT / "psp").rglob("*.py"):
         tree = ast.parse(path.read_text(encoding="utf-8"))
-        tree.body = [
-            n for n in tree.body if "TYPE_CHECKING" not in ast.dump(getattr(n, "test", ast.Pass()))
-        ]
         nodes = [node for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)]
         module = ".".join(path.relative_to(ROOT).with_suffix("").parts)
         imports[module] = {n.module for n in nodes} | {
             f"{n.module}.{a.name}" for n in nodes for a in n.names
         }
-    imports["psp.algebra.series"].remove("psp.text.expressions")
     order = list(graphlib.TopologicalSorter(imports).static_order())
-    assert order.index("psp.algebra.series") < order.index("psp.text.expressions")
+    assert order.index("psp.series.series") < order.index("psp.text.expressions")
 
 
 def test_the_wheel_works_on_its_own(tmp_path):

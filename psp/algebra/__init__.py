@@ -1,1 +1,1 @@
-"""Series and their operations. The operations work on stores; `Series` is their public face."""
+"""The mathematics on the terms of series: powers, functions, calculus and substitution."""

@@ -1,31 +1,30 @@
 """Splitting a series by the powers of one variable, or by the harmonics of one angle."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
 
-from psp.algebra.substitution import with_angles
+from psp.algebra.substitution import factors_of_harmonics
 from psp.errors import PspError
-from psp.storage.nodes import ratio
-from psp.storage.stores.base import Store
-from psp.storage.stores.grouped import fractions_of
-from psp.storage.stores.making import single_term
+from psp.rational.sums import with_numerators
+from psp.storage.fractions import Denominator, Fractions
+from psp.storage.making import single_term
+from psp.storage.nodes import Entry, ratio
+from psp.storage.plain import Store
 
 
-def collected(store: Store, name: str) -> Iterator[tuple[Store, Store]]:
+def collect_by(f: Fractions, name: str) -> Iterator[tuple[Fractions, Fractions]]:
     """Yield each power of a name times each of its harmonics, with what multiplies them."""
-    if store.grouped is not None and name in store.grouped.dividing:
+    if name in f.dividing:
         raise PspError(f"{name} stands in a divisor, so the series has no finite sum of its powers")
-    powers = set()
-    for numerator in fractions_of(store).values():
-        numerators, unit = numerator.distinct_degrees(((name, 1),))
-        powers |= {ratio(n, unit) for n in numerators}
-    for power in sorted(powers):
-        part = store.within_degrees(((name, 1),), power, power)
-        part = part.times_monomial(single_term(1, {name: -power}))
-        multipliers = part.by_harmonic(np.abs(part.harmonics.row(name)))
-        for k in np.unique(multipliers).tolist():
-            terms = part.select(multipliers == k)
-            for is_sine, f in enumerate([terms, terms.angle_derivative(name).over_number(k or 1)]):
-                if len(at_zero := with_angles(f, {name: {}})):
-                    yield single_term(1, {name: power}, {name: k}, bool(is_sine)), at_zero
+    found: dict[tuple[Entry, int, bool], dict[Denominator, Store]] = defaultdict(dict)
+    for below, store in f.numerators.items():
+        for n, part in store.split(store.keys.exponents_of(name)):
+            power, part = ratio(n, store.keys.layout.unit), part.without(name)
+            for k, terms in part.split(np.abs(part.keys.multipliers_of(name))):
+                for is_sine, factor in zip((False, True), factors_of_harmonics(terms, name, k)):
+                    found[power, k, is_sine][below] = factor
+    for (power, k, is_sine), numerators in sorted(found.items()):
+        if len(factor_of_all := with_numerators(f, numerators)):
+            yield Fractions(single_term(1, {name: power}, {name: k}, is_sine)), factor_of_all

@@ -1,62 +1,57 @@
-"""exp and log of a store, and Lagrange's inversion."""
+"""exp and log of a series, and Lagrange's inversion."""
 
 from fractions import Fraction
 from itertools import count
 
-import numpy as np
-
-from psp.algebra import expansion, scalars
+from psp.algebra import expansion
 from psp.algebra.derivative import derivative
-from psp.algebra.power import factored
-from psp.algebra.product.choice import product
-from psp.algebra.truncation import NONE, Truncation
+from psp.algebra.power import factor_out_leading_term
+from psp.coefficients import scalars
+from psp.coefficients.base import Number
 from psp.errors import PspError
 from psp.printing.canonical import brief
-from psp.storage.coefficients.base import Number
-from psp.storage.degrees import orders_of
-from psp.storage.stores.base import Store
-from psp.storage.stores.grouped import plain_and_rest
-from psp.storage.stores.lists import ZERO
-from psp.storage.stores.making import constant
-from psp.storage.stores.sums import total
+from psp.rational.arithmetic import multiply, truncate
+from psp.rational.sums import add
+from psp.storage.bounds import Truncation
+from psp.storage.fractions import ZERO, Fractions
 
 
-def constant_and_rest(store: Store) -> tuple[Number, Store]:
-    """Return the constant term, as a number of the store's kind, and the other terms."""
-    kind = store.kind
-    store, fractions = plain_and_rest(store)
-    is_constant = store.by_monomial(np.count_nonzero(store.monomials.vectors, axis=0)) == 0
-    is_constant &= store.by_harmonic(orders_of(store.harmonics)) == 0
-    number = kind.cast(_number(store.select(is_constant)))
-    return number, total([store.select(~is_constant), fractions])
+def split_constant(f: Fractions) -> tuple[Number, Fractions]:
+    """Return the constant term, as a number of the series's kind, and the other terms."""
+    store = f.whole
+    is_constant = (store.keys.words == store.keys.layout.origin).all(axis=0)
+    number = f.kind.cast(_number(Fractions(store.select(is_constant))))
+    return number, Fractions(store.select(~is_constant), f.proper)
 
 
-def exp(store: Store, truncation: Truncation) -> Store:
-    number, small = constant_and_rest(store)
-    factor = constant(scalars.function("exp", number))
+def exp(f: Fractions, truncation: Truncation) -> Fractions:
+    number, small = split_constant(f)
+    factor = Fractions.constant(scalars.function("exp", number))
     inner = expansion.for_multiple(truncation, factor)
-    series = total(expansion.exponential_terms(small, inner))
-    return product(factor, series, truncation)
+    series = add(expansion.exponential_terms(small, inner))
+    return multiply(factor, series, truncation)
 
 
-def log(store: Store, truncation: Truncation) -> Store:
-    leading, small = store, ZERO
-    if len(store) and not store.is_monomial:
-        leading, small = factored(store, truncation, "the logarithm of a series")
-    if leading.monomials.names:
+def log(f: Fractions, truncation: Truncation) -> Fractions:
+    leading, small = f, ZERO
+    if len(f) and not f.is_monomial:
+        leading, small = factor_out_leading_term(f, truncation, "the logarithm of a series")
+    if leading.variables:
         raise PspError(
             f"the logarithm of the leading term {brief(leading)} is no Poisson series; "
             "divide by its monomial first"
         )
-    first = constant(scalars.function("log", _number(leading)))
-    return truncation.apply(total([first, expansion.logarithm(small, truncation)]))
+    first = Fractions.constant(scalars.function("log", _number(leading)))
+    return truncate(add([first, expansion.logarithm(small, truncation)]), truncation)
 
 
-def _number(store: Store) -> Number:
-    return store.term(0).coefficient if len(store) else 0
+def _number(f: Fractions) -> Number:
+    return f.whole.coefficients[0] if len(f) else 0
 
 
-def lagrange_inversion(shift: Store, name: str, function: Store, truncation: Truncation) -> Store:
+def lagrange_inversion(
+    shift: Fractions, name: str, function: Fractions, truncation: Truncation
+) -> Fractions:
     """Return f(y) = f + Σ (d/dx)ⁿ⁻¹ (gⁿ f′)/n!, where y = x + g(y)."""
     slope = derivative(function, name)
     is_variable = name in shift.variables + slope.variables
@@ -70,13 +65,13 @@ def lagrange_inversion(shift: Store, name: str, function: Store, truncation: Tru
         )
     terms, term = [], slope
     for n in count(1):
-        inner = truncation.loosened((n - 1) * loss for loss in losses)
+        inner = truncation.loosen((n - 1) * loss for loss in losses)
         inner = Truncation(tuple(b for b, gain in zip(inner.bounds, gains) if gain >= 0))
-        term = product(term, product(shift, constant(Fraction(1, n)), NONE), inner)
+        term = multiply(term, shift.times_number(Fraction(1, n)), inner)
         if not len(term):
             break
         terms.append(term)
     result = ZERO
     for term in reversed(terms):
-        result = total([term, derivative(result, name)])
-    return truncation.apply(total([function, result]))
+        result = add([term, derivative(result, name)])
+    return truncate(add([function, result]), truncation)

@@ -12,18 +12,15 @@ from itertools import count
 
 import numpy as np
 
-from psp.algebra.product.choice import product
-from psp.algebra.truncation import NONE, Truncation
+from psp.coefficients import kinds
+from psp.coefficients.base import Number
 from psp.errors import PspError
-from psp.kernels.arrays import Mask
 from psp.printing.canonical import brief
-from psp.storage.coefficients import kinds
-from psp.storage.coefficients.base import Number
-from psp.storage.degrees import orders_of
-from psp.storage.stores.base import Store
-from psp.storage.stores.grouped import plain_and_rest
-from psp.storage.stores.making import ONE, constant
-from psp.storage.stores.sums import total
+from psp.rational.arithmetic import multiply, truncate, within_degrees
+from psp.rational.sums import add
+from psp.storage.bounds import Truncation
+from psp.storage.fractions import ONE, ZERO, Fractions
+from psp.storage.terms import public_order
 
 # Dropped terms feed errors into every later power, so powers are kept to this part of an amplitude.
 _AMPLITUDE_MARGIN = 1e-3
@@ -32,44 +29,45 @@ _MOST_POWERS = 20_000
 _LARGEST_LOG = 340  # The product of two such exponentials is still a double.
 
 
-def for_multiple(truncation: Truncation, factor: Store) -> Truncation:
+def for_multiple(truncation: Truncation, factor: Fractions) -> Truncation:
     """Return how far a series is needed for its product with a factor to obey a truncation."""
-    inner = truncation.loosened(-bound.lowest(factor) for bound in truncation.bounds)
+    inner = truncation.loosen(-bound.lowest(factor) for bound in truncation.bounds)
     if truncation.amplitude is None:
         return inner
     return inner._replace(amplitude=float(truncation.amplitude) / (size(factor) or 1))
 
 
-def size(store: Store) -> float:
+def size(f: Fractions) -> float:
     """Return the norm, as a double."""
-    return float(np.abs(kinds.as_doubles(store.coefficients)).sum())
+    return float(np.abs(kinds.as_doubles(f.plain.coefficients)).sum())
 
 
-def split_leading(store: Store, truncation: Truncation, purpose: str) -> tuple[Store, Store]:
+def split_leading(
+    f: Fractions, truncation: Truncation, purpose: str
+) -> tuple[Fractions, Fractions]:
     """Return the largest term without angles and of the lowest degree, and the other terms."""
     _require_truncation(truncation, purpose)
-    store, fractions = plain_and_rest(store)
-    store = store.in_arrays()  # Among equal candidates, the first leaf leads.
-    candidates = np.flatnonzero(store.by_harmonic(orders_of(store.harmonics) == 0))
-    if not len(candidates):
+    store, keys = f.whole, f.whole.keys
+    if not (plain := keys.count_up_to_order(0)):
         raise PspError(f"{purpose} needs a leading term without angles, and there is none")
-    degrees = np.zeros(store.monomials.size, np.int64)
-    for bound in truncation.bounds:
-        degrees += store.degrees(bound.weights)[0]
-    degrees = store.by_monomial(degrees).take(candidates)
-    candidates = candidates[degrees == degrees.min()]
-    if len(candidates) > 1:
-        sizes = np.abs(kinds.as_doubles(store.coefficients.take(candidates)))
-        candidates = candidates[[np.argmax(sizes)]] if truncation.amplitude else candidates
-    is_leading = np.arange(len(store)) == candidates[0]
-    return store.select(is_leading), total([store.select(~is_leading), fractions])
+    order = public_order(store)  # Among equal candidates, the first that users see leads.
+    candidates = np.arange(plain) if order is None else order[:plain]
+    if truncation.bounds:
+        scales = [keys.degrees(bound.weights) for bound in truncation.bounds]
+        degrees = sum(own.take(candidates) / unit for own, unit in scales)
+        candidates = candidates[degrees == np.min(degrees)]
+    first = 0
+    if len(candidates) > 1 and truncation.amplitude:
+        first = int(np.argmax(np.abs(kinds.as_doubles(store.coefficients.take(candidates)))))
+    rest = store.select(np.arange(len(store)) != candidates[first])
+    return Fractions(store.take(candidates[first : first + 1])), Fractions(rest, f.proper)
 
 
-def lowest_part(store: Store, truncation: Truncation) -> Store:
+def lowest_part(f: Fractions, truncation: Truncation) -> Fractions:
     """Return the terms of the lowest degree under each bound in turn."""
     for bound in truncation.bounds:
-        store = store.within_degrees(bound.weights, bound.lowest(store), bound.lowest(store))
-    return store
+        f = within_degrees(f, bound.weights, bound.lowest(f), bound.lowest(f))
+    return f
 
 
 def _require_truncation(truncation: Truncation, purpose: str) -> None:
@@ -79,36 +77,33 @@ def _require_truncation(truncation: Truncation, purpose: str) -> None:
         )
 
 
-def small_terms(store: Store, truncation: Truncation) -> tuple[Mask, Truncation]:
-    """Return which terms are small by their degree, and the bounds that powers may be cut to."""
-    if store.grouped is not None:
-        natural = Truncation(tuple(b for b in truncation.bounds if b.lowest(store) >= 0))
-        if not any(bound.lowest(store) > 0 for bound in natural.bounds):
-            raise PspError(
-                f"the expansion would not end: {brief(lowest_part(store, natural))} is not small "
-                "under the truncation; give its variables a degree"
-            )
-        return np.ones(len(store), bool), natural
-    small, bounds = np.zeros(store.monomials.size, bool), []
-    for bound in truncation.bounds:
-        degrees, _ = store.degrees(bound.weights)
-        if degrees.min(initial=0) >= 0:
-            small |= degrees > 0
-            bounds.append(bound)
-    return store.by_monomial(small), Truncation(tuple(bounds))
+def split_small(f: Fractions, truncation: Truncation) -> tuple[Fractions, Fractions, Truncation]:
+    """Return the terms that are small by degree, the others, and the bounds that powers may be cut to."""
+    natural = Truncation(tuple(b for b in truncation.bounds if b.lowest(f) >= 0))
+    if any(bound.lowest(f) > 0 for bound in natural.bounds):
+        return f, ZERO, natural
+    if f.proper:
+        raise PspError(
+            f"the expansion would not end: {brief(lowest_part(f, natural))} is not small "
+            "under the truncation; give its variables a degree"
+        )
+    is_small = np.zeros(len(f), bool)
+    for bound in natural.bounds:
+        is_small |= f.whole.keys.degrees(bound.weights)[0] > 0
+    return Fractions(f.whole.select(is_small)), Fractions(f.whole.select(~is_small)), natural
 
 
-def require_small(store: Store, truncation: Truncation, radius: float) -> None:
+def require_small(f: Fractions, truncation: Truncation, radius: float) -> None:
     """Refuse a series for which a power series of this radius would not end."""
-    if len(store):
+    if len(f):
         _require_truncation(truncation, "a function of a series")
-        if not (is_small := small_terms(store, truncation)[0]).all():
-            _require_convergence(store.select(~is_small), truncation, radius)
+        if len(large := split_small(f, truncation)[1]):
+            _require_convergence(large, truncation, radius)
 
 
 def power_series(
-    small: Store, ratio: Callable[[int], Number], truncation: Truncation, radius: float
-) -> Iterator[Store]:
+    small: Fractions, ratio: Callable[[int], Number], truncation: Truncation, radius: float
+) -> Iterator[Fractions]:
     """Yield aₙ·uⁿ for n = 0, 1, ... until it vanishes, where a₀ = 1 and aₙ = ratio(n)·aₙ₋₁.
 
     The terms are right within the degree bounds and the amplitude, but not yet truncated.
@@ -117,23 +112,22 @@ def power_series(
         yield ONE
         return
     _require_truncation(truncation, "a function of a series")
-    is_small, inner = small_terms(small, truncation)
+    graded, large, inner = split_small(small, truncation)
     margin, gains = 0.0, [0.0]
-    if not is_small.all():
-        large = small.select(~is_small)
+    if len(large):
         _require_convergence(large, truncation, radius)
         margin = float(truncation.amplitude or 0) * _AMPLITUDE_MARGIN
         gains = _gains(size(large), ratio, radius, margin)
-        growth = _growth(small.select(is_small), inner, gains[0] if radius < math.inf else 0)
-    small, term = Truncation(inner.bounds).apply(small), ONE
+        growth = _growth(graded, inner, gains[0] if radius < math.inf else 0)
+    small, term = truncate(small, Truncation(inner.bounds)), ONE
     for n in count(1):
         yield term
         if margin:
-            if n >= len(gains) and not is_small.any():
+            if n >= len(gains) and not len(graded):
                 return
             gain = math.exp(min(gains[min(n, len(gains) - 1)], _LARGEST_LOG))
             inner = inner._replace(amplitude=max(margin / growth / gain, 1e-300))
-        term = product(term, product(small, constant(ratio(n)), NONE), inner)
+        term = multiply(term, small.times_number(ratio(n)), inner)
         if not len(term):
             return
         if margin and size(term) * _DOUBLE_PRECISION > max(margin, 1e-9) * 1e3:
@@ -162,7 +156,7 @@ def _gains(norm: float, ratio: Callable[[int], Number], radius: float, rest: flo
     return list(sums - logs)
 
 
-def _growth(small: Store, truncation: Truncation, gain: float) -> float:
+def _growth(small: Fractions, truncation: Truncation, gain: float) -> float:
     """Return how much terms of small degree can magnify a dropped term.
 
     Each such factor brings its norm, and near a singularity also the logarithmic `gain`.
@@ -171,12 +165,12 @@ def _growth(small: Store, truncation: Truncation, gain: float) -> float:
         return 1.0
     factors = 0
     for bound in truncation.bounds:
-        degrees, limit = bound.degrees_and_limit(small.monomials)
-        factors += limit // int(degrees[degrees > 0].min()) if degrees.any() else 0
+        degrees, unit = small.plain.keys.degrees(bound.weights)
+        factors += bound.limit_over(unit) // int(degrees[degrees > 0].min()) if degrees.any() else 0
     return math.exp(min(max(factors, 0) * max(math.log(size(small)) + gain, 0), _LARGEST_LOG))
 
 
-def _require_convergence(large: Store, truncation: Truncation, radius: float) -> None:
+def _require_convergence(large: Fractions, truncation: Truncation, radius: float) -> None:
     if truncation.amplitude is None:
         advice = "truncate by amplitude instead"
         if names := " ".join(large.variables):
@@ -205,18 +199,18 @@ def _require_convergence(large: Store, truncation: Truncation, radius: float) ->
         )
 
 
-def binomial(small: Store, exponent: Number, truncation: Truncation) -> Store:
+def binomial(small: Fractions, exponent: Number, truncation: Truncation) -> Fractions:
     """Return (1 + u) to any power."""
     exact = Fraction(exponent) if isinstance(exponent, int) else exponent
-    return total(list(power_series(small, lambda n: (exact - (n - 1)) / n, truncation, 1)))
+    return add(list(power_series(small, lambda n: (exact - (n - 1)) / n, truncation, 1)))
 
 
-def exponential_terms(small: Store, truncation: Truncation) -> list[Store]:
+def exponential_terms(small: Fractions, truncation: Truncation) -> list[Fractions]:
     """Return the terms uⁿ/n!."""
     return list(power_series(small, lambda n: Fraction(1, n), truncation, math.inf))
 
 
-def logarithm(small: Store, truncation: Truncation) -> Store:
+def logarithm(small: Fractions, truncation: Truncation) -> Fractions:
     """Return log(1 + u)."""
     terms = power_series(small, lambda n: Fraction(1 - n, n) if n > 1 else 1, truncation, 1)
-    return total(list(terms)[1:])
+    return add(list(terms)[1:])

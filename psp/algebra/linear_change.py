@@ -12,9 +12,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from psp.storage.coefficients import kinds
-from psp.storage.coefficients.base import Number
-from psp.storage.stores.base import Store
+from psp.coefficients import kinds
+from psp.coefficients.base import Number
+from psp.storage.fractions import Fractions
+from psp.storage.plain import Store
 from psp.storage.terms import Term, store_of_terms, terms_of
 
 Form = dict[str, Number]  # the coefficient of each name; the constant is under ""
@@ -27,23 +28,24 @@ _MOST_DIRECT_TERMS = 2_000_000
 _ROUNDING = 1e-14
 
 
-def exchanges(store: Store, values: Mapping[str, Store]) -> Iterator[tuple[str, Store]]:
+def exchanges(f: Fractions, values: Mapping[str, Fractions]) -> Iterator[tuple[str, Fractions]]:
     """Yield replacements that, made one after another, amount to putting in these values."""
-    candidates = values.items() if len(store) >= _FEWEST_TERMS else ()
-    forms = {name: form for name, value in candidates if (form := _form(value, store, name))}
+    store, is_plain = f.whole, not any(own.proper for own in (f, *values.values()))
+    candidates = values.items() if is_plain and len(store) >= _FEWEST_TERMS else ()
+    forms = {name: form for name, value in candidates if (form := _form(value.whole, store, name))}
     if forms and _is_better_direct(store, forms):
         forms = {}
     yield from ((name, value) for name, value in values.items() if name not in forms)
-    present = {"", *store.monomials.names}
+    present = {"", *store.variables}
     while forms:
-        options = {name: _exchanged(name, forms, present) for name in forms}
+        options = {name: _exchange(name, forms, present) for name in forms}
         name = min(options, key=lambda name: _size(options[name]) / _size(forms[name]))
         form, direct = options[name], forms.pop(name)
         is_exact = all(not isinstance(c, float | complex) for c in form.values())
         form = form if is_exact or _size(form) <= _MOST_GROWTH * max(1, _size(direct)) else direct
         present |= form.keys()
         terms = [Term(c, {n: 1} if n else {}, {}, "cos") for n, c in form.items()]
-        yield name, store_of_terms(terms)
+        yield name, Fractions(store_of_terms(terms))
 
 
 def _is_better_direct(store: Store, forms: Mapping[str, Form]) -> bool:
@@ -51,17 +53,19 @@ def _is_better_direct(store: Store, forms: Mapping[str, Form]) -> bool:
     numbers = [c for form in forms.values() for c in form.values()]
     if store.kind.is_exact and all(isinstance(c, Fraction) for c in numbers):
         return False
-    degree = int(sum((store.monomials.row(name).astype(int) for name in forms), np.zeros(1)).max())
+    degree = int(
+        sum((store.keys.exponents.row(name).astype(int) for name in forms), np.zeros(1)).max()
+    )
     return math.comb(degree + 2 * len(forms), degree) < _MOST_DIRECT_TERMS
 
 
 def _form(value: Store, store: Store, name: str) -> Form | None:
     """Return a value as a linear form, if it is one and the name has only natural exponents."""
-    if store.monomials.denominator(name) > 1 or store.monomials.row(name).min(initial=0) < 0:
+    if name in store.keys.irregular:
         return None
-    if value.harmonics.names or value.kind.encloses:
+    if value.angles or value.kind.encloses:
         return None
-    if not 1 < len(value) <= len(value.monomials.names) + 1:
+    if not 1 < len(value) <= len(value.variables) + 1:
         return None
     terms = list(terms_of(value, "harmonic"))
     if any(list(term.exponents.values()) not in ([], [1]) for term in terms):
@@ -73,7 +77,7 @@ def _size(form: Form) -> float:
     return float(abs(kinds.as_doubles(kinds.coefficients_of(list(form.values())))).sum())
 
 
-def _exchanged(name: str, forms: Mapping[str, Form], present: set[str]) -> Form:
+def _exchange(name: str, forms: Mapping[str, Form], present: set[str]) -> Form:
     """Return a name's form, after the other forms have eliminated variables not yet present."""
     target = forms[name]
     # Each of these is zero once all replacements are made, so any multiple may be added.
@@ -86,11 +90,11 @@ def _exchanged(name: str, forms: Mapping[str, Form], present: set[str]) -> Form:
     ]:
         _, row, new = max(pivots)
         pivot = zeros.pop(row)
-        target, *zeros = (_eliminated(form, pivot, new) for form in (target, *zeros))
+        target, *zeros = (_eliminate(form, pivot, new) for form in (target, *zeros))
     return target
 
 
-def _eliminated(form: Form, pivot: Form, name: str) -> Form:
+def _eliminate(form: Form, pivot: Form, name: str) -> Form:
     if name not in form:
         return form
     factor, result = form[name] / pivot[name], {}

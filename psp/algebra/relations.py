@@ -8,69 +8,77 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
+from psp.algebra.completeness import propagation
+from psp.algebra.completeness.propagation import Known
+from psp.algebra.completeness.tails import Tail, anywhere, join_regions
 from psp.algebra.power import power
-from psp.algebra.product.choice import product, sum_of_products
-from psp.algebra.rational.store import fraction, inverse_power, zero_divisor
-from psp.algebra.tails import Tail, anywhere, joined
-from psp.algebra.truncation import NONE, Truncation
 from psp.errors import PspError
+from psp.rational.arithmetic import add_products, inverse_power, multiply, truncate
+from psp.rational.denominators import zero_divisor
+from psp.rational.sums import add, fraction, select
+from psp.storage.bounds import NONE, Truncation
 from psp.storage.degrees import weight_of
-from psp.storage.stores.base import Store
-from psp.storage.stores.grouped import Divisor, fractions_of
-from psp.storage.stores.making import ONE, single_term
-from psp.storage.stores.sums import total
+from psp.storage.fractions import ONE, Divisor, Fractions
+from psp.storage.making import single_term
+from psp.storage.plain import Store
 
 
-def reduced(store: Store, squares: Mapping[str, Store]) -> Store:
-    """Return the reduced form of a store."""
+def apply(f: Known, squares: Mapping[str, Fractions], truncation: Truncation) -> Known:
+    """Return a result reduced by the relations, less the terms that they bring beyond a truncation."""
+    is_cut = any(bound.highest(f.terms) > bound.limit for bound in truncation.bounds)
+    if (reduced := reduce_by(f.terms, squares)) is not f.terms or f.tail or is_cut:
+        names = {*f.terms.variables, *(x for region in f.tail for x in region.variables)}
+        _require_agreement(names, squares, truncation)
+    tail = _reduce_tail(f.tail, squares)
+    if reduced is f.terms:
+        return Known(reduced, tail)
+    return Known(truncate(reduced, truncation), propagation.of_cut(reduced, tail, truncation))
+
+
+def reduce_by(f: Fractions, squares: Mapping[str, Fractions]) -> Fractions:
+    """Return the reduced form of a series."""
     for name, square in squares.items():
-        if name not in store.variables:
+        if name not in f.variables:
             continue
         parts, is_changed = [], False
-        for below, numerator in fractions_of(store).items():
+        for below, numerator in f.numerators.items():
             inside = [(d, exponent) for d, exponent in below if name in d.store.variables]
-            part = _reduced_numerator(numerator, name, square)
-            is_changed |= bool(inside) or part is not numerator
+            part = _reduce_numerator(numerator, name, square)
+            is_changed |= bool(inside) or part.whole is not numerator
             for divisor, exponent in inside:
-                inverse = _rationalised(divisor, name, square)
+                inverse = _rationalise(divisor, name, square)
                 for _ in range(exponent):
-                    part = reduced(product(part, inverse, NONE), {name: square})
+                    part = reduce_by(multiply(part, inverse, NONE), {name: square})
             parts.append((part, tuple(pair for pair in below if pair not in inside)))
         if is_changed:
-            store = sum_of_products([(part, fraction(ONE, below)) for part, below in parts], NONE)
-    return store
+            f = add_products([(part, fraction(ONE.whole, below)) for part, below in parts], NONE)
+    return f
 
 
-def _reduced_numerator(store: Store, name: str, square: Store) -> Store:
-    nodes = store.monomials
-    halves = store.by_monomial(nodes.row(name).astype(np.int64) // (2 * nodes.denominator(name)))
-    if not halves.any():
-        return store
-    return sum_of_products(
-        [
-            (
-                store.select(halves == n).times_monomial(single_term(1, {name: -2 * n})),
-                power(square, n, NONE),
-            )
-            for n in np.unique(halves).tolist()
-        ],
-        NONE,
-    )
+def _reduce_numerator(store: Store, name: str, square: Fractions) -> Fractions:
+    halves = store.keys.exponents_of(name) // (2 * store.keys.layout.unit)
+    if not np.count_nonzero(halves):
+        return Fractions(store)
+    pairs = [
+        (Fractions(part.times_monomial(single_term(1, {name: -2 * n}))), power(square, n, NONE))
+        for n, part in store.split(halves)
+    ]
+    return add_products(pairs, NONE)
 
 
-def _rationalised(divisor: Divisor, name: str, square: Store) -> Store:
+def _rationalise(divisor: Divisor, name: str, square: Fractions) -> Fractions:
     """Return 1/(a + bx) as (a - bx)/(a² - b²x²)."""
-    store = _reduced_numerator(divisor.store, name, square)
-    odd = store.select(store.by_monomial(store.monomials.row(name) != 0))
-    conjugate = total([store, odd.negated(), odd.negated()]) if len(odd) else ONE
-    norm = _reduced_numerator(product(store, conjugate, NONE), name, square)
+    f = _reduce_numerator(divisor.store, name, square)
+    odd = select(f, lambda keys: keys.exponents_of(name) != 0)
+    conjugate = add([f, odd.times_number(-2)]) if len(odd) else ONE
+    norm = _reduce_numerator(multiply(f, conjugate, NONE).plain, name, square)
     if not len(norm):
         raise zero_divisor(divisor)
-    return product(conjugate, inverse_power(norm, 1), NONE)
+    return multiply(conjugate, inverse_power(norm, 1), NONE)
 
 
-def require_agreement(
-    names: Iterable[str], squares: Mapping[str, Store], truncation: Truncation
+def _require_agreement(
+    names: Iterable[str], squares: Mapping[str, Fractions], truncation: Truncation
 ) -> None:
     """Refuse a truncation under which a relation could lower the degree of a dropped term."""
     for name in squares.keys() & names:
@@ -83,7 +91,7 @@ def require_agreement(
                 )
 
 
-def of_reduction(tail: Tail, squares: Mapping[str, Store]) -> Tail:
+def _reduce_tail(tail: Tail, squares: Mapping[str, Fractions]) -> Tail:
     """Return a tail with the names that the relations bring in, at the degree that they give."""
     for name, square in squares.items():
         regions = []
@@ -97,5 +105,5 @@ def of_reduction(tail: Tail, squares: Mapping[str, Store]) -> Tail:
                     region.with_names(square) if 2 * weight == lowest else anywhere(region, square)
                 )
             regions.append(region)
-        tail = joined(regions)
+        tail = join_regions(regions)
     return tail

@@ -1,12 +1,10 @@
-"""The relations and the partial derivatives that are in force."""
+"""The relations between names, and the partial derivatives of dependent names."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Mapping
 from typing import NamedTuple
 
-from psp.algebra.completeness import Known
-from psp.storage.stores.base import Store
+from psp.algebra.completeness.propagation import Known
+from psp.storage.fractions import Fractions
 
 
 class Rules(NamedTuple):
@@ -16,20 +14,9 @@ class Rules(NamedTuple):
     `partials[y][x]` is what the user has declared, from which the slopes follow.
     """
 
-    squares: Mapping[str, Store]
+    squares: Mapping[str, Fractions]
     partials: Mapping[str, Mapping[str, Known]]
     slopes: Mapping[str, Mapping[str, Known]]
 
 
-_in_force: ContextVar[Rules | None] = ContextVar("rules", default=None)
-rules_in_force = _in_force.get
-
-
-@contextmanager
-def ruled_by(rules: Rules | None) -> Iterator[None]:
-    """Put some rules, or none, in force instead of the present ones."""
-    token = _in_force.set(rules)
-    try:
-        yield
-    finally:
-        _in_force.reset(token)
+NO_RULES = Rules({}, {}, {})

@@ -12,6 +12,7 @@ from numbers import Real
 import psp
 from psp.celestial.laplace import laplace
 from psp.errors import whole
+from psp.runtime.messages import expecting_lost_order
 
 __all__ = [
     "cos_true",
@@ -102,7 +103,7 @@ def hansen(order: int, n: int | Fraction | float, m: int, k: int) -> psp.Series:
 def _through(order: int) -> Iterator[None]:
     """Work through an order in e. Another truncation could drop what later steps still need."""
     order = whole(order, "the order", 0)
-    with psp.untruncated(), psp.truncation(degree=order, variables="e"):
+    with psp.untruncated(), psp.truncation(degree=order, variables="e"), expecting_lost_order():
         yield
 
 

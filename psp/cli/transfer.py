@@ -4,15 +4,24 @@ import sys
 from argparse import Namespace
 from decimal import ROUND_UP, Context, Decimal
 
-from psp.algebra.series import Series, store_of, wrap
-from psp.algebra.truncation import NONE, Truncation, described
 from psp.cli.dates import julian_date
 from psp.errors import PspError
 from psp.formats import registry
 from psp.formats.files import ReadOptions
+from psp.rational.conversion import in_family
+from psp.rational.sums import add
 from psp.runtime.messages import printable, warn
+from psp.series.series import (
+    Series,
+    finish,
+    fractions_of,
+    from_data,
+    known_of,
+    with_family,
+)
+from psp.series.truncation import truncation_from_arguments
+from psp.storage.bounds import NONE, Truncation
 from psp.storage.names import checked_name, name_list
-from psp.storage.stores import sums
 from psp.text.expressions import parse
 from psp.theory import Theory, needed_by
 
@@ -26,7 +35,7 @@ def loaded(options: Namespace) -> tuple[Theory, str]:
             julian_date(options.time[0], options.calendar),
             number(options.time[1], "--time"),
         )
-    rule = described(
+    rule = truncation_from_arguments(
         None if options.degree is None else number(options.degree, "--degree"),
         name_list(*options.variables) if options.variables else None,
         harmonic=options.harmonic,
@@ -58,12 +67,14 @@ def _warn_of_unused_names(theory: Theory, options: Namespace) -> None:
 
 def _truncated(name: str, theory: Theory, rule: Truncation) -> Series:
     """A series without some terms. Says how many, and how much they could have added up to."""
-    store = store_of(theory[name])
-    kept = wrap(store, rule)
+    given = known_of(theory[name])
+    kept = finish(given.terms, tail=(), truncation=rule, operands=[given])
     # A ball minus itself is not zero, so balls are compared by their midpoints.
-    whole, part = (f.in_family("double") if f.kind.encloses else f for f in (store, store_of(kept)))
-    dropped = wrap(sums.total([whole, part.negated()]))
-    total = Decimal(wrap(store_of(dropped).in_family("double")).norm() or 0)
+    whole, part = (
+        in_family(f, "double") if f.kind.encloses else f for f in (given.terms, fractions_of(kept))
+    )
+    dropped = from_data(add([whole, part.negate()]))
+    total = Decimal(with_family(dropped, "double").norm() or 0)
     rounded_up = Context(prec=3, rounding=ROUND_UP).plus(total)
     bound = f"{rounded_up:g} {printable(theory.units.get(name, ''))}".rstrip()
     conditions = [
@@ -71,7 +82,7 @@ def _truncated(name: str, theory: Theory, rule: Truncation) -> Series:
     ]
     where = f" where {', '.join(conditions)}" if conditions else ""
     print(
-        f"{name}: dropped {len(store) - len(kept)} of {len(store)} terms;",
+        f"{name}: dropped {len(given.terms) - len(kept)} of {len(given.terms)} terms;",
         f"the error is at most {bound}{where}",
         file=sys.stderr,
     )
@@ -80,7 +91,7 @@ def _truncated(name: str, theory: Theory, rule: Truncation) -> Series:
 
 def saved(theory: Theory, options: Namespace) -> None:
     if options.double:
-        doubles = {name: wrap(store_of(f).in_family("double")) for name, f in theory.items()}
+        doubles = {name: with_family(f, "double") for name, f in theory.items()}
         theory = theory.with_series(doubles)
     registry.save(
         options.target,

@@ -8,20 +8,23 @@ from operator import methodcaller
 from pathlib import Path
 from typing import Any
 
-from psp.algebra import completeness
-from psp.algebra.functions import Pair, checked_pairs, factors_of_bracket
-from psp.algebra.lost_order import warn_of_loss
-from psp.algebra.rules import rules_in_force
-from psp.algebra.series import Operand, Series, known_of, wrap
-from psp.algebra.tails import joined
-from psp.algebra.truncation import NONE, active, described
-from psp.algebra.validation import by_name, number_array
+from psp.algebra.chain_rule import bracket_factors
+from psp.algebra.completeness import propagation
+from psp.algebra.completeness.lost_order import warn_of_loss
+from psp.algebra.completeness.tails import join_regions
+from psp.algebra.rules import NO_RULES
 from psp.cluster.tasks import Job, Shard, sum_over_stretches, tail_of_cut
 from psp.errors import PspError
 from psp.formats.files import PathName
 from psp.formats.own.shards import write_folder
 from psp.formats.registry import save
-from psp.storage.stores.sums import total
+from psp.series.functions import Pair, checked_pairs
+from psp.series.rules_in_force import rules_in_force
+from psp.series.series import Operand, Series, from_data, known_of
+from psp.series.truncation import active, truncation_from_arguments
+from psp.storage.fractions import Fractions
+from psp.storage.sums import add_stores
+from psp.storage.validation import by_name, number_array
 
 
 class DistributedSeries:
@@ -118,11 +121,13 @@ class DistributedSeries:
         >>> psp.cluster.multiply(f, f, client).truncate(degree=2).gather()  # doctest: +SKIP
         1 + 10*e + 45*e^2
         """
-        rule = described(degree, variables, weights, harmonic, amplitude).within(active())
-        cut = partial(Shard.truncated, rule=rule)
+        rule = truncation_from_arguments(degree, variables, weights, harmonic, amplitude).within(
+            active()
+        )
+        cut = partial(Shard.truncate, rule=rule)
         tails = self._of_each(partial(tail_of_cut, rule)) if rule.bounds else []
         shards = _open(self._client).map(cut, self._shards, pure=False)
-        return DistributedSeries(self._client, shards, joined(chain(self._tail, *tails)))
+        return DistributedSeries(self._client, shards, join_regions(chain(self._tail, *tails)))
 
     def gather(self) -> Series:
         """Return the whole series as a `Series`, by bringing its terms to this process.
@@ -133,7 +138,7 @@ class DistributedSeries:
         1 + 2*e + e^2
         """
         shards = _open(self._client).gather(self._shards)
-        return wrap(total([shard.store for shard in shards]), NONE, self._tail)
+        return from_data(Fractions(add_stores([shard.store for shard in shards])), self._tail)
 
     def save(self, folder: PathName) -> None:
         """Write the shards to a folder, which `psp.load` and `psp.cluster.shards` can read.
@@ -165,7 +170,7 @@ def multiply(f: Operand, g: Operand, client: Any) -> DistributedSeries:
     >>> psp.cluster.multiply(f, f, client).gather()  # doctest: +SKIP
     1/2*e^2 + 1/2*e^2*cos(2*M)
     """
-    return _started(f, g, None, client)
+    return _start(f, g, None, client)
 
 
 def bracket(f: Operand, g: Operand, pairs: Iterable[Pair], client: Any) -> DistributedSeries:
@@ -178,7 +183,7 @@ def bracket(f: Operand, g: Operand, pairs: Iterable[Pair], client: Any) -> Distr
     >>> psp.cluster.bracket(f, g, [("l", "L")], client).gather()  # doctest: +SKIP
     2*L*cos(l)
     """
-    return _started(f, g, checked_pairs(pairs), client)
+    return _start(f, g, checked_pairs(pairs), client)
 
 
 def _open(client: Any) -> Any:
@@ -187,7 +192,7 @@ def _open(client: Any) -> Any:
     return client
 
 
-def _started(
+def _start(
     f: Operand, g: Operand, pairs: list[tuple[str, str]] | None, client: Any
 ) -> DistributedSeries:
     try:
@@ -199,13 +204,13 @@ def _started(
     f, g = Series(f), Series(g)
     if "ball" in f.kind + g.kind:
         raise PspError("balls cannot go to a cluster, since their precision belongs to a process")
-    if f.denominators() or g.denominators() or rules_in_force():
+    if f.denominators() or g.denominators() or rules_in_force() is not NO_RULES:
         raise PspError("a cluster takes neither denominators nor rules; send the numerators")
     # Submitted rather than scattered: the scheduler can then rebuild it if a worker is lost.
-    job = _open(client).submit(Job, Job.packed(f, g, pairs, active()), pure=False)
+    job = _open(client).submit(Job, Job.pack(f, g, pairs, active()), pure=False)
     keys = client.submit(Job.keys, job).result()
     left, right = known_of(f), known_of(g)
-    factors = [(left, right)] if pairs is None else factors_of_bracket(left, right, pairs)
-    tail = completeness.of_products(factors, active())
+    factors = [(left, right)] if pairs is None else bracket_factors(left, right, pairs, NO_RULES)
+    tail = propagation.of_products(factors, active())
     warn_of_loss(tail, [left.tail, right.tail], active())
     return DistributedSeries(client, client.map(Job.shard, [job] * len(keys), keys), tail)

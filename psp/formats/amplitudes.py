@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psp.algebra.series import Series
 from psp.errors import PspError
 from psp.formats.files import Input
+from psp.series.series import Series
 from psp.theory import Time
 
 ARCSECOND = math.pi / 648000

@@ -7,16 +7,16 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from psp.algebra.series import Series, wrap
-from psp.algebra.validation import rational, real_number
+from psp.coefficients.base import Number
+from psp.coefficients.complex_fraction import ComplexFraction
 from psp.errors import PspError
 from psp.formats.lines import Line, read_coefficient, read_number
 from psp.formats.waves import Waves
-from psp.storage.coefficients.base import Number
-from psp.storage.coefficients.complex_fraction import ComplexFraction
+from psp.series.series import Series, from_store
 from psp.storage.names import checked_name
 from psp.storage.nodes import LIMIT, Entry, beyond_limit
 from psp.storage.terms import Term, store_of_terms
+from psp.storage.validation import rational, real_number
 from psp.theory import UNNAMED
 
 AMOUNTS = ("coefficient", "sin", "cos", "amplitude")
@@ -140,7 +140,7 @@ class Terms:
             self._seen.add(key)
 
     def series(self) -> dict[str, Series]:
-        return {name: wrap(store_of_terms(terms)) for name, terms in self._terms.items()}
+        return {name: from_store(store_of_terms(terms)) for name, terms in self._terms.items()}
 
 
 def _doodson(field: str) -> dict[str, int]:

@@ -4,12 +4,13 @@ import json
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from psp.algebra.rational.stand_ins import without_stand_ins
-from psp.algebra.series import Series, store_of, wrap
+from psp.coefficients import kinds
 from psp.errors import PspError
 from psp.formats.files import Input
-from psp.storage.coefficients import kinds
-from psp.storage.stores.base import Store
+from psp.rational import conversion
+from psp.rational.stand_ins import without_stand_ins
+from psp.series.series import Series, fractions_of, from_data, store_of
+from psp.storage.fractions import Fractions
 from psp.text.expressions import parse
 from psp.text.source import TextError
 from psp.theory import Theory
@@ -76,7 +77,7 @@ def described(document: Any, content: Input, series_of: Callable[[int, Entry], S
             place = f"{content.name}, series {name[:40]!r}"
             series[name] = in_kind(series_of(number, entry), member(entry, "kind", str))
             if divisors:
-                series[name] = wrap(without_stand_ins(store_of(series[name]), divisors))
+                series[name] = from_data(without_stand_ins(store_of(series[name]), divisors))
         place = content.name
         time = document.get("time")
         return Theory(
@@ -93,9 +94,9 @@ def described(document: Any, content: Input, series_of: Callable[[int, Entry], S
         raise PspError(f"{place}: {error}") from None
 
 
-def _divisor(name: str, text: str) -> Store:
+def _divisor(name: str, text: str) -> Fractions:
     try:
-        return store_of(parse(text))
+        return fractions_of(parse(text))
     except PspError as error:
         raise PspError(f"{name[:40]} cannot be read: {error}") from None
 
@@ -129,12 +130,12 @@ def in_kind(series: Series, kind: str) -> Series:
     family = kind.removeprefix("complex ")
     if family not in ("exact", "double", "ball"):
         raise PspError(f"there is no kind of coefficient {kind!r}")
-    store, target = store_of(series), kinds.kind_in(family, family != kind)
-    if store.kind is target:
+    f, target = fractions_of(series), kinds.kind_in(family, family != kind)
+    if f.kind is target:
         return series
-    if kinds.common_kind([target, store.kind]) is not target:
+    if kinds.common_kind([target, f.kind]) is not target:
         raise PspError(
             f"it is declared {kind}, but has numbers of the kind {series.kind}: "
             "has a spreadsheet or another program rounded them?"
         )
-    return wrap(store.in_kind(target))
+    return from_data(conversion.in_kind(f, target))

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from psp.coefficients.base import Number
+from psp.coefficients.complex_fraction import ComplexFraction
 from psp.errors import PspError
 from psp.runtime import progress
-from psp.storage.coefficients.base import Number
-from psp.storage.coefficients.complex_fraction import ComplexFraction
 from psp.text.numerals import read_ball, read_double, read_integer
 from psp.text.parser import PASTED
 from psp.text.source import Source

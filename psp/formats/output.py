@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping, Sequence
 from types import MappingProxyType
 from typing import NamedTuple
 
-from psp.algebra.rational import stand_ins
-from psp.algebra.series import Series, store_of, wrap
 from psp.errors import PspError
+from psp.rational import stand_ins
+from psp.series.series import Series, fractions_of, from_store
 from psp.storage.names import in_natural_order
 from psp.storage.nodes import Entry, Nodes
 from psp.theory import Theory
@@ -25,12 +25,14 @@ class Output(NamedTuple):
 
     def with_stand_ins(self) -> "Output":
         """Return the same with a variable for each divisor, which a table of terms can hold."""
-        theory, stores = self.theory, list(map(store_of, self.theory.values()))
+        theory, series = self.theory, list(map(fractions_of, self.theory.values()))
         time = theory.time[:1] if theory.time else ()
-        if not (names := stand_ins.names_for(stores, [*theory, *theory.arguments, *time])):
+        if not (names := stand_ins.names_for(series, [*theory, *theory.arguments, *time])):
             return self
-        plain = {name: wrap(stand_ins.with_stand_ins(f, names)) for name, f in zip(theory, stores)}
-        divisors = {name: wrap(divisor.store) for divisor, name in names.items()}
+        plain = {
+            name: from_store(stand_ins.with_stand_ins(f, names)) for name, f in zip(theory, series)
+        }
+        divisors = {name: from_store(divisor.store) for divisor, name in names.items()}
         return self._replace(theory=theory.with_series(plain), divisors=divisors)
 
     @property

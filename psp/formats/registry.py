@@ -6,13 +6,12 @@ A format is a module with `recognises(Input)` and `read(Input)`, or `write(Outpu
 import re
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple
 
-from psp.algebra.rules import ruled_by
-from psp.algebra.series import store_of, wrap
-from psp.algebra.truncation import untruncated
+from psp.algebra.rules import NO_RULES
 from psp.errors import PspError
 from psp.formats.export import c, fortran, latex_document, mathematica, python
 from psp.formats.files import (
@@ -29,8 +28,11 @@ from psp.formats.own import csv_format, json_format, npz, psp_text, shards
 from psp.formats.published import elp, galilean, hw95, iers, pck, piranha, tass, vsop87, vsop2013
 from psp.formats.tables import survey, table
 from psp.runtime.messages import warn
+from psp.series.rules_in_force import ruled_by
+from psp.series.series import fractions_of, from_data
+from psp.series.truncation import untruncated
+from psp.storage.making import with_angles_in_order
 from psp.storage.names import name_list
-from psp.storage.stores.making import with_angles_in_order
 from psp.text.source import TextError
 from psp.theory import Content, Theory, theory_of
 
@@ -142,7 +144,7 @@ def _read_as(name: str, content: Input) -> Theory:
                 f"the option {option} is not for the format {name}, which {content.name} has"
             )
     try:
-        with untruncated(), ruled_by(None):
+        with untruncated(), ruled_by(NO_RULES):
             if not (theory := FORMATS[name].module.read(content)):
                 raise PspError(f"{content.name} holds no series")
     except PspError as error:
@@ -192,11 +194,12 @@ def save(
     known = {*content.arguments, *(angle for series in content.values() for angle in series.angles)}
     if strays := [angle for angle in first if angle not in known]:
         raise PspError(f"there is no angle {strays[0]}, only {', '.join(sorted(known)) or 'none'}")
-    with untruncated(), ruled_by(None):
+    with untruncated(), ruled_by(NO_RULES):
         output = Output(content, name, first, prefix=prefix)
         output = output.with_stand_ins() if FORMATS[name].has_stand_ins else output
         ordered = {
-            key: wrap(with_angles_in_order(store_of(f), first)) for key, f in output.theory.items()
+            key: from_data(fractions_of(f).map(partial(with_angles_in_order, order=first)))
+            for key, f in output.theory.items()
         }
         chunks = FORMATS[name].module.write(output._replace(theory=content.with_series(ordered)))
         write_whole(path, (x if isinstance(x, bytes) else x.encode() for x in chunks))

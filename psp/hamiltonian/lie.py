@@ -8,6 +8,7 @@ import psp
 from psp import PspError, Series
 from psp.errors import whole
 from psp.hamiltonian.system import Pairs, flat, named_pairs
+from psp.runtime.messages import expecting_lost_order
 from psp.runtime.progress import track
 
 
@@ -47,7 +48,7 @@ class Grading(NamedTuple):
         if not len(f) or not len(generator):
             return Series(0)
         f = self.up_to(f, degree - self.gain(generator))
-        with psp.truncation(degree=degree, variables=self.variables):
+        with psp.truncation(degree=degree, variables=self.variables), expecting_lost_order():
             return self._recorded(psp.bracket(f, generator, self.pairs))
 
     def exponential(self, f: Series, generator: Series, degree: int) -> Series:

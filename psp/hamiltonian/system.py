@@ -8,7 +8,7 @@ import psp
 from psp import PspError, Series
 from psp.errors import TruncationWarning, whole
 from psp.hamiltonian.orbits import Flow, Orbit
-from psp.runtime.messages import warn
+from psp.runtime.messages import expecting_lost_order, warn
 
 Pairs = tuple[tuple[str, str], ...]
 
@@ -118,7 +118,7 @@ def polynomial(series: Series, names: Sequence[str], degree: int) -> Series:
     for name in names:
         if any(d < 0 or d != int(d) for d in series.degrees(name)):
             raise PspError(f"{name} has a negative or fractional power, so there is no expansion")
-    with psp.truncation(degree=degree, variables=names):
+    with psp.truncation(degree=degree, variables=names), expecting_lost_order():
         return series.taylor(names)
 
 

@@ -23,15 +23,23 @@ def integer_type(bound: int) -> type[np.signedinteger[Any]]:
 
 def largest(integers: Integers) -> int:
     """The largest absolute value in an array, or 0 if it is empty."""
-    return max(int(integers.max()), -int(integers.min())) if integers.size else 0
+    if not integers.size:
+        return 0
+    return max(integers.item(integers.argmax()), -integers.item(integers.argmin()))
+
+
+def extremes(integers: Integers) -> tuple[int, int]:
+    """Return the least and the greatest entry. `argmin` starts four times as quickly as `min`."""
+    return integers.item(integers.argmin()), integers.item(integers.argmax())
 
 
 def run_starts(rows: Iterable[Array], length: int) -> Mask:
     """Mark each position at which any of the rows differs from the position before."""
     starts = np.zeros(length, bool)
     starts[:1] = True
+    later = starts[1:]
     for row in rows:
-        starts[1:] |= row[1:] != row[:-1]
+        later |= row[1:] != row[:-1]
     return starts
 
 
@@ -63,3 +71,10 @@ def aligned_zeros(shape: tuple[int, ...]) -> Doubles:
 def column_sums(rows: Integers) -> Integers:
     """The sum of each column, added up in the narrowest type that is safe, which is the fastest."""
     return rows.sum(axis=0, dtype=integer_type(len(rows) * largest(rows)))
+
+
+def block_places(begins: Integers, lengths: Integers) -> Integers:
+    """The places of the terms of some blocks, one block after another."""
+    places = np.repeat((begins - np.cumsum(lengths) + lengths).astype(np.int32), lengths)
+    places += np.arange(len(places), dtype=np.int32)
+    return places

@@ -70,20 +70,20 @@ def encode(rows: Iterable[Integers], length: int) -> Code:
     return pack(rows, [int(row.max()) - low + 1 for row, low in zip(rows, lows)], length, lows)
 
 
-def stable_order(code: Code) -> Integers:
+def stable_order(code: Code | Integers) -> Integers:
     """The permutation that sorts a code and keeps equal entries in their order."""
     length = len(code[0])
     if length < _SHORT:
-        return np.lexsort(code[::-1])
+        return code[0].argsort(kind="stable") if len(code) == 1 else np.lexsort(code[::-1])
     if np.count_nonzero(code[0][1:] < code[0][:-1]) < _FEW_RUNS:
         if len(code) == 1:
             return np.argsort(code[0], kind="stable")
-        as_bytes = np.stack(code, axis=1).astype(">i8").view(f"S{8 * len(code)}")
+        as_bytes = np.stack(list(code), axis=1).astype(">i8").view(f"S{8 * len(code)}")
         return np.argsort(as_bytes.ravel(), kind="stable")
     return _radix_order(code)
 
 
-def _radix_order(code: Code) -> Integers:
+def _radix_order(code: Code | Integers) -> Integers:
     """Sort by as many bits at a time as fit in a word above a position, lowest bits first.
 
     Sorting words is vectorised in NumPy, and several times faster than `argsort`. Keys of up to 16
@@ -113,7 +113,7 @@ def _radix_order(code: Code) -> Integers:
     return order
 
 
-def rank(code: Code) -> tuple[Integers, Integers]:
+def rank(code: Code | Integers) -> tuple[Integers, Integers]:
     """Number the distinct entries of a code in ascending order.
 
     Returns the position of one example of each, and the number of every entry.

@@ -19,7 +19,7 @@ def gather(array: Array, places: Integers) -> Array:
     memory than the gathering itself.
     """
     if len(places) <= _STRETCH or array.dtype == object:
-        return array.take(places, axis=-1)
+        return array.take(places, -1)
     gathered = np.empty((*array.shape[:-1], len(places)), array.dtype)
     rows = list(zip(np.atleast_2d(np.ascontiguousarray(array)), np.atleast_2d(gathered)))
 
@@ -45,20 +45,20 @@ def occurring(places: Integers, count: int) -> Mask:
     return reduce(np.logical_or, in_stretches(mark, len(places)))
 
 
-def by_columns(function: Callable[[Array], list[Array]], array: Array) -> list[Array]:
-    """`function(array)`, a stretch at a time. It must give rows with an entry for each column."""
+def by_stretches(function: Callable[[Array], Array], array: Array) -> Array:
+    """Return `function(array)`, made a stretch at a time. Each column must give one of its own."""
     length = array.shape[1]
     if length <= _STRETCH:
         return function(array)
-    rows = [np.empty(length, row.dtype) for row in function(array[:, :1])]
+    first = function(array[:, :1])
+    result = np.empty((*first.shape[:-1], length), first.dtype)
 
     def fill(part: range) -> None:
         for stretch in _stretches(part):
-            for target, row in zip(rows, function(array[:, stretch])):
-                target[stretch] = row
+            result[..., stretch] = function(array[:, stretch])
 
     in_stretches(fill, length)
-    return rows
+    return result
 
 
 def in_bands(work: Callable[[slice, slice], None], starts: Integers) -> None:

@@ -6,18 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from psp.algebra.series import Series, store_of
-from psp.algebra.truncation import untruncated
-from psp.algebra.validation import by_name, number_array, real_array
+from psp.coefficients import kinds
 from psp.errors import PspError, whole
 from psp.formats.files import PathName
 from psp.kernels.arrays import Array, Doubles
 from psp.kernels.codes import encode, rank
 from psp.plot.canvas import canvas, label, plain
 from psp.plot.sampling import sampled
-from psp.storage.coefficients import kinds
+from psp.series.series import Series, store_of
+from psp.series.truncation import untruncated
 from psp.storage.names import checked_name, is_name
 from psp.storage.nodes import arguments_of
+from psp.storage.validation import by_name, number_array, real_array
 from psp.theory import UNNAMED, Content, Theory, theory_of
 
 Interval = tuple[Any, float, float]  # a name, and its first and last value
@@ -288,16 +288,16 @@ def _dots(panel: Any, x: Doubles, y: Doubles, style: str = "o") -> None:
 
 def _amplitudes(series: Series, point: Mapping[str, Any]) -> tuple[Array, Doubles]:
     """The distinct arguments, and √(C² + S²) for each."""
-    store = store_of(series).in_arrays()
+    store = store_of(series)
     terms = kinds.as_doubles(store.coefficients).astype(complex)
     for name in series.variables:
         value = real_array(point.get(name, 1), f"the value of {name}")
-        exponents = store.monomials.row(name) / store.monomials.denominator(name)
+        exponents = store.keys.monomials.row(name) / store.keys.monomials.denominator(name)
         with np.errstate(all="ignore"):
-            terms *= store.by_monomial(value**exponents)
+            terms *= store.keys.by_monomial(value**exponents)
     if not np.isfinite(terms).all():
         raise PspError("an amplitude is not finite at these values of the variables")
-    sums = np.add.reduceat(terms, store.harmonic_starts()[:-1])
-    arguments, _ = arguments_of(store.harmonics.vectors)
-    examples, places = rank(encode(arguments, store.harmonics.size))
+    sums = np.add.reduceat(terms, store.keys.harmonic_starts[:-1])
+    arguments, _ = arguments_of(store.keys.harmonics.vectors)
+    examples, places = rank(encode(arguments, store.keys.harmonics.size))
     return arguments[:, examples], np.sqrt(np.bincount(places, np.abs(sums) ** 2))

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from psp.coefficients import kinds
 from psp.kernels.arrays import Array, Doubles
 from psp.runtime.messages import warn
-from psp.storage.coefficients import kinds
 from psp.theory import Theory
 
 Evaluate = Callable[[Doubles], Mapping[str, Any]]

@@ -1,16 +1,16 @@
 """The canonical text of a series (San-Juan & Abad, section 4), and its layout in other styles."""
 
 from collections.abc import Callable, Iterable, Iterator
-from itertools import groupby
+from itertools import chain, groupby
 from operator import itemgetter
 
+from psp.coefficients.base import Coefficients
 from psp.errors import clipped
 from psp.runtime import progress
-from psp.storage.coefficients.base import Coefficients
+from psp.storage.fractions import Denominator, Fractions
 from psp.storage.nodes import Entry
-from psp.storage.stores.base import Store
-from psp.storage.stores.grouped import Denominator, Fractions
-from psp.storage.terms import leading_terms, written
+from psp.storage.plain import Store
+from psp.storage.terms import in_canonical_order, leading_terms
 
 _MANY_TERMS = 10_000
 
@@ -32,17 +32,26 @@ class Style:
     def call(self, function: str, argument: str) -> str:
         return f"{function}({argument})"
 
-    def line(self, store: Store) -> str:
-        return " ".join(piece for group in self.groups(store) for piece in group)
+    def line(self, f: Fractions) -> str:
+        return " ".join(piece for group in self.groups(f) for piece in group)
 
-    def groups(self, store: Store) -> Iterator[list[str]]:
-        """Yield the text of each harmonic, in pieces between which a line may break."""
-        if store.grouped is not None:
-            yield from self._fractions(store.grouped.fractions)
-            return
+    def groups(self, f: Fractions) -> Iterator[list[str]]:
+        """Yield the text of each harmonic or fraction, in pieces between which a line may break."""
+        for number, (below, numerator) in enumerate(f.numerators.items()):
+            groups = self._harmonics(numerator)
+            if below:
+                own = list(groups)
+                is_product = len(own) == 1 and bool(len(numerator) == 1 or numerator.angles)
+                pieces = self.over(list(chain(*own)), self.factors(below), is_product)
+                if number:
+                    pieces[0] = f"- {pieces[0][1:]}" if pieces[0][0] == "-" else f"+ {pieces[0]}"
+                groups = iter([pieces])
+            yield from groups
+
+    def _harmonics(self, store: Store) -> Iterator[list[str]]:
         if not len(store):
             yield ["0"]
-        exponents, arguments, is_sine, rows, columns, coefficients = written(store)
+        exponents, arguments, is_sine, rows, columns, coefficients = in_canonical_order(store)
         monomials = list(map(self.monomial, exponents.entries()))
         harmonics = list(map(self.harmonic, arguments.entries(), is_sine.tolist()))
         terms: Iterable[tuple[int, int, str]] = zip(
@@ -63,21 +72,11 @@ class Style:
                 pieces[0] = _leading(pieces[0])
             yield pieces
 
-    def _fractions(self, fractions: Fractions) -> Iterator[list[str]]:
-        for number, (below, numerator) in enumerate(fractions.items()):
-            groups = list(self.groups(numerator))
-            if below:
-                is_product = len(groups) == 1 and bool(len(numerator) == 1 or numerator.angles)
-                pieces = [piece for group in groups for piece in group]
-                groups = [self.over(pieces, self.factors(below), is_product)]
-            if number:
-                first = groups[0][0]
-                groups[0][0] = f"- {first[1:]}" if first[0] == "-" else f"+ {first}"
-            yield from groups
-
     def factors(self, denominator: Denominator) -> list[str]:
         """Return each divisor in parentheses, with its power."""
-        texts = [(f"({self.line(divisor.store)})", power) for divisor, power in denominator]
+        texts = [
+            (f"({self.line(Fractions(divisor.store))})", power) for divisor, power in denominator
+        ]
         return [text if power == 1 else self.power(text, power) for text, power in texts]
 
     def over(self, pieces: list[str], divisors: list[str], is_product: bool) -> list[str]:
@@ -119,19 +118,19 @@ class _Readable(Style):
 CANONICAL, READABLE = Style(), _Readable()
 
 
-def canonical(store: Store) -> str:
+def canonical(f: Fractions) -> str:
     """Return the text on one line. Equal series of one kind give the same characters."""
-    return CANONICAL.line(store)
+    return CANONICAL.line(f)
 
 
-def readable(store: Store) -> str:
+def readable(f: Fractions) -> str:
     """Return the canonical text, but with balls rounded to their significant digits."""
-    return READABLE.line(store)
+    return READABLE.line(f)
 
 
-def brief(store: Store) -> str:
+def brief(f: Fractions) -> str:
     """Return the first term, short enough for an error message."""
-    return clipped(readable(leading_terms(store, 1)))
+    return clipped(readable(leading_terms(f, 1)))
 
 
 def wrapped(pieces: Iterable[str], width: int, size: Callable[[str], int] = len) -> Iterator[str]:

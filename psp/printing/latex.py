@@ -4,10 +4,10 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
+from psp.coefficients.base import Coefficients
 from psp.printing.canonical import Style
-from psp.storage.coefficients.base import Coefficients
+from psp.storage.fractions import Fractions
 from psp.storage.nodes import Entry
-from psp.storage.stores.base import Store
 from psp.storage.terms import leading_terms
 
 _SHOWN_TERMS, _MOST_TERMS_ABOVE = 30, 3
@@ -88,13 +88,13 @@ def _word(text: str) -> str:
 LATEX = _Latex()
 
 
-def latex(store: Store) -> str:
-    return LATEX.line(store)
+def latex(f: Fractions) -> str:
+    return LATEX.line(f)
 
 
-def shortened(store: Store) -> str:
+def shortened(f: Fractions) -> str:
     """Return the first terms, and how many there are in all."""
-    if len(store) <= _SHOWN_TERMS:
-        return latex(store)
-    head = latex(leading_terms(store, _SHOWN_TERMS))
-    return rf"{head} + \cdots \quad \text{{({len(store):,} terms)}}"
+    if len(f) <= _SHOWN_TERMS:
+        return latex(f)
+    head = latex(leading_terms(f, _SHOWN_TERMS))
+    return rf"{head} + \cdots \quad \text{{({len(f):,} terms)}}"

@@ -3,11 +3,12 @@
 from typing import Any
 
 from psp.errors import PspError
-from psp.storage.stores.base import Store
+from psp.storage.fractions import Fractions
+from psp.storage.plain import Store
 from psp.storage.terms import terms_of
 
 
-def imported_sympy() -> Any:
+def import_sympy() -> Any:
     """Return the module `sympy`, which is an extra."""
     try:
         import sympy
@@ -16,17 +17,18 @@ def imported_sympy() -> Any:
     return sympy
 
 
-def to_sympy(store: Store) -> Any:
-    sympy = imported_sympy()
-    if store.kind.encloses:
+def to_sympy(f: Fractions) -> Any:
+    sympy = import_sympy()
+    if f.kind.encloses:
         raise PspError("SymPy has no balls; astype(float) gives their midpoints")
-    if store.grouped is not None:
-        return sympy.Add(
-            *(
-                sympy.Mul(to_sympy(f), *(to_sympy(d.store) ** -power for d, power in below))
-                for below, f in store.grouped.fractions.items()
-            )
-        )
+    fractions = [
+        sympy.Mul(_sum(above, sympy), *(_sum(d.store, sympy) ** -power for d, power in below))
+        for below, above in f.numerators.items()
+    ]
+    return sympy.Add(*fractions)
+
+
+def _sum(store: Store, sympy: Any) -> Any:
     terms = []
     for coefficient, exponents, multipliers, function in terms_of(store):
         real, imaginary = (sympy.S(part) for part in (coefficient.real, coefficient.imag))

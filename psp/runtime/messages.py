@@ -4,6 +4,7 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, Literal
 
 from psp.errors import PspWarning, TruncationWarning
@@ -49,3 +50,17 @@ def plain_warnings(action: Action = None) -> Iterator[None]:
     with warnings.catch_warnings(action=action, category=PspWarning):
         warnings.showwarning = show
         yield
+
+
+_is_loss_expected: ContextVar[bool] = ContextVar("a loss of order is expected", default=False)
+is_loss_expected = _is_loss_expected.get
+
+
+@contextmanager
+def expecting_lost_order() -> Iterator[None]:
+    """Return a block or a decorator for a method that allows for lost order, and so needs no warning."""
+    token = _is_loss_expected.set(True)
+    try:
+        yield
+    finally:
+        _is_loss_expected.reset(token)

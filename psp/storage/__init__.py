@@ -1,1 +1,1 @@
-"""How a series is held: indexing functions, node tables, the tree and the coefficients."""
+"""How a series is held: its keys and their layout, the store, the tree, and denominators."""

@@ -1,64 +1,75 @@
-"""The weighted degree of monomials, and the order of harmonics."""
+"""The weighted degree of monomials."""
 
 import math
-from functools import lru_cache
 
 import numpy as np
 
-from psp.errors import PspError
-from psp.kernels.arrays import Integers, column_sums, largest
+from psp.kernels.arrays import Integers
+from psp.storage.caches import for_layouts
+from psp.storage.digits import Digits
+from psp.storage.layout import Layout
 from psp.storage.names import PI
-from psp.storage.nodes import LIMIT, Entry, Nodes
+from psp.storage.nodes import Entry
 
 # Names with their weights, in alphabetical order. With None, every variable counts once.
 Weights = tuple[tuple[str, Entry], ...] | None
 
-_MOST_SUMMAND = 2**50  # This keeps every weighted degree, and sums of a few, inside a word.
 _MOST_DEGREE = 2**60
-MOST_PLAIN_WEIGHT = _MOST_SUMMAND // LIMIT  # No exponent is too large for such a weight.
 
 
 def weight_of(name: str, weights: Weights) -> Entry:
     """Return how much one power of a variable counts."""
     if weights is None:
         return int(name != PI)
-    return next((weight for other, weight in weights if other == name), 0)
+    for other, weight in weights:
+        if other == name:
+            return weight
+    return 0
 
 
-@lru_cache(maxsize=1024)
-def integer_weights(
-    weights: Weights, names: tuple[str, ...], denominators: tuple[int, ...]
-) -> tuple[list[int], int]:
-    """Return a factor for the entries of each name, and the denominator of the resulting degree."""
-    table = {name: int(name != PI) for name in names} if weights is None else dict(weights)
-    ratios = [
-        (weight.numerator, weight.denominator * below) if (weight := table.get(name)) else (0, 1)
-        for name, below in zip(names, denominators or [1] * len(names))
-    ]
-    denominator = math.lcm(*(below for _, below in ratios))
-    return [above * denominator // below for above, below in ratios], denominator
+class Scale:
+    """How to read a weighted degree off the keys of a layout, as an integer over `denominator`.
+
+    A field holds the sum of the exponents from its own on, so it counts with the step in weight from
+    the variable before. Only the fields at such steps are read.
+    """
+
+    def __init__(self, layout: Layout, weights: Weights) -> None:
+        table = {x: int(x != PI) for x in layout.variables} if weights is None else dict(weights)
+        self.common = common = math.lcm(*(weight.denominator for weight in table.values()))
+        self.denominator = common * layout.unit
+        self.factors = [int(table.get(name, 0) * common) for name in layout.variables]
+        self.heaviest = max(map(abs, self.factors), default=0)
+        self.lightest = min(self.factors, default=0)
+        steps = [own - before for own, before in zip(self.factors, [0, *self.factors])]
+        places = [place for place, step in zip(layout.degrees.places, steps) if step]
+        self._digits = Digits(places, layout.degree_bits, layout.words)
+        # Words wrap around, but a degree that fits comes out right.
+        self._steps = np.array([_wrap(step) for step in steps if step], np.int64)
+        self._offset = np.array(_wrap(sum(steps) * layout.zero))
+        self._zero = layout.zero
+        # With equal weights the degree leads the monomial, so it ascends within each harmonic.
+        self.leads = self.lightest == self.heaviest == 1 and not places[0][0]
+
+    def degrees(self, keys: Integers) -> Integers:
+        """Return the degree of each key."""
+        if self.leads:
+            return self._digits.read_one(keys, 0) - self._offset
+        return self._steps.dot(self._digits.read(keys)) - self._offset
+
+    def degree(self, first_word: int) -> int:
+        """Return the degree of one key, if it `leads`."""
+        return (first_word >> self._digits.places[0][1] & self._digits.mask) - self._zero
 
 
-def degrees_of(monomials: Nodes, weights: Weights) -> tuple[Integers, int]:
-    """Return the degree of each monomial, as integers over a denominator."""
-    factors, denominator = integer_weights(weights, monomials.names, monomials.denominators)
-    if set(factors) == {1}:
-        return column_sums(monomials.vectors).astype(np.int64), denominator
-    degrees = np.zeros(monomials.size, np.int64)
-    for row, factor in zip(monomials.vectors, factors):
-        if abs(factor) > MOST_PLAIN_WEIGHT and abs(factor) * (largest(row) + 1) > _MOST_SUMMAND:
-            raise PspError("a weight times an exponent passes the limit of 2^50")
-        if factor:
-            degrees += row if factor == 1 else row * np.int64(factor)
-    return degrees, denominator
+weigh = for_layouts(Scale)
+
+
+def _wrap(integer: int) -> int:
+    return (integer + 2**63) % 2**64 - 2**63
 
 
 def in_units(lowest: Entry, highest: Entry, denominator: int) -> tuple[int, int]:
     """Return the least and the greatest numerator of a degree in an interval, within a word."""
     low, high = math.ceil(lowest * denominator), math.floor(highest * denominator)
     return max(-_MOST_DEGREE, min(low, _MOST_DEGREE)), max(-_MOST_DEGREE, min(high, _MOST_DEGREE))
-
-
-def orders_of(harmonics: Nodes) -> Integers:
-    """Return the order of each harmonic, which is the sum of the sizes of its multipliers."""
-    return np.abs(harmonics.vectors).sum(axis=0, dtype=np.int64)

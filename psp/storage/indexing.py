@@ -2,7 +2,7 @@
 
 Vectors are ordered by their norm |k| = Σ|kᵢ|; then by |k₁|, greatest first; then by the sign of
 k₁, positive first; then by the rest in the same way. The order of Z₊ⁿ is that of Zⁿ, restricted.
-Arrays of vectors have one row for each component. Indices are Python integers, of any size.
+Arrays of vectors have one row for each component. Indices may have any size.
 Stores need only `index`. Its inverse and the successor complete the scheme, and the tests use them
 to check it.
 """
@@ -15,9 +15,9 @@ from typing import Any
 
 import numpy as np
 
-from psp.kernels.arrays import Array, Integers, integer_type
-from psp.kernels.codes import Code, pack
-from psp.kernels.gathering import by_columns
+from psp.kernels.arrays import Array, Integers, integer_type, largest
+from psp.kernels.codes import pack
+from psp.kernels.gathering import by_stretches
 
 
 class Indexing(ABC):
@@ -39,7 +39,9 @@ class Indexing(ABC):
         index: Any = 0
         norm: Any = 0  # of the components from here to the last
         if isinstance(vectors, np.ndarray):
-            vectors, index = vectors.astype(np.int64), np.zeros(vectors.shape[1:], object)
+            vectors = vectors.astype(np.int64)
+            count = self.within(len(vectors), largest(np.abs(vectors).sum(axis=0)))
+            index = np.zeros(vectors.shape[1:], np.int64 if count < 2**63 else object)
         for n, k in enumerate(vectors[::-1], start=1):
             if self.signed:
                 index = index + self._within(n - 1, norm - (k >= 0))
@@ -75,8 +77,12 @@ class Indexing(ABC):
     def _within(self, n: int, norms: Any) -> Any:
         if not isinstance(norms, np.ndarray):
             return self.within(n, int(norms))
-        distinct, places = np.unique(norms, return_inverse=True)
-        return np.array([self.within(n, s) for s in distinct.tolist()], object)[places]
+        if (top := largest(norms)) < len(norms):
+            distinct, places = np.arange(-1, top + 1), norms + 1
+        else:
+            distinct, places = np.unique(norms, return_inverse=True)
+        table = [self.within(n, s) for s in distinct.tolist()]
+        return np.array(table, np.int64 if max(table, default=0) < 2**63 else object)[places]
 
     def _norm(self, n: int, indices: Array) -> Integers:
         """The norm of the vector with each index: the least s with N(n, s) above it."""
@@ -115,10 +121,10 @@ POLYNOMIAL: Indexing = _Polynomial()
 TRIGONOMETRIC: Indexing = _Trigonometric()
 
 
-def order_code(vectors: Integers) -> Code:
+def order_code(vectors: Integers) -> Integers:
     """A code that sorts columns as their indices do, and is much cheaper to compute."""
     if not vectors.size:
-        return [np.zeros(vectors.shape[1], np.int64)]
+        return np.zeros((1, vectors.shape[1]), np.int64)
     highs, lows = vectors.max(axis=1), vectors.min(axis=1)
     tops = np.maximum(highs, -lows)
     signed = min(lows.tolist()) < 0
@@ -127,12 +133,12 @@ def order_code(vectors: Integers) -> Code:
     if not signed:
         radices.pop()  # the norm and the other components determine the last
 
-    def code_of(columns: Integers) -> Code:
+    def code_of(columns: Integers) -> Integers:
         sizes = np.abs(columns)
         norms, digits = sizes.sum(axis=0, dtype=integer_type(norm_radix)), tops[:, None] - sizes
         if signed:
             digits = np.multiply(digits, 2, dtype=integer_type(max(radices)))
             digits += columns < 0
-        return pack([norms, *digits], [norm_radix, *radices], len(norms))
+        return np.array(pack([norms, *digits], [norm_radix, *radices], len(norms)))
 
-    return by_columns(code_of, vectors)
+    return by_stretches(code_of, vectors)

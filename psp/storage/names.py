@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from functools import lru_cache
+from itertools import chain
 
 from psp.errors import PspError
 
@@ -70,3 +71,14 @@ def _natural_key(name: str) -> tuple[list[object], str]:
     pieces = re.split(r"([0-9]+)", name)
     numbers = [(len(piece.lstrip("0")), piece.lstrip("0")) for piece in pieces]
     return [numbers[i] if i % 2 else piece for i, piece in enumerate(pieces)], name
+
+
+def merge_names(groups: Iterable[tuple[str, ...]]) -> tuple[str, ...]:
+    """Return the names of some groups in natural order, or in the order of the only group."""
+    distinct = set(filter(None, groups))
+    return distinct.pop() if len(distinct) == 1 else in_natural_order(chain(*distinct))
+
+
+def first_name(names: Iterable[str]) -> str:
+    """Return the name that comes first in natural order."""
+    return min(names, key=_natural_key)

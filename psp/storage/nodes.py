@@ -3,12 +3,13 @@
 import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from psp.errors import PspError
-from psp.kernels.arrays import Integers, Mask, integer_type
+from psp.kernels.arrays import Integers, Mask, integer_type, largest
 from psp.kernels.codes import rank
 from psp.kernels.gathering import gather
 from psp.storage.indexing import order_code
@@ -79,7 +80,7 @@ class Nodes(NamedTuple):
         if denominators:
             factors = [d // self.denominator(name) for name, d in zip(names, denominators)]
             vectors = vectors * np.array(factors)[:, None]
-            vectors = vectors.astype(integer_type(max(_sizes(names, vectors))))
+            vectors = vectors.astype(integer_type(_checked_size(names, vectors)))
         return Nodes(names, vectors, denominators)
 
     def distinct(self) -> tuple["Nodes", Integers]:
@@ -89,21 +90,26 @@ class Nodes(NamedTuple):
         examples, places = rank(order_code(self.vectors))
         return self.take(examples), places
 
-    def compact(self, extremes: Integers | None = None) -> "Nodes":
-        """Drop the names that no node uses, reduce the denominators, and narrow the type.
+    def drop_unused(self) -> "Nodes":
+        """Return the nodes without the names that none of them uses."""
+        is_used: Any = self.vectors.any(axis=1).tolist()
+        if all(is_used):
+            return self
+        names, units = (
+            tuple(compress(self.names, is_used)),
+            tuple(compress(self.denominators, is_used)),
+        )
+        return Nodes(names, self.vectors.compress(is_used, axis=0), units)
 
-        A few columns that hold the least and greatest entries save the search for them.
-        """
-        names, vectors, denominators = self
-        if denominators and (common := self._common_factors()).max() > 1:
-            vectors, extremes = vectors // common[:, None], None
+    def compact(self) -> "Nodes":
+        """Drop the unused names, reduce the denominators, check the limit, and narrow the type."""
+        if not self.names:
+            return self
+        names, vectors, denominators = nodes = self.drop_unused()
+        if denominators and (common := nodes._common_factors()).max() > 1:
+            vectors = vectors // common[:, None]
             denominators = tuple((denominators // common).tolist())
-        sizes = _sizes(names, vectors if extremes is None else extremes)
-        if not all(sizes):
-            names = tuple(name for name, size in zip(names, sizes) if size)
-            denominators = tuple(d for d, size in zip(denominators, sizes) if size)
-            vectors = vectors[np.flatnonzero(sizes)]
-        vectors = vectors.astype(integer_type(max(sizes, default=0)), copy=False)
+        vectors = vectors.astype(integer_type(_checked_size(names, vectors)), copy=False)
         return Nodes(names, vectors, checked_denominators(denominators))
 
     def _common_factors(self) -> Integers:
@@ -113,19 +119,6 @@ class Nodes(NamedTuple):
         for row in np.flatnonzero(common > 1):
             common[row] = math.gcd(common[row], np.gcd.reduce(self.vectors[row]))
         return common
-
-    def is_rescaled(self, original: "Nodes") -> bool:
-        """Whether a denominator has changed, and with it perhaps the order of the nodes."""
-        return self.denominators != original.denominators and any(
-            self.denominator(name) != original.denominator(name) for name in self.names
-        )
-
-    def same(self, other: "Nodes") -> bool:
-        labels = self.names == other.names and self.denominators == other.denominators
-        return labels and np.array_equal(self.vectors, other.vectors)
-
-
-UNIT = Nodes((), np.zeros((0, 1), np.int8))  # the monomial 1, and the harmonic cos(0)
 
 
 def beyond_limit(name: str) -> PspError:
@@ -139,13 +132,11 @@ def checked_entries(entries: Mapping[str, Entry]) -> None:
             raise beyond_limit(name)
 
 
-def _sizes(names: tuple[str, ...], vectors: Integers) -> list[int]:
-    """The largest size of each name's entries, which must be within the limit."""
-    highs, lows = vectors.max(axis=1, initial=0).tolist(), vectors.min(axis=1, initial=0).tolist()
-    sizes = [max(high, -low) for high, low in zip(highs, lows)]
-    if (top := max(sizes, default=0)) > LIMIT:
-        raise beyond_limit(names[sizes.index(top)])
-    return sizes
+def _checked_size(names: tuple[str, ...], vectors: Integers) -> int:
+    """Return the largest size of an entry, which must be within the limit."""
+    if (top := largest(vectors)) > LIMIT:
+        raise beyond_limit(names[[largest(row) for row in vectors].index(top)])
+    return top
 
 
 def ratio(numerator: int, denominator: int) -> Entry:
@@ -230,3 +221,11 @@ def arguments_of(harmonics: Integers) -> tuple[Integers, Mask]:
     """
     signs = leading_signs(harmonics)
     return harmonics * signs, signs < 0
+
+
+def in_one_unit(monomials: Nodes) -> tuple[Integers, int]:
+    """Return the exponents times their common denominator, and that denominator."""
+    if not monomials.denominators:
+        return monomials.vectors, 1
+    unit = math.lcm(*monomials.denominators)
+    return monomials.vectors * (unit // np.array(monomials.denominators))[:, None], unit

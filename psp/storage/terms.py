@@ -5,16 +5,17 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from psp.coefficients import kinds
+from psp.coefficients.base import Coefficients, Number
 from psp.kernels.arrays import Integers, Mask
 from psp.kernels.codes import encode, rank, stable_order
-from psp.storage.coefficients import kinds
-from psp.storage.coefficients.base import Coefficients, Number
+from psp.storage.fractions import Fractions
+from psp.storage.making import from_terms, harmonic_of
 from psp.storage.nodes import Entry, Nodes, arguments_of, nodes_of
-from psp.storage.stores.base import Store
-from psp.storage.stores.making import from_terms, single_term
-from psp.storage.stores.sums import total
+from psp.storage.packing import pack_terms
+from psp.storage.plain import EMPTY, Store, combine
 
-_FEW_TERMS = 12  # So many terms are sooner made and added one by one than as arrays.
+_FEW_TERMS = 24  # So many terms are sooner packed one by one than as arrays.
 
 
 class Term(NamedTuple):
@@ -54,20 +55,40 @@ class Written(NamedTuple):
         return self._replace(rows=rows, columns=columns, coefficients=self.coefficients.take(terms))
 
 
-def in_leaf_order(store: Store) -> Written:
-    """Return the terms in the order of the tree's leaves."""
-    store = store.in_arrays()
-    arguments, is_sine = arguments_of(store.harmonics.vectors)
-    coefficients = store.coefficients
+def public_order(store: Store) -> Integers | None:
+    """Return the leaves in the order that users see, or None if that is their own.
+
+    It differs only for negative or fractional exponents. Users see those as a trigonometric index
+    would order their numerators, with each variable over its own denominator.
+    """
+    keys = store.keys
+    return stable_order(encode([keys.columns, keys.rows], keys.size)) if keys.irregular else None
+
+
+def in_public_order(store: Store) -> Written:
+    """Return the terms in the order of `Series.to_arrays`."""
+    terms, order = _in_leaf_order(store), public_order(store)
+    return terms if order is None else terms.take(order)
+
+
+def _in_leaf_order(store: Store) -> Written:
+    keys, coefficients = store.keys, store.coefficients
+    arguments, is_sine = arguments_of(keys.harmonics.vectors)
     if is_sine.any():
-        coefficients = coefficients.scaled(store.by_harmonic(1 - 2 * is_sine.view(np.int8)))
-    nodes = store.monomials, store.harmonics.holding(arguments)
-    return Written(*nodes, is_sine, store.rows, store.columns, coefficients)
+        coefficients = coefficients.scale(keys.by_harmonic(1 - 2 * is_sine.view(np.int8)))
+    return Written(
+        keys.monomials,
+        keys.harmonics.holding(arguments),
+        is_sine,
+        keys.rows,
+        keys.columns,
+        coefficients,
+    )
 
 
-def written(store: Store, by: str = "harmonic") -> Written:
+def in_canonical_order(store: Store, by: str = "harmonic") -> Written:
     """Return the terms in canonical order, grouped by harmonic or by monomial."""
-    terms = in_leaf_order(store)
+    terms = _in_leaf_order(store)
     return terms.take(_canonical_order(terms, by))
 
 
@@ -81,7 +102,7 @@ def _canonical_order(terms: Written, by: str) -> Integers:
 
 def terms_of(store: Store, by: str = "harmonic") -> Iterator[Term]:
     """Return the terms one by one, grouped by harmonic or by monomial."""
-    monomials, arguments, is_sine, rows, columns, coefficients = written(store, by)
+    monomials, arguments, is_sine, rows, columns, coefficients = in_canonical_order(store, by)
     exponents, multipliers = monomials.entries(), arguments.entries()
     for number, row, column in zip(coefficients.numbers(), rows.tolist(), columns.tolist()):
         function: Literal["cos", "sin"] = "sin" if is_sine[column] else "cos"
@@ -89,26 +110,28 @@ def terms_of(store: Store, by: str = "harmonic") -> Iterator[Term]:
         yield Term(number, dict(exponents[row]), argument, function)
 
 
-def leading_terms(store: Store, count: int) -> Store:
+def leading_terms(f: Fractions, count: int) -> Fractions:
     """Return the terms that are printed first."""
-    if (grouped := store.grouped) is not None:
-        fractions = {}
-        for below, numerator in grouped.fractions.items():
-            if count > 0:
-                fractions[below], count = leading_terms(numerator, count), count - len(numerator)
-        return grouped.with_fractions(fractions)
-    first = _canonical_order(in_leaf_order(store), "harmonic")[:count]
-    return store.in_arrays().take(np.sort(first))
+    numerators = {}
+    for below, store in f.numerators.items():
+        if count > 0:
+            first = _canonical_order(_in_leaf_order(store), "harmonic")[:count]
+            numerators[below], count = store.take(np.sort(first)), count - len(store)
+    return Fractions.of_numerators(numerators)
 
 
 def store_of_terms(terms: Sequence[Term]) -> Store:
     """Return the sum of some terms, whose names and integers are trusted."""
+    if not terms:
+        return EMPTY
+    coefficients = kinds.coefficients_of([term.coefficient for term in terms])
     if len(terms) <= _FEW_TERMS:
-        # A zero in doubles still makes the others doubles.
-        kind = kinds.common_kind([kinds.kind_of_number(term.coefficient) for term in terms])
-        return total([single_term(kind.cast(c), e, k, f == "sin") for c, e, k, f in terms])
+        harmonics, signs = zip(*(harmonic_of(t.multipliers, t.function == "sin") for t in terms))
+        keys = pack_terms([(term.exponents, k) for term, k in zip(terms, harmonics)])
+        return combine(
+            keys, coefficients if min(signs) > 0 else coefficients.scale(np.array(signs))
+        )
     exponents = nodes_of([term.exponents for term in terms])
     arguments = nodes_of([term.multipliers for term in terms])
     is_sine = np.array([term.function == "sin" for term in terms], bool)
-    coefficients = kinds.coefficients_of([term.coefficient for term in terms])
     return from_terms(exponents, arguments, is_sine, coefficients)

@@ -5,9 +5,7 @@ the root is at 0, and -1 marks an unused pointer. A path of `depth` bits, most s
 leads from cell to cell, and its last bit to a position in the coefficient array.
 """
 
-from array import array
-from collections.abc import Callable, Iterator
-from functools import cached_property
+from collections.abc import Iterator
 from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
@@ -35,7 +33,7 @@ class Tree(Generic[Leaves]):
 
     def retrieve(self, path: int) -> Any:
         """Return the coefficient at the end of a path, or None if there is none."""
-        leaf = self._leaf(path)
+        leaf = self.follow(path)
         return None if leaf == UNUSED else self.coefficients[leaf]
 
     def walk(self) -> Iterator[tuple[int, Any]]:
@@ -65,7 +63,8 @@ class Tree(Generic[Leaves]):
         targets = [(self.pointers[cell + bit], bit) for bit in (1, 0)]
         return [(int(t), 2 * prefix + bit, bits_left - 1) for t, bit in targets if t != UNUSED]
 
-    def _leaf(self, path: int) -> int:
+    def follow(self, path: int) -> int:
+        """Return the leaf at the end of a path, which may be `UNUSED`."""
         return self._descend(path, self.depth)
 
     def _descend(self, bits: int, count: int) -> int:
@@ -84,43 +83,26 @@ class GrowingTree(Tree[list[Any]]):
     """A tree that is filled one coefficient at a time.
 
     >>> tree = GrowingTree(depth=2)
-    >>> tree.store(0b10, 7)
-    >>> tree.pointers.tolist(), tree.coefficients
+    >>> tree.coefficients[tree.reach(0b10)] = 7
+    >>> tree.pointers, tree.coefficients
     ([-1, 2, 0, -1], [7])
     """
 
-    pointers: "array[int]"
+    pointers: list[int]
 
     def __init__(self, depth: int) -> None:
         self.depth = depth
-        self.pointers = array("q", [UNUSED, UNUSED])
+        self.pointers = [UNUSED, UNUSED]
         self.coefficients = []
 
-    def store(self, path: int, value: Any) -> None:
-        """Set the coefficient at the end of a path."""
-        self.coefficients[self._reach(path)] = value
-
-    def add(self, path: int, value: Any) -> None:
-        """Add to the coefficient at the end of a path."""
-        leaf = self._reach(path)
-        old = self.coefficients[leaf]
-        self.coefficients[leaf] = value if old == 0 else old + value  # 0 + a ball is a wider ball
-
-    def scale(self, path: int, factor: Any) -> None:
-        """Multiply the coefficient at the end of a path, if there is one."""
-        if (leaf := self._leaf(path)) != UNUSED:
-            self.coefficients[leaf] *= factor
-
-    def _reach(self, path: int) -> int:
+    def reach(self, path: int) -> int:
         """Return the leaf of a path, after adding any missing cells and a zero."""
-        assert not path >> self.depth, "the path is longer than the tree is deep"
-        cell, pointers = 0, self.pointers
-        for shift in range(self.depth - 1, 0, -1):
-            place = cell + (path >> shift & 1)
-            if pointers[place] == UNUSED:
-                pointers[place] = len(pointers)
-                pointers.extend((UNUSED, UNUSED))
-            cell = pointers[place]
+        cell, pointers, bits = 0, self.pointers, bin(path | 1 << self.depth)
+        for bit in bits[3:-1]:
+            place = cell + (bit == "1")
+            if (cell := pointers[place]) == UNUSED:
+                cell = pointers[place] = len(pointers)
+                pointers += UNUSED, UNUSED
         place = cell + (path & 1)
         if pointers[place] == UNUSED:
             pointers[place] = len(self.coefficients)
@@ -129,28 +111,11 @@ class GrowingTree(Tree[list[Any]]):
 
 
 class PackedTree(Tree[Leaves]):
-    """A finished tree, with its coefficients in the order of their paths.
+    """A finished tree, whose coefficients are in the order of their ascending paths."""
 
-    Bulk operations need only that array, so the pointers are linked at the first look-up.
-    `paths` then supplies the ascending paths and the depth.
-    """
-
-    def __init__(self, coefficients: Leaves, paths: Callable[[], tuple[Array, int]]) -> None:
-        self.coefficients = coefficients
-        self._paths = paths
-
-    @cached_property
-    def _linked(self) -> tuple[memoryview, int]:
-        paths, depth = self._paths()
-        return _link(paths, depth).data, depth  # A memoryview gives Python's integers, quickly.
-
-    @property
-    def pointers(self) -> memoryview:  # type: ignore[override]
-        return self._linked[0]
-
-    @property
-    def depth(self) -> int:  # type: ignore[override]
-        return self._linked[1]
+    def __init__(self, coefficients: Leaves, paths: Array, depth: int) -> None:
+        self.coefficients, self.depth = coefficients, depth
+        self.pointers = _link(paths, depth).data  # A memoryview gives Python's integers, quickly.
 
     def leaves_under(self, prefix: int, bits_left: int) -> range:
         """Return the leaves whose paths are a prefix followed by so many more bits."""

@@ -20,17 +20,16 @@ from typing import Any
 
 import numpy as np
 
+from psp.coefficients import kinds
+from psp.coefficients.base import Coefficients
+from psp.coefficients.exact import Exact
 from psp.errors import PspError
 from psp.kernels.arrays import Integers, Mask, integer_type, largest
 from psp.runtime import budget, progress
-from psp.storage.coefficients import kinds
-from psp.storage.coefficients.base import Coefficients
-from psp.storage.coefficients.exact import Exact
 from psp.storage.names import in_natural_order, is_name
 from psp.storage.nodes import LIMIT, Nodes, checked_denominators, harmonics_of
-from psp.storage.stores.arrays import assemble
-from psp.storage.stores.base import Store
-from psp.storage.stores.sums import total
+from psp.storage.plain import Store, assemble
+from psp.storage.sums import add_stores
 
 SHORTEST = 2000  # The parser is as quick for fewer characters.
 _CHUNK = 2**20
@@ -71,7 +70,7 @@ def canonical_sum(text: str, begin: int, end: int, bound: Container[str] = ()) -
                 report(first - begin)
                 parts.append(_sum_of(_split(text[first:last]), words))
                 count += len(parts[-1])
-        if len({part.kind for part in parts}) == 1 and len(result := total(parts)) == count:
+        if len({part.kind for part in parts}) == 1 and len(result := add_stores(parts)) == count:
             return result
     return None
 
@@ -190,7 +189,7 @@ def _sum_of(text: list[str], words: _Words) -> Store:
     signs = signs[columns] * _signs_before(starts, is_sign, numbers, value_of)
     signs[in_group] *= value_of[numbers[summand_starts]][columns[in_group]]
     written = list(map(text.__getitem__, starts[is_number[starts]].tolist()))
-    coefficients = _coefficients(written, is_number[starts]).scaled(signs)
+    coefficients = _coefficients(written, is_number[starts]).scale(signs)
     rows = np.arange(len(starts), dtype=np.int32)
     store = assemble(monomials, rows, arguments.holding(harmonics), columns, coefficients)
     if len(store) != len(starts):  # The order of a sum of like terms is the parser's to choose.
@@ -230,7 +229,7 @@ def _coefficients(written: list[str], is_written: Mask) -> Coefficients:
         numerators, denominator = _over_one_denominator(written, "/" in joined)
         values: Any = np.full(len(is_written), denominator, object)
         values[is_written] = numerators
-        return Exact.from_list(values.tolist(), denominator)
+        return Exact.of_list(values.tolist(), denominator)
     values = np.ones(len(is_written))
     if _DOUBLES.fullmatch(joined):
         values[is_written] = np.fromiter(map(float, written), float, len(written))

@@ -5,14 +5,24 @@ from fractions import Fraction
 from typing import Any
 
 import psp
-from psp.algebra import completeness, reversion
-from psp.algebra.coordinates import change_coordinates
-from psp.algebra.series import Series, known_of, store_of, wrap
-from psp.algebra.truncation import NONE, DegreeBound, active, described, replaced_by
+from psp.algebra.completeness import propagation
 from psp.errors import PspError, whole
+from psp.rational.arithmetic import truncate
 from psp.runtime import budget
+from psp.series import reversion
+from psp.series.coordinates import change_coordinates
+from psp.series.series import (
+    Series,
+    finish,
+    fractions_of,
+    from_data,
+    known_of,
+    with_family,
+)
+from psp.series.truncation import active, replaced_by, truncation_from_arguments
+from psp.storage.bounds import NONE, DegreeBound
+from psp.storage.fractions import ZERO
 from psp.storage.names import checked_name
-from psp.storage.stores.lists import ZERO
 
 _LARGEST_COUNT = 10_000
 _MOST_DERIVATIVES_IN_FILES = 32
@@ -75,7 +85,7 @@ def _numbered(results: Sequence[Series], number: Any, what: str) -> Series:
 
 
 def converter(family: str) -> Callable[[Series], Series]:
-    return lambda f: wrap(store_of(f).in_family(family), NONE, known_of(f).tail)
+    return lambda f: with_family(f, family)
 
 
 def derivative(f: Series, *items: Any) -> Series:
@@ -129,15 +139,17 @@ def coefficient(f: Series, term: Series, power: Any = None) -> Series:
         with replaced_by(NONE):
             part = f.homogeneous(power, checked_name(term)) / term**power
         return +part
-    tail = completeness.of_coefficient(known_of(f).tail, store_of(term))
-    return wrap(store_of(f.coefficient(term)), NONE, tail)
+    tail = propagation.of_coefficient(known_of(f).tail, fractions_of(term))
+    return from_data(fractions_of(f.coefficient(term)), tail)
 
 
 def up_to_degree(f: Series, degree: Any, *names: str) -> Series:
     """The part is wanted for itself, so what lies beyond it is no tail."""
-    ((limit, weights),) = (rule := described(degree, names or None)).bounds
-    tail = completeness.of_selection(known_of(f).tail, weights, limit)
-    return wrap(rule.apply(store_of(f)), active(), tail)
+    ((limit, weights),) = (rule := truncation_from_arguments(degree, names or None)).bounds
+    tail = propagation.of_selection(known_of(f).tail, weights, limit)
+    return finish(
+        truncate(fractions_of(f), rule), tail=tail, truncation=active(), operands=[known_of(f)]
+    )
 
 
 def complete_through(f: Series, *names: str) -> Any:
@@ -149,13 +161,13 @@ def complete_through(f: Series, *names: str) -> Any:
 
 
 def order_term(term: Series) -> Series:
-    if not store_of(term).is_monomial:
+    if not fractions_of(term).is_monomial:
         raise PspError("an order term holds one monomial, as in O(e^4)")
     degree = Fraction(term.degree())
     record = term.assume_complete(
         Fraction(degree.numerator - 1, degree.denominator), term.variables
     )
-    return wrap(ZERO, NONE, known_of(record).tail)
+    return from_data(ZERO, known_of(record).tail)
 
 
 def collected(f: Series, name: str) -> str:

@@ -16,17 +16,29 @@ from typing import Any
 from lark import Token
 
 from psp.algebra import expansion
-from psp.algebra.completeness import Known
-from psp.algebra.series import Series, exponent_of, known_of, number_of, store_of, sum_of, wrap
-from psp.algebra.tails import Tail
+from psp.algebra.completeness.propagation import Known
+from psp.algebra.completeness.tails import Tail
 from psp.algebra.trigonometry import without_pi
-from psp.algebra.truncation import NONE, Truncation, replaced_by
+from psp.coefficients import kinds
+from psp.coefficients.base import Number
 from psp.errors import PspError
+from psp.rational.arithmetic import truncate
+from psp.rational.conversion import in_family
 from psp.runtime import progress
-from psp.storage.coefficients import kinds
-from psp.storage.coefficients.base import Number
+from psp.series.series import (
+    Series,
+    exponent_of,
+    finish,
+    fractions_of,
+    from_data,
+    known_of,
+    number_of,
+    sum_of,
+)
+from psp.series.truncation import replaced_by
+from psp.storage.bounds import NONE, Truncation
+from psp.storage.fractions import Fractions
 from psp.storage.names import NOT_NUMBERS, PI, PI_NAMES, checked_name
-from psp.storage.stores.base import Store
 from psp.storage.terms import Term, store_of_terms
 from psp.text import slips, term_lists
 from psp.text.functions import Function, function_named
@@ -64,22 +76,22 @@ _SEARCH_MARGINS = 2, 8, 32, 128
 _VALUE_MARGIN = 8  # A value to be substituted is worked out so much further, to find its degree.
 
 
-def _stored(value: Value) -> Store:
-    return store_of(value) if isinstance(value, Series) else store_of_terms(value)
+def _terms(value: Value) -> Fractions:
+    return _known(value).terms
 
 
 def _known(value: Value) -> Known:
-    return known_of(value) if isinstance(value, Series) else Known(store_of_terms(value))
+    return known_of(value) if isinstance(value, Series) else Known(Fractions(store_of_terms(value)))
 
 
 def _series(value: Value, rule: Truncation = NONE) -> Series:
-    store, tail = _known(value)
-    return wrap(store, rule, tail)
+    f = _known(value)
+    return finish(f.terms, tail=f.tail, truncation=rule, operands=[f])
 
 
 def _with_number_pi(series: Series) -> Series:
-    store, tail = known_of(series)
-    return wrap(without_pi(store), NONE, tail)
+    terms, tail = known_of(series)
+    return from_data(without_pi(terms), tail)
 
 
 class Evaluator:
@@ -117,9 +129,9 @@ class Evaluator:
 
     def raised(self, value: Value) -> Series:
         """Return a series with coefficients at least of the scope's family."""
-        (store, tail), family = _known(value), self._scope.family
-        is_raised = family == "exact" or store.kind.encloses
-        return wrap(store if is_raised else store.in_family(family), NONE, tail)
+        (f, tail), family = _known(value), self._scope.family
+        is_raised = family == "exact" or f.kind.encloses
+        return from_data(f if is_raised else in_family(f, family), tail)
 
     def _located(self, failure: Exception, node: Node) -> TextError:
         if isinstance(failure, TextError):
@@ -188,7 +200,7 @@ class Evaluator:
         margins = _margins(factors, rule)
         growth = _growth(factors) if self._amplitude and self._expansions > expansions else 1
         if any(margins) or growth > 1:  # the other factors bring back terms that were dropped
-            inner, finer = rule.loosened(margins), copy(self)
+            inner, finer = rule.loosen(margins), copy(self)
             finer._amplitude = self._amplitude and self._amplitude / growth
             factors = [
                 finer._factor(operator, node, inner) if isinstance(factor[1], Series) else factor
@@ -212,13 +224,13 @@ class Evaluator:
             # Its divisors are then found in the base, and never multiplied out.
             base, sign, exponent = node.children  # type: ignore[union-attr]
             inverse = self._power([base, sign, literal(-read_integer(str(exponent)))], rule)
-            if _stored(inverse).grouped is not None:
+            if _terms(inverse).proper:
                 return False, inverse
         divisor = self._base(node, -1, rule)
         try:
             if not isinstance(divisor, Series) and term_lists.is_monomial(divisor):
                 return True, divisor
-            if _stored(divisor).is_monomial:
+            if _terms(divisor).is_monomial:
                 return True, divisor
             divisor = _with_number_pi(self.raised(divisor))
             if not self._amplitude:  # The dividend will tell how far the inverse is needed.
@@ -234,7 +246,7 @@ class Evaluator:
         value = self._operand(exponent_node, NONE)
         try:
             exponent = None if isinstance(value, Series) else term_lists.rational(value)
-            exponent = exponent_of(wrap(_stored(value))) if exponent is None else exponent
+            exponent = exponent_of(from_data(_terms(value))) if exponent is None else exponent
             base = self._base(base_node, exponent, Truncation(rule.bounds))
             if isinstance(exponent, int) or self._scope.family == "exact":
                 simple = None if isinstance(base, Series) else term_lists.power(base, exponent)
@@ -242,7 +254,7 @@ class Evaluator:
                     return simple
             series = self.raised(base)
             if not (isinstance(exponent, int) and exponent >= 0):
-                series = series if store_of(series).is_monomial else _with_number_pi(series)
+                series = series if fractions_of(series).is_monomial else _with_number_pi(series)
                 rule = self._for_expansion(rule)
             with replaced_by(rule):
                 return series**exponent
@@ -257,18 +269,18 @@ class Evaluator:
         if not (isinstance(exponent, int) and exponent >= 0):
             further = rule
             for margin in _SEARCH_MARGINS:
-                if len(further.apply(_stored(value))):
+                if len(truncate(_terms(value), further)):
                     break
-                further = rule.loosened([Fraction(margin)] * len(rule.bounds))
+                further = rule.loosen([Fraction(margin)] * len(rule.bounds))
                 value = self.value(node, further)
-            if not len(further.apply(_stored(value))):
+            if not len(truncate(_terms(value), further)):
                 with suppress(PspError):  # unless it is infinite, the whole of it will tell
                     value = self.value(node, NONE)
         shift = (
             exponent - 1 if isinstance(exponent, int | Fraction) else Fraction(float(exponent)) - 1
         )
-        margins = rule.deficits(_stored(value), shift)
-        return self.value(node, rule.loosened(margins)) if any(margins) else value
+        margins = rule.deficits(_terms(value), shift)
+        return self.value(node, rule.loosen(margins)) if any(margins) else value
 
     def _for_expansion(self, rule: Truncation) -> Truncation:
         self._expansions += 1
@@ -301,7 +313,7 @@ class Evaluator:
             return self._summed(nodes, rule, function)
         # A derivative lowers the degree, and a name in an argument must outlive the truncation.
         lost = function.derivatives or "a" in letters
-        inner = rule.loosened(lost * bound.heaviest() for bound in rule.bounds)
+        inner = rule.loosen(lost * bound.heaviest() for bound in rule.bounds)
         if name in ("cos", "sin"):
             angle = self._operand(nodes[0], inner, in_argument=True)
             if not isinstance(angle, Series) and (multipliers := term_lists.as_argument(angle)):
@@ -393,7 +405,7 @@ class Evaluator:
             with suppress(PspError):  # An expansion in a name that is no longer small has no end.
                 values = arguments[1:]
                 if any(known_of(value).tail for value in values if isinstance(value, Series)):
-                    further = rule.loosened([_VALUE_MARGIN] * len(rule.bounds))
+                    further = rule.loosen([_VALUE_MARGIN] * len(rule.bounds))
                     values = [
                         self._argument(*pair, further, function)
                         for pair in zip(letters[1:], nodes[1:])
@@ -407,7 +419,7 @@ class Evaluator:
             return arguments
         if None in margins:
             letters = letters.replace("s", "t").replace("a", "b")
-        rule = rule.loosened(margin or Fraction(0) for margin in margins)
+        rule = rule.loosen(margin or Fraction(0) for margin in margins)
         # An infinite series that is needed whole is taken as it would be printed.
         rules = [outer if letter == "t" and None in margins else rule for letter in letters]
         return [self._argument(*each, function) for each in zip(letters, nodes, rules)]
@@ -420,7 +432,7 @@ class Evaluator:
             letter = "n" if is_symbol else "i"
         if letter in "nh" and is_name:
             return (
-                checked_name(wrap(_stored(self._operand(node, NONE))))
+                checked_name(from_data(_terms(self._operand(node, NONE))))
                 if node in self._parameters
                 else str(node)
             )
@@ -435,7 +447,7 @@ class Evaluator:
         if letter == "m" and not is_name:
             value = _series(value, rule)
         if letter == "i":
-            return number_of(wrap(_stored(value)), f"in {function.usage}, this")
+            return number_of(from_data(_terms(value)), f"in {function.usage}, this")
         return self.raised(value) if function.expands and letter != "h" else _series(value)
 
     def _defined(
@@ -486,19 +498,19 @@ def _margins(factors: list[Factor], rule: Truncation) -> list[Fraction]:
     """For each bound, how far below degree zero the factors reach together."""
     if not rule.bounds:
         return []
-    deficits = [rule.deficits(_stored(value), -1 if divides else 1) for divides, value in factors]
+    deficits = [rule.deficits(_terms(value), -1 if divides else 1) for divides, value in factors]
     return [sum(column, Fraction(0)) for column in zip(*deficits)]
 
 
 def _before(later: list[Factor], rule: Truncation) -> Truncation:
     """Return how far a partial product is needed, if these factors are still to come."""
-    stores = [(1 if divides else -1, _stored(value)) for divides, value in later]
-    return rule.loosened(sum(sign * b.lowest(store) for sign, store in stores) for b in rule.bounds)
+    signed = [(1 if divides else -1, _terms(value)) for divides, value in later]
+    return rule.loosen(sum(sign * b.lowest(f) for sign, f in signed) for b in rule.bounds)
 
 
 def _growth(factors: list[Factor]) -> float:
     """How much the other factors can magnify what is dropped from one."""
-    sizes = [expansion.size(_stored(value)) ** (-1 if divides else 1) for divides, value in factors]
+    sizes = [expansion.size(_terms(value)) ** (-1 if divides else 1) for divides, value in factors]
     return min(math.prod(max(size, 1) for size in sizes), 1e200)
 
 
@@ -506,5 +518,5 @@ def _with_sign(sign: str, value: Value) -> Value:
     if sign == "+":
         return value
     if isinstance(value, Series):
-        return wrap(store_of(value).negated(), NONE, known_of(value).tail)
+        return from_data(fractions_of(value).negate(), known_of(value).tail)
     return term_lists.negated(value)

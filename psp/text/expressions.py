@@ -4,12 +4,16 @@ import math
 from collections.abc import Container
 from typing import Any
 
-from psp.algebra.lost_order import shortfalls, warn_of_loss
-from psp.algebra.rules import ruled_by
-from psp.algebra.series import Series, known_of, wrap
-from psp.algebra.tails import Tail
-from psp.algebra.truncation import NONE, Truncation, active, replaced_by
+from psp.algebra.completeness.lost_order import shortfalls, warn_of_loss
+from psp.algebra.completeness.tails import Tail
+from psp.algebra.rules import NO_RULES
 from psp.errors import PspError
+from psp.runtime.messages import expecting_lost_order
+from psp.series.rules_in_force import ruled_by
+from psp.series.series import Series, finish, known_of
+from psp.series.truncation import active, replaced_by
+from psp.storage.bounds import NONE, Truncation
+from psp.storage.fractions import Fractions
 from psp.text import bulk
 from psp.text.evaluator import Evaluator
 from psp.text.parser import Node, position, syntax_tree, without_collection
@@ -42,13 +46,13 @@ def bulk_series(text: str, begin: int, end: int, bound: Container[str] = ()) -> 
     """Return the series in a part of a text, if it is canonical."""
     if (store := bulk.canonical_sum(text, begin, end, bound)) is None:
         return None
-    warn_of_twins(series := wrap(store, active()))
+    warn_of_twins(series := finish(Fractions(store), tail=(), truncation=active(), operands=[]))
     return series
 
 
 def parse_whole(text: str) -> Series:
     """Return the series of a text, whatever truncation and rules are in force."""
-    with replaced_by(NONE), ruled_by(None):
+    with replaced_by(NONE), ruled_by(NO_RULES):
         return parse(text)
 
 
@@ -78,14 +82,15 @@ def series_of(node: Node, span: Span, scope: Scope = EMPTY) -> Series:
     return series
 
 
+@expecting_lost_order()
 def _attempt(
     node: Node, span: Span, scope: Scope, rule: Truncation, margins: list[Any]
 ) -> tuple[Series, list[Tail]]:
     """Return the value under some margins, and the tails of the series that it uses."""
     evaluator = Evaluator(span, scope, rule.amplitude, {})
-    value = evaluator.value(node, rule._replace(bounds=rule.loosened(margins).bounds))
+    value = evaluator.value(node, rule._replace(bounds=rule.loosen(margins).bounds))
     try:
-        store, tail = known_of(evaluator.raised(value))
-        return wrap(store, rule, tail), evaluator.given
+        f = known_of(evaluator.raised(value))
+        return finish(f.terms, tail=f.tail, truncation=rule, operands=[f]), evaluator.given
     except PspError as error:
         raise span.error(error, position(node)) from None

@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import psp
-from psp.algebra import functions, reversion, special, tangents
-from psp.algebra.series import Series
-from psp.algebra.truncation import Truncation
 from psp.errors import PspError
 from psp.runtime import budget
+from psp.series import functions, reversion, special, tangents
+from psp.series.series import Series
+from psp.storage.bounds import Truncation
 from psp.text import calls, margins
 from psp.text.hints import HINTS, SHORT_HINTS, close_word
 from psp.text.scope import EMPTY

@@ -8,11 +8,11 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from psp.algebra.completeness import pulled_back
-from psp.algebra.series import Series, known_of, store_of
-from psp.algebra.tails import Region
-from psp.algebra.truncation import DegreeBound, Truncation
+from psp.algebra.completeness.propagation import pulled_back
+from psp.algebra.completeness.tails import Region
 from psp.errors import whole
+from psp.series.series import Series, fractions_of, known_of
+from psp.storage.bounds import DegreeBound, Truncation
 from psp.storage.nodes import Entry
 
 Margin = Callable[[DegreeBound, list[Any]], Entry | None]
@@ -22,7 +22,7 @@ _SEARCH_MARGIN = 8
 
 def of_products(bound: DegreeBound, arguments: list[Any]) -> Entry:
     """A factor of negative degree brings back higher terms of the others."""
-    lowest = [bound.lowest(store_of(x)) for x in arguments if isinstance(x, Series)]
+    lowest = [bound.lowest(fractions_of(x)) for x in arguments if isinstance(x, Series)]
     return sum((-low for low in lowest if low < 0), 0)
 
 
@@ -38,7 +38,7 @@ def of_substitution(bound: DegreeBound, arguments: list[Any]) -> Entry | None:
     f, *items = arguments
     margin = of_products(bound, [f])
     for name, value in zip(items[::2], items[1::2]):
-        lowest = bound.lowest(store_of(value))
+        lowest = bound.lowest(fractions_of(value))
         if not isinstance(name, str):  # a harmonic, which has degree 0
             if lowest < 0:
                 return None
@@ -73,10 +73,10 @@ def of_normal_form(bound: DegreeBound, arguments: list[Any]) -> Entry:
 
 def before_substitution(rule: Truncation, arguments: list[Any]) -> Truncation | None:
     """Return a truncation in which each name counts like its value, if terms were dropped."""
-    store, tail = known_of(arguments[0])
+    terms, tail = known_of(arguments[0])
     pairs = zip(arguments[1::2], arguments[2::2])
     values = {name: known_of(value) for name, value in pairs if isinstance(name, str)}
-    names = Region(0, None).with_names(store, *tail).variables
+    names = Region(0, None).with_names(terms, *tail).variables
     if not tail or names.isdisjoint(values):
         return None
     bounds = []

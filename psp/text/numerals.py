@@ -5,12 +5,12 @@ import re
 from decimal import Decimal
 from fractions import Fraction
 
-from psp.algebra import scalars
+from psp.coefficients import scalars
+from psp.coefficients.base import Number
+from psp.coefficients.complex_fraction import ComplexFraction
+from psp.coefficients.exact import PLAIN_DIGITS
 from psp.errors import PspError
 from psp.runtime import budget
-from psp.storage.coefficients.base import Number
-from psp.storage.coefficients.complex_fraction import ComplexFraction
-from psp.storage.coefficients.exact import PLAIN_DIGITS
 
 MOST_DIGITS = 400_000  # more than any power can make; reading them takes quadratic time
 
@@ -67,7 +67,7 @@ def read_imaginary(text: str) -> Number:
 
 def read_ball(text: str) -> Number:
     """A ball that holds `[midpoint +/- radius]`, or two such intervals with a comma between."""
-    from psp.storage.coefficients.balls import ball_of
+    from psp.coefficients.balls import ball_of
 
     try:
         decimals = [Decimal(part.strip()) for part in text[1:-1].replace("+/-", ",").split(",")]

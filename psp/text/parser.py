@@ -10,9 +10,9 @@ from typing import Any, Literal, TypeAlias
 
 from lark import Lark, Token, Tree, UnexpectedInput, UnexpectedToken
 
+from psp.coefficients.base import Number
 from psp.runtime import progress
 from psp.runtime.messages import warn
-from psp.storage.coefficients.base import Number
 from psp.text.hints import of_syntax_error
 from psp.text.source import Span
 

@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-from psp.algebra.series import Series
 from psp.errors import PspError
+from psp.series.series import Series
 from psp.text.parser import Node
 from psp.text.source import Span
 

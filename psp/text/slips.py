@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterable
 from difflib import SequenceMatcher
 from typing import Any
 
-from psp.algebra.series import Series
 from psp.runtime.messages import warn
+from psp.series.series import Series
 
 _LEAST_LIKENESS = 0.8
 _SHORTEST_WORD = 5  # Shorter names, such as eps and epsp, often differ by one letter on purpose.

@@ -5,14 +5,13 @@ from typing import Any
 
 from lark import Token, Tree
 
-from psp.algebra.series import Series, known_of, wrap
-from psp.algebra.tails import joined
-from psp.algebra.truncation import NONE
+from psp.algebra.completeness.tails import join_regions
+from psp.coefficients import kinds
+from psp.coefficients.base import Number
+from psp.coefficients.complex_fraction import ComplexFraction
 from psp.errors import PspError
-from psp.printing.symbolic import imported_sympy
-from psp.storage.coefficients import kinds
-from psp.storage.coefficients.base import Number
-from psp.storage.coefficients.complex_fraction import ComplexFraction
+from psp.printing.symbolic import import_sympy
+from psp.series.series import Series, from_data, known_of
 from psp.storage.names import checked_name
 from psp.text.expressions import series_of
 from psp.text.parser import Node, literal
@@ -31,7 +30,7 @@ def from_sympy(expression: Any) -> Series:
     >>> from_sympy((e * sympy.cos(M)) ** 2)
     1/2*e^2 + 1/2*e^2*cos(2*M)
     """
-    sympy = imported_sympy()
+    sympy = import_sympy()
     if kinds.kind_of(type(expression)) and not isinstance(expression, sympy.Basic):
         return +Series(expression)
     if not isinstance(expression, sympy.Expr):
@@ -51,8 +50,8 @@ def from_sympy(expression: Any) -> Series:
     if not (exponent := order.expr.as_coeff_exponent(name)[1]).is_Rational:
         return series
     declared = series.assume_complete(Fraction(exponent.p - 1, exponent.q), name.name)
-    store, tail = known_of(series)
-    return wrap(store, NONE, joined(tail + known_of(declared).tail))
+    terms, tail = known_of(series)
+    return from_data(terms, join_regions(tail + known_of(declared).tail))
 
 
 class _Nowhere(Span):

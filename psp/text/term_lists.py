@@ -6,11 +6,11 @@ than reading it, so the parser keeps lists of terms for as long as no real produ
 
 from fractions import Fraction
 
-from psp.algebra import scalars
+from psp.coefficients import scalars
+from psp.coefficients.base import Number
+from psp.coefficients.doubles import OVERFLOW
 from psp.errors import PspError
 from psp.runtime import budget
-from psp.storage.coefficients.base import Number
-from psp.storage.coefficients.doubles import OVERFLOW
 from psp.storage.names import PI
 from psp.storage.terms import Term
 

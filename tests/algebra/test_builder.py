@@ -5,8 +5,7 @@ import pytest
 
 import psp
 from psp import SeriesBuilder, parse
-from psp.algebra.series import store_of
-from tests.support import random_series
+from tests.support import check_invariants, random_series
 
 
 def test_terms_in_any_order_and_new_names_on_the_way():
@@ -16,7 +15,7 @@ def test_terms_in_any_order_and_new_names_on_the_way():
     builder = SeriesBuilder()
     for term in terms:
         builder.add(*term)
-    store_of(builder.build()).check()
+    check_invariants(builder.build())
     assert builder.build() == 2 * f
 
 
@@ -32,7 +31,7 @@ def test_add_set_and_scale():
     builder.set(0, {"x": 1}, {"a": 1, "b": -1}, "sin")
     builder.add(0.5)
     assert (str(first), str(builder.build())) == ("5 - 6*x*sin(a - b)", "5.5")
-    store_of(builder.build()).check()
+    check_invariants(builder.build())
 
 
 @pytest.mark.parametrize(

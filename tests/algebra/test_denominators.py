@@ -14,10 +14,9 @@ import sympy
 
 import psp
 from psp import PspError, parse
-from psp.algebra.series import store_of
 from psp.hamiltonian import Hamiltonian, averaged_form, normalise
 from tests.formats.test_languages import run_c, run_fortran, run_python, tool
-from tests.support import FIXTURES, shared
+from tests.support import FIXTURES, check_invariants, shared
 
 CASES = int(os.environ.get("PSP_CASES", 40))
 DIVISORS = ["1 - x", "1 + x", "x - y", "4 - 5*y^2", "x*y + 2", "x^2 - y^2", "x", "2*x - 2"]
@@ -55,7 +54,7 @@ def test_operations_agree_with_values(seed):
         (sum(factor * part for factor, part in f.collect("e").items()), value(f)),
         *([(f / h, value(f) / value(h))] if h else []),
     ]:
-        store_of(result := psp.Series(result)).check()
+        check_invariants(result := psp.Series(result))
         assert value(result) == pytest.approx(expected, rel=1e-7, abs=1e-9)
         assert str(parse(str(result))) == str(result)
     assert parse(f.factored()) == f

@@ -8,8 +8,7 @@ from hypothesis import strategies as st
 
 import psp
 from psp import parse
-from psp.algebra.series import store_of
-from tests.support import path_forced, series, shared, truncations
+from tests.support import check_invariants, path_forced, series, shared, truncations
 
 ROOTS = st.sampled_from(["x^(1/2)", "x^(2/3)", "x", "x^(-3/2)"]).map(parse)
 FRACTIONAL = st.builds(lambda f, root: f.subs(x=root), series(), ROOTS)
@@ -24,14 +23,14 @@ def test_operations_agree_with_those_on_whole_exponents(f, g, compiled):
     assert [result.subs(WHOLE) for result in results] == [a + b, a * b, a, a.diff("x")]
     assert results[2] == f
     for result in results:
-        store_of(result).check()
+        check_invariants(result)
 
 
 @given(FRACTIONAL, FRACTIONAL, truncations(), st.booleans())
 def test_truncated_products(f, g, rule, compiled):
     with path_forced(compiled), psp.truncation(**rule):
         result = f * g
-    store_of(result).check()
+    check_invariants(result)
     assert result == (f * g).truncate(**rule)
 
 
@@ -42,7 +41,7 @@ def test_round_trips(f):
         builder.add(*term)
     copies = [parse(str(f)), pickle.loads(pickle.dumps(f)), psp.from_sympy(f.to_sympy())]
     for same in (*copies, builder.build()):
-        store_of(same).check()
+        check_invariants(same)
         assert (same, hash(same)) == (f, hash(f))
 
 
@@ -82,7 +81,7 @@ def test_a_product_whose_denominators_cancel_is_put_in_order(harmonic):
     f = psp.parse(f"x^(1/2)*(1 + x + y + z^(1/3)*{harmonic})^5")
     with path_forced(compiled=True):
         square = f * f
-    store_of(square).check()
+    check_invariants(square)
     assert square == psp.parse(f"x*(1 + x + y + z^(1/3)*{harmonic})^10")
 
 

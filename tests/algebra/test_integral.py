@@ -8,13 +8,12 @@ from hypothesis import strategies as st
 
 import psp
 from psp import PspError, parse
-from psp.algebra.series import store_of
-from tests.support import POINT, random_series, series
+from tests.support import POINT, check_invariants, random_series, series
 
 
 @given(series(low=[0]), st.sampled_from("abtxw"))
 def test_the_derivative_undoes_the_integral(f, name):
-    store_of(f.integrate(name)).check()
+    check_invariants(f.integrate(name))
     assert f.integrate(name).diff(name) == f
 
 

@@ -11,8 +11,7 @@ from hypothesis import strategies as st
 
 import psp
 from psp import PspError, Series, Term, parse
-from psp.algebra.series import store_of
-from tests.support import POINT, series, truncations
+from tests.support import POINT, check_invariants, series, truncations
 
 
 def test_the_interface_of_the_design():
@@ -34,7 +33,7 @@ def test_ring_laws(f, g, h):
     assert (f * g) * h == f * (g * h)
     assert f * (g + h) == f * g + f * h
     for result in (f + g, f - f, -f, f / 3, f * g, f.astype(float)):
-        store_of(result).check()
+        check_invariants(result)
 
 
 @given(series(4, bits=[3]), st.integers(0, 7), truncations())
@@ -49,7 +48,7 @@ def test_power_is_repeated_product(f, n, rule):
 @given(series(5, bits=[3]), st.sampled_from("abtxw"))
 def test_derivative_agrees_with_sympy(f, name):
     expected = sympy.sympify(str(f)).diff(name).subs(POINT)
-    store_of(f.diff(name)).check()
+    check_invariants(f.diff(name))
     assert f.diff(name).evaluate(POINT) == pytest.approx(float(expected), abs=1e-11)
 
 
@@ -80,7 +79,7 @@ def test_round_trips(f):
         builder.add(*term)
     copies = Series.from_arrays(*f.to_arrays()), pickle.loads(pickle.dumps(f)), copy.deepcopy(f)
     for same in (*copies, builder.build(), parse(str(f))):
-        store_of(same).check()
+        check_invariants(same)
         assert (same, hash(same), str(same), same.kind) == (f, hash(f), str(f), f.kind)
 
 

@@ -10,8 +10,7 @@ from hypothesis import strategies as st
 import psp
 from psp import PspError, change_coordinates, parse
 from psp.algebra import substitution
-from psp.algebra.series import store_of
-from tests.support import POINT, random_series, series, truncations
+from tests.support import POINT, check_invariants, random_series, series, truncations
 
 ANGLES = st.sampled_from(["b", "2*a - b", "0", "0.7", "t - a + 1.5"]).map(parse)
 MONOMIALS = st.sampled_from(["y", "3", "-2/3*x/y", "0.5*z^2"]).map(parse)
@@ -19,7 +18,7 @@ MONOMIALS = st.sampled_from(["y", "3", "-2/3*x/y", "0.5*z^2"]).map(parse)
 
 def commutes(f, values):
     result = f.subs(values)
-    store_of(result).check()
+    check_invariants(result)
     moved = POINT | {name: value.evaluate(POINT) for name, value in values.items()}
     return result.evaluate(POINT) == pytest.approx(
         f.evaluate(moved), abs=1e-11 * (1 + result.norm())
@@ -100,13 +99,9 @@ def test_linear_changes_of_a_large_polynomial(kind, targets, rank, monkeypatch):
         n: sum(map(psp.Series.__mul__, new, row), row[-1]).astype(kind) / 50
         for n, row in zip("wxyz", matrix)
     }
-    with mock.patch.object(
-        substitution, "sum_of_products", wraps=substitution.sum_of_products
-    ) as spy:
+    with mock.patch.object(substitution, "add_products", wraps=substitution.add_products) as spy:
         result = f.subs(values)
-    assert (
-        max(len(part.monomials.names) for call in spy.call_args_list for part, _ in call[0][0]) <= 4
-    )
+    assert max(len(part.variables) for call in spy.call_args_list for part, _ in call[0][0]) <= 4
     point = dict(zip(targets.split(), [0.9, 1.1, -0.8, 1.0]))
     moved = {name: value.evaluate(point) for name, value in values.items()}
     assert result.evaluate(point) == pytest.approx(f.evaluate(moved), abs=1e-13 * result.norm())

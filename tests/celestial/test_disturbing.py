@@ -9,7 +9,7 @@ import pytest
 import psp
 from psp import PspError, parse
 from psp.celestial import disturbing_function, kepler, laplace_values
-from psp.celestial.newcomb import hansen_terms
+from psp.celestial.planets.newcomb import hansen_terms
 from tests.support import shared
 
 ANGLES = "lambda2 lambda1 varpi1 varpi2 Omega1 Omega2"

@@ -12,10 +12,9 @@ import pytest
 
 import psp
 from psp import cluster, parse
-from psp.algebra.series import store_of
-from psp.algebra.truncation import NONE
 from psp.cluster import tasks
-from tests.support import POINT, random_series
+from psp.storage.bounds import NONE
+from tests.support import POINT, check_invariants, random_series
 
 distributed = pytest.importorskip("distributed")
 PAIRS = [("a", "x"), ("b", "y")]
@@ -60,7 +59,7 @@ def test_the_result_is_the_local_one(client, options, rule):
         expected = f * g, psp.bracket(f, g, PAIRS)
     for remote, local in zip(found, expected):
         whole = remote.gather()
-        store_of(whole).check()
+        check_invariants(whole)
         assert whole == local and len(remote) == len(local)
 
 
@@ -149,7 +148,7 @@ def test_a_worker_lost_in_mid_run_changes_nothing(client):
 
 
 def test_a_worker_that_cuts_the_product_differently_is_noticed(monkeypatch):
-    packed = tasks.Job.packed(*operands(terms=4000), None, NONE)
+    packed = tasks.Job.pack(*operands(terms=4000), None, NONE)
     keys = tasks.Job(packed).keys()
     monkeypatch.setattr(tasks, "_FEWEST_SHARES", 2)
     with pytest.raises(psp.PspError, match="cut the product differently"):

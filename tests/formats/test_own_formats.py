@@ -17,8 +17,7 @@ from hypothesis import strategies as st
 
 import psp
 from psp import PspError, parse
-from psp.algebra.series import store_of
-from tests.support import FIXTURES, random_series, series
+from tests.support import FIXTURES, check_invariants, random_series, series
 
 own_formats = pytest.mark.parametrize("suffix", ["psp", "csv", "json", "npz"])
 
@@ -72,7 +71,7 @@ def test_round_trips(suffix, contents, reverse):
     theory = psp.Theory(dict(zip(["x", "F"], contents)))
     psp.save(f"out.{suffix}", theory, angles=contents[0].angles[::-1] if reverse else ())
     for loaded in (back := psp.load(f"out.{suffix}")).values():
-        store_of(loaded).check()
+        check_invariants(loaded)
     assert whole(back) == whole(theory)
 
 
@@ -288,7 +287,7 @@ def test_any_damage_gives_a_series_or_an_error(path):
         Path("damaged").write_bytes(data)
         try:
             for f in psp.load("damaged", **options).values():
-                store_of(f).check()
+                check_invariants(f)
         except PspError:
             refused += 1
     assert refused > 3

@@ -9,10 +9,10 @@ from flint import acb, arb, ctx
 
 import psp
 from psp import PspError, parse
-from psp.algebra.product import choice
 from psp.celestial import lagrange_point
+from psp.coefficients.balls import extent
 from psp.hamiltonian import Hamiltonian, centre_manifold, linear_form, normal_form
-from psp.storage.coefficients.balls import extent
+from psp.product import choice
 from tests.support import random_series
 
 PAIRS = [("x1", "y1"), ("x2", "y2")]

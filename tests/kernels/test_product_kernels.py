@@ -13,8 +13,8 @@ import pytest
 import psp
 from tests.support import path_forced, python, random_series
 
-DENSE = "f = psp.parse('(1 + x + 2*y + 3*z)^15'); h = f*f; assert h.norm() == 7**30"
-DOUBLES = "f = psp.parse('(1.0 + x + y + z)^15'); assert abs((f*f).norm()/4**30 - 1) < 1e-14"
+DENSE = "f = psp.parse('(1 + x + 2*y + 3*z)^22'); h = f*f; assert h.norm() == 7**44"
+DOUBLES = "f = psp.parse('(1.0 + x + y + z)^22'); assert abs((f*f).norm()/4**44 - 1) < 1e-14"
 
 
 def test_a_processor_without_modern_instructions(tmp_path):

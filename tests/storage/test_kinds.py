@@ -11,8 +11,7 @@ from hypothesis import strategies as st
 
 import psp
 from psp import ComplexFraction, PspError, parse
-from psp.algebra.series import store_of
-from tests.support import path_forced, series, truncations
+from tests.support import check_invariants, path_forced, series, truncations
 
 UNIT = ComplexFraction(0, 1)
 COMPLEX = st.builds(lambda f, g: f + UNIT * g, series(), series())
@@ -37,7 +36,7 @@ def test_complex_products(f, g, rule, compiled):
         with psp.truncation(**rule):
             cut = f * g
     for result in (exact, doubles, cut):
-        store_of(result).check()
+        check_invariants(result)
     assert (exact, cut) == (expected, expected.truncate(**rule))
     assert doubles.isclose(expected, abs_tol=1e-13 * f.norm() * g.norm())
     assert doubles.kind == "complex double" or not doubles

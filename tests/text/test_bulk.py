@@ -9,9 +9,9 @@ import pytest
 
 import psp
 from psp import PspError, parse
-from psp.algebra.series import store_of, wrap
+from psp.series.series import from_store
 from psp.text import bulk
-from tests.support import random_series
+from tests.support import check_invariants, random_series
 
 SPLINTERS = [
     *"+-*/^() \n0129.e#x{",
@@ -48,13 +48,13 @@ def test_the_bulk_reader_agrees_with_the_grammar(monkeypatch):
         monkeypatch.setattr(bulk, "_CHUNK", draw.choice([5, 40, 2**20]))
         text = str(f := sample(draw))
         if len(f):
-            assert str(wrap(bulk.canonical_sum(text, 0, len(text)))) == text
+            assert str(from_store(bulk.canonical_sum(text, 0, len(text)))) == text
         for _ in range(8):
             place = draw.randrange(len(text))
             changed = text[:place] + draw.choice(SPLINTERS) + text[place + draw.randrange(3) :]
             if (store := bulk.canonical_sum(changed, 0, len(changed))) is not None:
-                store.check()
-                assert str(wrap(store)) == str(by_parser(changed, monkeypatch)), changed
+                check_invariants(from_store(store))
+                assert str(from_store(store)) == str(by_parser(changed, monkeypatch)), changed
                 damaged += 1
     assert damaged > 50
 
@@ -67,5 +67,5 @@ def test_long_files_keep_their_meaning(tmp_path):
     (tmp_path / "f.psp").write_text(f"x = 2\nf = (\n{f}\n)\n")
     assert psp.load("f.psp")["f"] == f.subs(x=2)
     with psp.truncation(degree=2):
-        store_of(cut := parse(str(f))).check()
+        check_invariants(cut := parse(str(f)))
         assert cut == +f and cut.complete_through() == 2

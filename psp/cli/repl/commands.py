@@ -7,14 +7,16 @@ from argparse import ArgumentParser
 from collections.abc import Callable
 from typing import Any, NamedTuple, NoReturn
 
-from psp.algebra.truncation import NONE, described
 from psp.cli import options
 from psp.cli.repl import display, rule_commands, workspace_file
 from psp.cli.repl.context import Context
+from psp.cli.repl.storage_view import describe_storage
 from psp.cli.repl.words import unquoted, words_of
 from psp.cli.repl.workspace import LAST
 from psp.errors import PspError
 from psp.runtime.messages import Action
+from psp.series.truncation import truncation_from_arguments
+from psp.storage.bounds import NONE
 from psp.storage.names import name_list
 from psp.text.source import Span
 from psp.theory import UNNAMED
@@ -57,7 +59,7 @@ def _truncate(context: Context, rest: Span) -> None:
             if not weights:
                 raise _misuse("truncate")
             limits["weights"] = weights
-        rule = rule.within(described(**limits))
+        rule = rule.within(truncation_from_arguments(**limits))
     context.workspace.truncation = rule
 
 
@@ -216,7 +218,7 @@ _TABLE = [
     _entry(lambda context, rest: print(context.subject(rest).to_latex()), r"""latex [f]
         a series as LaTeX; also latex(f)
         latex e/2*sin(omega) → \frac{1}{2} e \sin(\omega)"""),
-    _entry(lambda context, rest: print(display.storage(context.subject(rest))), """storage [f]
+    _entry(lambda context, rest: print(describe_storage(context.subject(rest))), """storage [f]
         how a small series is stored: its nodes, indices and tree
         storage 1 - e*cos(M)"""),
     _entry(_plot,

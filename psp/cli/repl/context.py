@@ -3,13 +3,15 @@
 import re
 from abc import ABC, abstractmethod
 
-from psp.algebra.rules import ruled_by
-from psp.algebra.series import Series, number_of
-from psp.algebra.truncation import NONE, replaced_by
+from psp.algebra.rules import NO_RULES
 from psp.cli.repl.workspace import LAST, Workspace
+from psp.coefficients.base import Number
 from psp.errors import PspError
 from psp.runtime.messages import Action
-from psp.storage.coefficients.base import Number
+from psp.series.rules_in_force import ruled_by
+from psp.series.series import Series, number_of
+from psp.series.truncation import replaced_by
+from psp.storage.bounds import NONE
 from psp.text.parser import Node, position, syntax_tree
 from psp.text.source import Source, Span, TextError
 
@@ -35,7 +37,7 @@ class Context(ABC):
         if found and LAST not in self.workspace.series:
             raise span.error("_ is the last result, and there is none yet", found.start())
         rule, rules = (
-            (NONE, None) if as_typed else (self.workspace.truncation, self.workspace.rules)
+            (NONE, NO_RULES) if as_typed else (self.workspace.truncation, self.workspace.rules)
         )
         with replaced_by(rule), ruled_by(rules):
             return self.workspace.value(node, span, "exact" if as_typed else self.workspace.family)

@@ -6,7 +6,6 @@ from typing import Any
 
 from lark import Token, Tree
 
-from psp.algebra.series import Series
 from psp.cli.dates import julian_date
 from psp.cli.repl.advice import for_the_prompt
 from psp.cli.repl.call_form import called_command
@@ -18,6 +17,7 @@ from psp.errors import PspError
 from psp.formats.own.psp_text import Reader
 from psp.runtime import progress
 from psp.runtime.messages import plain_warnings
+from psp.series.series import Series
 from psp.storage.names import checked_name
 from psp.text.functions import FUNCTIONS
 from psp.text.hints import close_word

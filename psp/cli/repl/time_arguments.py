@@ -5,10 +5,10 @@ from typing import Any
 
 from lark import Token
 
-from psp.algebra.series import Series
 from psp.errors import PspError
 from psp.formats import description
 from psp.runtime.messages import warn
+from psp.series.series import Series
 from psp.text.parser import Node
 from psp.text.products import names_written
 from psp.text.scope import Definition

@@ -5,12 +5,13 @@ from typing import Any
 
 from lark import Token, Tree
 
-from psp.algebra.rules import Rules
-from psp.algebra.series import Series
-from psp.algebra.truncation import NONE, active
+from psp.algebra.rules import NO_RULES, Rules
 from psp.cli.dates import check_not_calendar, warn_if_remote
 from psp.cli.repl.time_arguments import Origins, Timings, names_used
 from psp.errors import PspError
+from psp.series.series import Series, fractions_of
+from psp.series.truncation import active
+from psp.storage.bounds import NONE
 from psp.storage.names import checked_name
 from psp.text import slips
 from psp.text.expressions import series_of
@@ -30,7 +31,7 @@ class Workspace:
         self.series: dict[str, Series] = {}
         self.definitions: dict[str, Definition] = {}
         self.truncation = NONE
-        self.rules: Rules | None = None
+        self.rules: Rules = NO_RULES
         self.family, self.bits = "exact", 53
         self.timings = Timings()
         self.origins: dict[str, Origins] = {}
@@ -87,7 +88,7 @@ class Workspace:
         if family not in ("exact", "double", "ball") or bits not in _PRECISIONS:
             raise PspError("the coefficients are exact, double, or ball with 2 to 100000 bits")
         if family == "ball":
-            from psp.storage.coefficients.balls import set_precision
+            from psp.coefficients.balls import set_precision
 
             set_precision(int(bits))
         self.family, self.bits = family, int(bits)
@@ -131,7 +132,11 @@ class Workspace:
         """The function `at`, called somewhere in an expression."""
         if isinstance(jd, int) and abs(jd) < 10**8:
             check_not_calendar(str(jd))
-        names = [name for name, known in self.series.items() if known._store is series._store]
+        names = [
+            name
+            for name, known in self.series.items()
+            if fractions_of(known) is fractions_of(series)
+        ]
         name, series = (names[0], self.series[names[0]]) if names else (LAST, series)
         origins = self._origins_in(expression, inside_at=True)
         warn_if_remote(theory := self.theory({name: series}, origins), [jd])

@@ -2,11 +2,10 @@
 
 from typing import Any
 
-from psp.algebra import tails
-from psp.algebra.completeness import Known
-from psp.algebra.declarations import extended
-from psp.algebra.series import known_of, store_of, wrap
-from psp.algebra.truncation import NONE, described
+from psp.algebra.completeness import tails
+from psp.algebra.completeness.propagation import Known
+from psp.algebra.rules import NO_RULES
+from psp.algebra.slopes import extend_rules
 from psp.cli.repl.time_arguments import Origins
 from psp.cli.repl.workspace import Workspace
 from psp.errors import PspError
@@ -17,6 +16,8 @@ from psp.formats.lines import read_number
 from psp.formats.output import Output
 from psp.formats.own import json_format
 from psp.runtime import budget
+from psp.series.series import fractions_of, from_data, known_of
+from psp.series.truncation import truncation_from_arguments
 from psp.storage.names import checked_name
 from psp.text.expressions import parse
 from psp.text.parser import syntax_tree
@@ -50,12 +51,12 @@ def save(workspace: Workspace, path: PathName) -> None:
         if (tail := tails.as_text(known_of(f).tail))
     }:
         state["tails"] = incomplete
-    if workspace.rules is not None:
+    if workspace.rules is not NO_RULES:
         squares, partials, _ = workspace.rules
         state["version"] = description.NEWEST_VERSION
-        state["relations"] = {name: str(wrap(square)) for name, square in squares.items()}
+        state["relations"] = {name: str(from_data(square)) for name, square in squares.items()}
         state["partials"] = {
-            name: {x: str(wrap(slope.store)) for x, slope in slopes.items()}
+            name: {x: str(from_data(slope.terms)) for x, slope in slopes.items()}
             for name, slopes in partials.items()
         }
     theory = Theory(workspace.series, units=workspace.units, longitudes=workspace.longitudes)
@@ -80,7 +81,7 @@ def restored(path: PathName) -> Workspace:
 def _restore(workspace: Workspace, state: Any, content: Input) -> None:
     description.check_version(member(state, "version", int))
     amplitude = member(state, "amplitude", object)
-    workspace.truncation = described(
+    workspace.truncation = truncation_from_arguments(
         harmonic=member(state, "harmonic", object),
         amplitude=amplitude and read_number(str(amplitude)),
     )
@@ -90,7 +91,9 @@ def _restore(workspace: Workspace, state: Any, content: Input) -> None:
             for name, weight in member(bound, "weights", dict).items()
         }
         degree = read_number(member(bound, "degree", str))
-        workspace.truncation = workspace.truncation.within(described(degree, weights=weights))
+        workspace.truncation = workspace.truncation.within(
+            truncation_from_arguments(degree, weights=weights)
+        )
     for text in map(str, member(state, "functions", list)):
         tree = syntax_tree(span := Span(Source(text), 0, len(text)), "statement")
         if tree.data != "definition":
@@ -105,8 +108,8 @@ def _restore(workspace: Workspace, state: Any, content: Input) -> None:
         workspace.origins[name] = Origins(keys)
     for name, regions in (member(state, "tails", dict) if "tails" in state else {}).items():
         try:
-            workspace.series[name] = wrap(
-                store_of(workspace.series[name]), NONE, tails.from_text(regions)
+            workspace.series[name] = from_data(
+                fractions_of(workspace.series[name]), tails.from_text(regions)
             )
         except (KeyError, TypeError, ValueError, AttributeError, ZeroDivisionError):
             raise PspError(f"the record of how far {name[:40]} is right cannot be read") from None
@@ -114,7 +117,7 @@ def _restore(workspace: Workspace, state: Any, content: Input) -> None:
         with budget.limited(len(content.data)):
             squares, declared = _known(state, "relations"), member(state, "partials", dict)
             partials = {checked_name(name): _known(declared, name) for name in declared}
-            workspace.rules = extended(None, squares, partials)
+            workspace.rules = extend_rules(NO_RULES, squares, partials)
     workspace.set_family(member(state, "coefficients", str), member(state, "bits", int))
 
 

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from itertools import chain, islice
 
-from psp.algebra.series import Series, store_of
 from psp.formats.output import Output
 from psp.printing.canonical import wrapped
 from psp.printing.latex import LATEX
+from psp.series.series import Series, fractions_of
 from psp.theory import polynomial
 
 _WIDTH = 78  # in characters of average width
@@ -43,7 +43,7 @@ def write(output: Output) -> Iterator[str]:
 def _equation(name: str, series: Series) -> Iterator[str]:
     pieces = (
         part
-        for group in LATEX.groups(store_of(series))
+        for group in LATEX.groups(fractions_of(series))
         for piece in group
         for part in _parts(piece)
     )

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator, Mapping
 
-from psp.algebra.series import Series, store_of
+from psp.coefficients.base import Coefficients
 from psp.formats.export.identifiers import identifiers
 from psp.formats.output import Output
 from psp.printing.canonical import Style, wrapped
-from psp.storage.coefficients.base import Coefficients
+from psp.series.series import Series, fractions_of
 from psp.storage.nodes import Entry
 from psp.theory import polynomial
 
@@ -31,7 +31,7 @@ class _Wolfram(Style):
         return f"{function.capitalize()}[{argument}]"
 
     def lines(self, series: Series) -> str:
-        pieces = (piece for group in self.groups(store_of(series)) for piece in group)
+        pieces = (piece for group in self.groups(fractions_of(series)) for piece in group)
         return "(\n  " + "\n  ".join(wrapped(pieces, 96)) + "\n)"
 
 
@@ -66,5 +66,5 @@ def write(output: Output) -> Iterator[str]:
         yield "(* For a value at a date: series //. arguments /. JD -> 2451545. *)\n"
         yield f"arguments = {{\n  {symbols[time.name]} -> (JD + ({epoch}))/{days}"
         for name, values in theory.arguments.items():
-            yield f",\n  {symbols[name]} -> {style.line(store_of(polynomial(values, time.name)))}"
+            yield f",\n  {symbols[name]} -> {style.line(fractions_of(polynomial(values, time.name)))}"
         yield "\n};\n"

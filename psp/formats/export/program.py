@@ -17,14 +17,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psp.algebra.series import Series, store_of
+from psp.coefficients import kinds
 from psp.formats.export.identifiers import identifiers
 from psp.formats.output import Output
 from psp.kernels.recurrence import recurrence
 from psp.printing.canonical import wrapped
-from psp.storage.coefficients import kinds
+from psp.series.series import Series, store_of
 from psp.storage.names import in_natural_order
-from psp.storage.terms import in_leaf_order
+from psp.storage.terms import in_public_order
 
 _MOST_PARAMETERS = 255
 
@@ -150,8 +150,8 @@ def program(output: Output, keywords: Callable[[str], bool], heeds_case: bool = 
 
 def _tables(series: Series) -> tuple[list[int], list[float], int, int]:
     """The integers and the coefficients; and how many powers and multiples they need."""
-    store = store_of(series).in_arrays()
-    exponents, arguments, is_sine, term_rows, _, numbers = in_leaf_order(store)
+    store = store_of(series)
+    exponents, arguments, is_sine, term_rows, _, numbers = in_public_order(store)
     doubles = kinds.as_doubles(numbers)
     powers: dict[tuple[int, int, int], int] = {}
     monomials = []
@@ -163,7 +163,7 @@ def _tables(series: Series) -> tuple[list[int], list[float], int, int]:
     moves = np.column_stack([steps.levels, steps.signs * (steps.factors.uses + 1)]).tolist()
     integers = [len(powers), *(n for key in powers for n in key)]
     integers += [len(multiples), *multiples.ravel().tolist(), len(steps.order)]
-    starts, rows, coefficients, done = store.harmonic_starts(), term_rows.tolist(), [], 0
+    starts, rows, coefficients, done = store.keys.harmonic_starts, term_rows.tolist(), [], 0
     for harmonic, end, depth in zip(steps.order, steps.step_ends.tolist(), steps.depths.tolist()):
         first, last = int(starts[harmonic]), int(starts[harmonic + 1])
         integers += [end - done, *(n for move in moves[done:end] for n in move)]

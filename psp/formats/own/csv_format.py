@@ -13,7 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from psp.algebra.series import Series, store_of
+from psp.coefficients import kinds
+from psp.coefficients.base import Coefficients
 from psp.errors import PspError
 from psp.formats import description
 from psp.formats.columns import (
@@ -33,10 +34,9 @@ from psp.formats.output import Output, cells_of
 from psp.kernels.arrays import Array
 from psp.runtime import budget, progress
 from psp.runtime.messages import warn
-from psp.storage.coefficients import kinds
-from psp.storage.coefficients.base import Coefficients
+from psp.series.series import Series, store_of
 from psp.storage.nodes import Entry
-from psp.storage.terms import written
+from psp.storage.terms import in_canonical_order
 from psp.text.parser import without_collection
 from psp.theory import UNNAMED, Theory
 
@@ -350,7 +350,7 @@ def write(output: Output) -> Iterator[str]:
     yield head if head.isascii() else "\ufeff" + head  # the mark tells a spreadsheet the encoding
     for name, series in theory.items():
         store = store_of(series)
-        exponents, arguments, is_sine, term_rows, columns, coefficients = written(store)
+        exponents, arguments, is_sine, term_rows, columns, coefficients = in_canonical_order(store)
         monomials, harmonics = (
             cells_of(exponents, variables, ",", _spelt),
             cells_of(arguments, angles, ",", _spelt),

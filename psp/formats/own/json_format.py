@@ -5,16 +5,16 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from psp.algebra.series import Series, store_of
+from psp.coefficients.base import Number
 from psp.errors import PspError
 from psp.formats.description import Entry, check_terms, described, description, member, parsed
 from psp.formats.files import Input
 from psp.formats.lines import read_coefficient, read_number
 from psp.formats.output import Output, cells_of
 from psp.runtime import budget, progress
-from psp.storage.coefficients.base import Number
+from psp.series.series import Series, store_of
 from psp.storage.nodes import Nodes
-from psp.storage.terms import written
+from psp.storage.terms import in_canonical_order
 from psp.text.parser import without_collection
 from psp.theory import Theory
 
@@ -78,7 +78,9 @@ def write(output: Output, **more: object) -> Iterator[str]:
 
 
 def _terms(series: Series) -> Iterator[str]:
-    exponents, arguments, is_sine, rows, columns, coefficients = written(store_of(series))
+    exponents, arguments, is_sine, rows, columns, coefficients = in_canonical_order(
+        store_of(series)
+    )
     monomials, harmonics = _lists(exponents), _lists(arguments)
     functions = ['"sin"' if sine else '"cos"' for sine in is_sine]
     quote = "" if series.kind == "double" else '"'

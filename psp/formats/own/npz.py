@@ -7,7 +7,10 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from psp.algebra.series import Series, store_of, wrap
+from psp.coefficients import kinds
+from psp.coefficients.base import Coefficients
+from psp.coefficients.exact import Exact
+from psp.coefficients.exact_complex import ExactComplex
 from psp.errors import PspError
 from psp.formats.description import Entry, check_terms, described, description, member, parsed
 from psp.formats.files import Input
@@ -16,14 +19,11 @@ from psp.formats.output import Output
 from psp.kernels.arrays import Array, integer_type, largest
 from psp.kernels.gathering import gather
 from psp.runtime import budget
-from psp.storage.coefficients import kinds
-from psp.storage.coefficients.base import Coefficients
-from psp.storage.coefficients.exact import Exact
-from psp.storage.coefficients.exact_complex import ExactComplex
+from psp.series.series import Series, from_store, store_of
+from psp.storage.making import from_terms
 from psp.storage.names import in_natural_order, name_list
 from psp.storage.nodes import LIMIT, MOST_DENOMINATOR, Nodes
-from psp.storage.stores.making import from_terms
-from psp.storage.terms import in_leaf_order
+from psp.storage.terms import in_public_order
 from psp.theory import Theory
 
 Getter = Callable[[str, str, int], Array]  # takes a name, the allowed dtype kinds, and the ndim
@@ -80,7 +80,7 @@ def _series(entry: Entry, get: Getter) -> Series:
     )
     angles = member(entry, "angles", list)
     arguments = _nodes(angles, get("multipliers", "i", 2), len(is_sine), [1] * len(angles))
-    return wrap(from_terms(exponents, arguments, is_sine, coefficients))
+    return from_store(from_terms(exponents, arguments, is_sine, coefficients))
 
 
 def _nodes(given: list[str], table: Array, terms: int, denominators: list[int]) -> Nodes:
@@ -143,7 +143,7 @@ def _bytes(data: bytes) -> Array:
 
 
 def _arrays_of(series: Series) -> dict[str, Array]:
-    monomials, arguments, is_sine, rows, columns, coefficients = in_leaf_order(store_of(series))
+    monomials, arguments, is_sine, rows, columns, coefficients = in_public_order(store_of(series))
     arrays = {
         "exponents": gather(monomials.vectors, rows).T,
         "exponent_denominators": np.array(

@@ -7,7 +7,6 @@ from typing import Any
 
 from lark import Token, Tree
 
-from psp.algebra.series import Series, store_of
 from psp.errors import PspError
 from psp.formats.amplitudes import RADIANS
 from psp.formats.description import NEWEST_VERSION, VERSION, check_version
@@ -15,6 +14,7 @@ from psp.formats.files import Input
 from psp.formats.output import Output
 from psp.printing.canonical import CANONICAL, wrapped
 from psp.runtime import budget
+from psp.series.series import Series, fractions_of
 from psp.storage.names import checked_name, in_natural_order, is_name
 from psp.text import bulk
 from psp.text.expressions import bulk_series, series_of
@@ -180,7 +180,7 @@ def _unquoted(string: Token) -> str:
 
 def write(output: Output) -> Iterator[str]:
     theory = output.theory
-    has_divisors = any(store_of(series).grouped for series in theory.values())
+    has_divisors = any(fractions_of(series).proper for series in theory.values())
     yield f"@psp {NEWEST_VERSION if has_divisors else VERSION}\n"
     for key, text in theory.notes.items():
         yield f"@note {key} {_quoted(text)}\n"
@@ -209,5 +209,5 @@ def _quoted(text: str) -> str:
 
 def _lines(series: Series) -> Iterator[str]:
     """A line for each harmonic, and more where its polynomial is long."""
-    for group in CANONICAL.groups(store_of(series)):
+    for group in CANONICAL.groups(fractions_of(series)):
         yield "    " + "\n        ".join(wrapped(group, _WIDTH - 8)) + "\n"

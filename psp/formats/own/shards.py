@@ -7,12 +7,12 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from psp.algebra.series import Series, store_of, wrap
 from psp.errors import PspError
 from psp.formats.description import VERSION, check_version, member, parsed
 from psp.formats.files import Input, PathName, ReadOptions, checked_path, write_whole
 from psp.formats.own import npz
-from psp.storage.stores.sums import total
+from psp.series.series import Series, from_store, store_of
+from psp.storage.sums import add_stores
 from psp.theory import UNNAMED, Theory
 
 _FORMAT, _MANIFEST = "psp shards", "manifest.json"
@@ -27,9 +27,9 @@ def recognises(content: Input) -> bool:
 
 def read(content: Input) -> Theory:
     stores = [store_of(shard) for shard in shards(content.name)]
-    if len(whole := total(stores)) != sum(map(len, stores)):
+    if len(whole := add_stores(stores)) != sum(map(len, stores)):
         raise PspError(f"the shards in {content.name} overlap, so they are not of one series")
-    return Theory({UNNAMED: wrap(whole)})
+    return Theory({UNNAMED: from_store(whole)})
 
 
 def shards(folder: PathName) -> Iterator[Series]:

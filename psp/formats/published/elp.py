@@ -10,13 +10,13 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from psp.algebra.series import Series
 from psp.algebra.trigonometry import rotation
 from psp.errors import PspError
 from psp.formats.amplitudes import ARCSECOND, CENTURIES, Row, series_of_rows
 from psp.formats.files import Input
 from psp.formats.lines import INTEGER, Field, Layout, Line, check_count, lines_of, multipliers
 from psp.formats.published.elp_constants import ELP82B, MPP02, Fit
+from psp.series.series import Series
 from psp.theory import Theory, polynomial
 
 _COORDINATES = ("longitude", "latitude", "distance")

@@ -3,10 +3,10 @@
 import re
 from itertools import takewhile
 
-from psp.algebra.series import Series
 from psp.formats.amplitudes import CENTURIES, Row, in_radians, series_of_rows
 from psp.formats.files import Input
 from psp.formats.lines import INTEGER, Field, Layout, Line, check_count, comma_hint, lines_of
+from psp.series.series import Series
 from psp.theory import UNNAMED, Theory, polynomial
 
 # The fundamental arguments of nutation theory: five in arcseconds, the others in radians.

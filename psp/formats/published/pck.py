@@ -3,11 +3,11 @@
 import math
 import re
 
-from psp.algebra.series import wrap
 from psp.errors import PspError
 from psp.formats.amplitudes import CENTURIES, chosen_body
 from psp.formats.files import Input
 from psp.formats.lines import Line
+from psp.series.series import from_store
 from psp.storage.terms import Term, store_of_terms
 from psp.theory import Theory
 
@@ -47,7 +47,7 @@ def read(content: Input) -> Theory:
             raise pool[key][0].error(f"there are only {len(angles)} angles for these amplitudes")
         for amplitude, angle in zip(amplitudes, angles):
             terms.append(Term(amplitude, {}, {angle: 1}, "cos" if name == "DEC" else "sin"))
-        series[name] = wrap(store_of_terms(terms))
+        series[name] = from_store(store_of_terms(terms))
     keys = [f"BODY{system}_CONSTANTS_JED_EPOCH", f"BODY{system}_CONSTS_JED_EPOCH"]
     epoch, *_ = *(value for key in keys for value in _numbers(pool, key)), CENTURIES.epoch
     frame, *_ = *_numbers(pool, f"BODY{system}_CONSTANTS_REF_FRAME"), 1

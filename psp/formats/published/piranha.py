@@ -11,7 +11,6 @@ from fractions import Fraction
 from itertools import groupby
 from typing import Any
 
-from psp.algebra.series import Series, store_of
 from psp.formats import description
 from psp.formats.amplitudes import CENTURIES
 from psp.formats.columns import Column, Terms
@@ -19,9 +18,10 @@ from psp.formats.files import Input
 from psp.formats.lines import Line, lines_of
 from psp.formats.output import Output
 from psp.runtime import progress
+from psp.series.series import Series, store_of
 from psp.storage.names import is_name
 from psp.storage.nodes import Nodes
-from psp.storage.terms import written
+from psp.storage.terms import in_canonical_order
 from psp.theory import UNNAMED, Theory
 
 _COMMENT = "# psp: "
@@ -183,7 +183,7 @@ def write(output: Output) -> Iterator[str]:
     output.require_kinds("exact", "double")
     ((name, series),) = theory.items()
     layout, variables, angles = output.format, series.variables, output.angles
-    if store_of(series).monomials.denominators:
+    if store_of(series).keys.monomials.denominators:
         raise output.refusal(f"the fractional exponents of {name}")
     if (layout == "dfs" and variables) or (layout == "dpoly" and angles):
         raise output.refusal(f"the name {(variables if layout == 'dfs' else angles)[0]}; use .dps")
@@ -207,7 +207,7 @@ def write(output: Output) -> Iterator[str]:
             yield f"{section}\nname={symbol}\ntime_eval={';'.join(map(repr, values))}\n"
     yield "[terms]\n"
     store = store_of(series)
-    exponents, arguments, is_sine, rows, columns, coefficients = written(store)
+    exponents, arguments, is_sine, rows, columns, coefficients = in_canonical_order(store)
     monomials = _keys(exponents, variables)
     harmonics = [
         f"{key};{'cs'[s]}".lstrip(";") for key, s in zip(_keys(arguments, angles), is_sine.tolist())

@@ -3,12 +3,12 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from psp.algebra.series import wrap
 from psp.errors import PspError
 from psp.formats.amplitudes import chosen_body
 from psp.formats.files import Input
 from psp.formats.lines import Line, lines_of
 from psp.formats.waves import Waves
+from psp.series.series import from_store
 from psp.storage.terms import Term, store_of_terms
 from psp.theory import Theory, Time
 
@@ -74,7 +74,7 @@ class Elements:
                 chosen_body(content, {number: names[number - 1] for number in suffixes}): ""
             }
         series = {
-            name + suffix: wrap(store_of_terms(terms))
+            name + suffix: from_store(store_of_terms(terms))
             for number, suffix in suffixes.items()
             for name, terms in self.terms[number].items()
         }

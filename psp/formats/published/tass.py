@@ -4,9 +4,9 @@ An argument may hold the long-period part of any satellite's longitude. Those pa
 dl1 to dl8, and stand as angles in the others.
 """
 
-from psp.algebra.series import wrap
 from psp.formats.files import Input
 from psp.formats.published.satellites import Elements, Sequel
+from psp.series.series import from_store
 from psp.storage.terms import Term, store_of_terms
 from psp.theory import DEPENDENT, Theory, Time
 
@@ -36,7 +36,7 @@ def read(content: Input) -> Theory:
             _expect(lines, satellite, block + 1)
             waves = _block(lines, elements, satellite, block, motions[satellite - 1])
             if block == 1:
-                long_periods[f"dl{satellite}"] = wrap(store_of_terms(waves))
+                long_periods[f"dl{satellite}"] = from_store(store_of_terms(waves))
     _expect(lines, _HYPERION, 0)
     _hyperion(lines, elements)
     notes = {

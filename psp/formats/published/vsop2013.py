@@ -13,11 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psp.algebra.series import Series
 from psp.formats.amplitudes import ELEMENTS, MILLENNIA, chosen_body
 from psp.formats.files import Input
 from psp.formats.lines import INTEGER, Field, Layout, Line, check_count, lines_of
 from psp.kernels.arrays import Doubles
+from psp.series.series import Series
 from psp.theory import Theory
 
 # These are in radians, and radians per millennium.

@@ -10,12 +10,12 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from psp.algebra.series import Series
 from psp.errors import PspError
 from psp.formats.amplitudes import MILLENNIA, Row, series_of_rows
 from psp.formats.files import Input
 from psp.formats.lines import INTEGER, Field, Layout, Line, check_count, lines_of, multipliers
 from psp.formats.output import Output
+from psp.series.series import Series
 from psp.theory import Theory
 
 # Radians, and radians per millennium: the eight planets, then the Moon's D, F, l and longitude.

@@ -4,14 +4,14 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from psp.algebra.series import store_of
-from psp.algebra.validation import real_number
+from psp.coefficients.base import Number
 from psp.errors import PspError
 from psp.formats.amplitudes import RADIANS
 from psp.formats.columns import AMOUNTS, NAMED_ROLES, WAVE_ROLES, Column, check_columns
 from psp.formats.files import Input, ReadOptions
 from psp.runtime import budget
-from psp.storage.coefficients.base import Number
+from psp.series.series import fractions_of
+from psp.storage.validation import real_number
 from psp.text.expressions import parse_whole
 from psp.theory import Theory
 
@@ -102,12 +102,12 @@ def _columns_of(word: re.Match[str], scale: Number, days: float | None) -> list[
         return []
     role, name, factor = roles[0], (word["name"] or "").rstrip(","), word["factor"]
     if role in AMOUNTS:
-        store = store_of(parse_whole(f"1{factor or ''}"))
-        if not store.is_monomial:
+        f = fractions_of(parse_whole(f"1{factor or ''}"))
+        if not f.is_monomial:
             raise PspError(
                 f"in {word[0][:40]!r}, the factor must be a number times powers of names"
             )
-        number, exponents, _ = store.term(0)
+        number, exponents, _ = f.whole.term(0)
         return [Column(role, name, number * scale, tuple(exponents.items()))]
     if role in WAVE_ROLES:
         return [Column(role, "", _unit(role, name, days) * _number(f"1{factor or ''}", "a factor"))]
@@ -127,10 +127,10 @@ def _unit(role: str, name: str, days: float | None) -> float:
 
 
 def _number(text: str, what: str) -> Number:
-    store = store_of(parse_whole(text))
-    if len(store) != 1 or store.variables or store.angles or store.kind.is_complex:
+    f = fractions_of(parse_whole(text))
+    if len(f) != 1 or f.variables or f.angles or f.kind.is_complex:
         raise PspError(f"{what} must be a number that is not zero, not {text[:40]!r}")
-    return store.term(0).coefficient
+    return f.whole.coefficients[0]
 
 
 def _time(text: str) -> tuple[str, float, float]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from psp.algebra.series import store_of
+from psp.coefficients import kinds
 from psp.errors import PspError
 from psp.formats.columns import Column, DecimalMarks, Terms
 from psp.formats.files import Input
@@ -17,9 +17,9 @@ from psp.formats.tables.arguments import timing
 from psp.formats.tables.description import OWN_DESCRIPTION, Description, described
 from psp.formats.tables.rows import NUMBER, is_remark, rows_of, warn_at
 from psp.runtime.messages import warn
-from psp.storage.coefficients import kinds
+from psp.series.series import store_of
 from psp.storage.names import is_name
-from psp.storage.terms import in_leaf_order
+from psp.storage.terms import in_public_order
 from psp.theory import Theory
 
 _LABELS = "only", "series"
@@ -125,7 +125,7 @@ def write(output: Output) -> Iterator[str]:
 
 def _rows(name: str, output: Output) -> Iterator[str]:
     theory = output.theory
-    monomials, arguments, is_sine, rows, columns, numbers = in_leaf_order(store_of(theory[name]))
+    monomials, arguments, is_sine, rows, columns, numbers = in_public_order(store_of(theory[name]))
     if monomials.denominators:
         raise output.refusal("fractional powers of time")
     linear = np.array([(*theory.arguments[x], 0.0)[:2] for x in arguments.names]).reshape(-1, 2)

@@ -5,9 +5,9 @@ import threading
 import numpy as np
 
 from psp.errors import PspError
-from psp.kernels.arrays import Integers
+from psp.kernels.arrays import Array, Integers
 from psp.kernels.codes import encode, stable_order
-from psp.kernels.gathering import by_columns
+from psp.kernels.gathering import by_stretches
 from psp.kernels.product.factor import Factor, Limits
 from psp.kernels.product.pairs import Pairs
 from psp.runtime.memory import available_memory
@@ -81,16 +81,16 @@ def _distinct_products(
     draw = np.random.default_rng(0)
     scatter = draw.integers(2**63, size=len(left.digits))
 
-    def hashed(numbers: Integers) -> list[Integers]:
+    def hashed(numbers: Integers) -> Array:
         i, j = pairs.numbered(numbers[0])
         wanted = (left.costs[:, i] + right.costs[:, j] <= limits.costs[:, None]).all(axis=0)
         digits = left.digits.take(i, axis=1) + right.digits.take(j, axis=1)
         order = stable_order(encode(digits[: limits.angles], len(i)))  # as `admit` needs them
         digits, wanted = digits.take(order, axis=1), wanted.take(order)
-        return [scatter @ digits, wanted & limits.admit(digits)]
+        return np.array([scatter @ digits, wanted & limits.admit(digits)])
 
     # By stretches, or the sample could take more memory than a product that fits.
-    hashes, wanted = by_columns(hashed, np.sort(draw.integers(pairs.count, size=(1, samples))))
-    _, counts = np.unique(hashes[wanted], return_counts=True)
+    hashes, wanted = by_stretches(hashed, np.sort(draw.integers(pairs.count, size=(1, samples))))
+    _, counts = np.unique(hashes[wanted != 0], return_counts=True)
     once, twice = np.count_nonzero(counts == 1), np.count_nonzero(counts == 2)
     return len(counts) + int(float(once) ** 2 / (2 * (twice**0.5 + 1.5) ** 2))

@@ -6,7 +6,7 @@ import numpy as np
 
 from psp.kernels.arrays import Doubles, Integers, Mask, edges_of, run_starts
 from psp.kernels.codes import encode, pack, rank, stable_order
-from psp.kernels.gathering import by_columns
+from psp.kernels.gathering import by_stretches
 from psp.kernels.product import loops
 from psp.kernels.product.factor import Factor
 from psp.kernels.product.pairing import HalfList
@@ -49,10 +49,10 @@ class Groups:
     def inner_codes(self) -> Integers:
         """The code of each term's inner half, for a plan that adds them. Theirs fit in 31 bits."""
 
-        def narrow(digits: Integers) -> list[Integers]:
-            return self._pack_inner(digits, length=digits.shape[1], word_type=np.int32)
+        def narrow(digits: Integers) -> Integers:
+            return self._pack_inner(digits, length=digits.shape[1], word_type=np.int32)[0]
 
-        return by_columns(narrow, self._inner.digits)[0].view(np.uint32)
+        return by_stretches(narrow, self._inner.digits).view(np.uint32)
 
     def inner_halves(self) -> tuple[HalfList, Integers]:
         """The distinct inner halves, of all parts as one, and which of them each term has."""

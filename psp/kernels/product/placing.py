@@ -1,43 +1,66 @@
-"""The compiled loop that moves blocks of terms, each of one harmonic, to their places."""
+"""The compiled loops between keys and digits, and that move blocks of terms to their places."""
 
-from typing import NamedTuple
-
+import numpy as np
 from numpy import uint64
 
 from psp.kernels.arrays import Array, Integers
 from psp.kernels.compiler import kernel
 
+_STRETCH = 2048  # So many keys stay in the first cache while each digit is handled in turn.
 
-class Terms(NamedTuple):
-    """The arrays of a result."""
 
-    rows: Integers  # (terms,)
-    columns: Integers  # (terms,)
-    packed: Array  # (words, terms)
+@kernel
+def read_digits(
+    keys: Integers, words: Integers, shifts: Integers, mask: int, zero: int, digits: Integers
+) -> None:
+    """Fill the (digits, terms) with the fields at these words and shifts, less `zero`."""
+    for begin in range(0, keys.shape[1], _STRETCH):
+        for row in range(len(words)):
+            word, shift = uint64(words[row]), shifts[row]
+            for term in range(uint64(begin), uint64(min(begin + _STRETCH, keys.shape[1]))):
+                digits[row, term] = (keys[word, term] >> shift & mask) - zero
+
+
+@kernel
+def write_digits(
+    digits: Integers,
+    words: Integers,
+    shifts: Integers,
+    origin: Integers,
+    keys: Integers,
+    start: int,
+) -> None:
+    """Set the keys from `start` on to the origin, plus the digits at these words and shifts."""
+    for begin in range(0, digits.shape[1], _STRETCH):
+        terms = range(uint64(begin), uint64(min(begin + _STRETCH, digits.shape[1])))
+        for word in range(len(keys)):
+            value = origin[word, 0]
+            for term in terms:
+                keys[word, uint64(start) + term] = value
+        for row in range(len(words)):
+            target, shift = uint64(words[row]), shifts[row]
+            for term in terms:
+                keys[target, uint64(start) + term] += np.int64(digits[row, term]) << shift
 
 
 @kernel
 def place_blocks(
-    numbers: Integers,
     starts: Integers,
-    columns: Integers,
-    row_of: Integers,
+    lengths: Integers,
+    harmonics: Integers,
     monomials: Integers,
     packed: Array,
-    result: Terms,
+    keys: Integers,
+    coefficients: Array,
 ) -> None:
-    """Copy consecutive blocks of terms, which have these monomials and coefficients.
-
-    The block with the number n fills the result from starts[n] to starts[n + 1], in columns[n].
-    """
+    """Copy consecutive blocks of terms, each of one harmonic, to where they start in the result."""
     first = uint64(0)
-    for number in numbers:
-        begin, column = uint64(starts[number]), columns[number]
-        length = uint64(starts[number + 1]) - begin
-        for term in range(length):
-            result.rows[begin + term] = row_of[uint64(monomials[first + term])]
-            result.columns[begin + term] = column
+    for block in range(len(lengths)):
+        begin, length = uint64(starts[block]), uint64(lengths[block])
+        for word in range(len(keys)):
+            for term in range(length):
+                keys[word, begin + term] = harmonics[word, block] + monomials[word, first + term]
         for word in range(len(packed)):
             for term in range(length):
-                result.packed[word, begin + term] = packed[word, first + term]
+                coefficients[word, begin + term] = packed[word, first + term]
         first += length

@@ -1,1 +1,0 @@
-"""Series with polynomial denominators."""

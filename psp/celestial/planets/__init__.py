@@ -1,0 +1,1 @@
+"""Planetary systems: their Hamiltonians, disturbing functions and secular theories."""

@@ -1,0 +1,303 @@
+"""Exact rational coefficients: integer numerators over one common denominator."""
+
+import math
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from itertools import repeat
+from typing import Self
+
+import numpy as np
+
+from psp.coefficients import limbs
+from psp.coefficients.base import Coefficients, FunctionName, Number
+from psp.coefficients.common_factors import bound_on_common_factor, common_factor
+from psp.coefficients.exact_functions import exact_function, exact_power
+from psp.errors import PspError
+from psp.kernels.arrays import Array, Doubles, Integers, Mask, largest
+from psp.kernels.gathering import gather
+
+# So many numerators nearly always show it, if there is no common factor to search the others for.
+_PROBES = 64
+_MANY = 2048  # Fewer numerators are sooner converted from limbs than divided as such.
+_WORD_BITS, DOUBLE_BITS = 62, 53
+_UNKNOWN = 10**12  # This bound on a bit length means that nobody has measured it.
+_MOST_TOTAL_BITS = 8 * 10**9
+PLAIN_DIGITS = 600  # Python's limit on the digits that `int` and `str` take cannot be set lower.
+
+
+class Exact(Coefficients):
+    """The numerators are machine words while a bound proves that safe, and else Python integers.
+
+    The compiled product leaves them as limbs, a two-dimensional array. Those take a fraction of
+    the time and memory of Python integers, so they are kept until arithmetic needs another form.
+    """
+
+    name = family = "exact"
+    is_exact = True
+    _bound = _UNKNOWN  # No numerator has more bits.
+
+    def __init__(self, numerators: Array, denominator: int = 1, bound: int = _UNKNOWN) -> None:
+        self._numerators, self.denominator, self._bound = numerators, denominator, bound
+
+    @classmethod
+    def cast(cls, number: Number) -> Number:
+        if type(number) is Fraction:
+            return number
+        return Fraction(int(number.numerator), int(number.denominator))
+
+    @classmethod
+    def power(cls, base: Number, exponent: Number) -> Number:
+        return exact_power(base, exponent, cls.shown)
+
+    @classmethod
+    def function(cls, name: FunctionName, number: Number) -> Number:
+        return exact_function(name, number, cls.shown)
+
+    @classmethod
+    def of(cls, numbers: Sequence[Number] | Array) -> Self:
+        if isinstance(numbers, np.ndarray) and numbers.dtype != object:
+            return cls.of_integers(numbers)
+        denominator = 1
+        for factor in {int(number.denominator) for number in numbers}:
+            denominator = math.lcm(denominator, factor)
+            if len(numbers) * denominator.bit_length() > _MOST_TOTAL_BITS:
+                raise PspError("over their common denominator, the coefficients would pass 1 GB")
+        numerators = [int(n.numerator) * (denominator // int(n.denominator)) for n in numbers]
+        return cls.of_list(numerators, denominator)
+
+    @classmethod
+    def of_one(cls, number: Number) -> Self:
+        bits = (numerator := int(number.numerator)).bit_length()
+        array = np.array([numerator], np.int64 if bits <= _WORD_BITS else object)
+        return cls(array, int(number.denominator), bits)
+
+    @classmethod
+    def of_list(cls, numerators: list[int], denominator: int) -> Self:
+        """Return the array of some Python integers over a denominator."""
+        bits = max(map(int.bit_length, numerators), default=0)
+        return cls(
+            np.array(numerators, np.int64 if bits <= _WORD_BITS else object), denominator, bits
+        )
+
+    @classmethod
+    def of_integers(cls, integers: Array) -> Self:
+        """Return a copy of an array of NumPy's integers, or of Python's."""
+        bits = largest(integers).bit_length()
+        return cls(integers.astype(np.int64 if bits <= _WORD_BITS else object), 1, bits)
+
+    @classmethod
+    def zeros(cls, count: int) -> Self:
+        return cls(np.zeros(count, np.int64), 1, 0)
+
+    @classmethod
+    def convert(cls, other: Coefficients) -> Self:
+        if other.encloses:
+            raise PspError("a ball has no exact value; astype(float) gives its midpoint")
+        return cls.of([Fraction(number) for number in other.numbers()])
+
+    # The three forms of the numerators
+
+    def numerator_bits(self, enough: int = 0) -> int:
+        """Return a bound on the bit length of the numerators. It is measured if it passes `enough`."""
+        if self._bound > enough:
+            numerators = self._numerators
+            if numerators.ndim == 2:
+                self._bound = min(self._bound, limbs.count_bits(numerators))
+            elif numerators.dtype.hasobject:
+                self._bound = max(map(int.bit_length, numerators.tolist()), default=0)
+            else:
+                self._bound = largest(numerators).bit_length()
+        return self._bound
+
+    def integers(self, headroom: int = 0) -> Array:
+        """Return the numerators as words with so many bits to spare, or else as Python integers."""
+        integers = self._numerators
+        if integers.ndim == 2:
+            integers = limbs.to_integers(integers)
+        room = _WORD_BITS - headroom
+        if self._bound <= room:
+            return integers.astype(np.int64) if integers.dtype.hasobject else integers
+        if integers.dtype.hasobject or self.numerator_bits(room) <= room:
+            return integers
+        return integers.astype(object)
+
+    def limbs(self) -> Array:
+        """Return the numerators as limbs."""
+        numerators = self._numerators
+        if numerators.ndim == 2:
+            return numerators
+        return limbs.from_integers(numerators, self.numerator_bits())
+
+    def to_array(self) -> Array:
+        return self.of_integers(self.integers())._numerators
+
+    def to_doubles(self) -> Doubles:
+        """Return the nearest doubles. Python divides integers of any size with one rounding."""
+        integers = self.integers(_WORD_BITS - DOUBLE_BITS)
+        if self.denominator.bit_length() > DOUBLE_BITS:
+            integers = integers.astype(object, copy=False)
+        return (integers / self.denominator).astype(float, copy=False)
+
+    # Looking at the numbers
+
+    def __len__(self) -> int:
+        return self._numerators.shape[-1]
+
+    def __getitem__(self, position: int) -> Number:
+        if self._numerators.ndim == 1:
+            return Fraction(self._numerators.item(position), self.denominator)
+        data = self._numerators[:, position].astype("<u4").tobytes()
+        return Fraction(int.from_bytes(data, "little", signed=True), self.denominator)
+
+    def take(self, positions: Integers) -> Self:
+        return type(self)(gather(self._numerators, positions), self.denominator, self._bound)
+
+    def numbers(self) -> list[Number]:
+        return list(map(Fraction, self.integers().tolist(), repeat(self.denominator)))
+
+    def numerals(self, rounded: bool = False) -> Iterator[str]:
+        return map(_write_ratio, self.integers().tolist(), repeat(self.denominator))
+
+    def bits(self) -> int:
+        return max(self.numerator_bits(), self.denominator.bit_length())
+
+    def nonzero(self) -> Mask:
+        numerators = self._numerators
+        return np.any(numerators, axis=0) if numerators.ndim == 2 else numerators.astype(bool)
+
+    def reaches(self, amplitude: Fraction | float) -> Mask:
+        return np.abs(self.integers()) >= math.ceil(as_typed(amplitude) * self.denominator)
+
+    def sizes(self) -> Self:
+        return type(self)(np.abs(self.integers()), self.denominator, self._bound)
+
+    def same(self, other: Coefficients) -> bool:
+        if not isinstance(other, Exact):
+            return super().same(other)
+        is_alike = self.denominator == other.denominator
+        return is_alike and np.array_equal(self.integers(), other.integers())
+
+    # Arithmetic
+
+    @classmethod
+    def join(cls, arrays: Sequence[Self]) -> Self:
+        denominator = math.lcm(*[array.denominator for array in arrays])
+        arrays = [array.scale(denominator // array.denominator) for array in arrays]
+        parts = [array._numerators for array in arrays]
+        if len({part.shape[:-1] for part in parts}) > 1:  # Limbs of one length stay limbs.
+            parts = [array.integers() for array in arrays]
+        return cls(np.concatenate(parts, -1), denominator, max([a._bound for a in arrays]))
+
+    def scale(self, factors: Integers | int) -> Self:
+        if isinstance(factors, int):
+            if factors == 1:
+                return self
+            bits = (abs(factors) - 1).bit_length()
+        else:
+            bits = largest(factors).bit_length()
+        integers = self.integers(bits)
+        return type(self)(integers * factors, self.denominator, self._bound + bits)
+
+    def negate(self) -> Self:
+        integers = self.integers()
+        return type(self)(-integers, self.denominator, self._bound)
+
+    def add(self, other: Self) -> Self:
+        denominator = math.lcm(self.denominator, other.denominator)
+        a, b = (
+            self.scale(denominator // self.denominator),
+            other.scale(denominator // other.denominator),
+        )
+        sums = a.integers(1) + b.integers(1)
+        return type(self)(sums, denominator, max(a._bound, b._bound) + 1)
+
+    def add_runs(self, is_first: Mask) -> Self:
+        starts = is_first.nonzero()[0]
+        growth = (len(is_first) - len(starts)).bit_length()
+        sums = np.add.reduceat(self.integers(growth), starts)
+        return type(self)(sums, self.denominator, self._bound + growth)
+
+    def clear_denominator(self) -> tuple[Self, int]:
+        return type(self)(self._numerators, 1, self._bound), self.denominator
+
+    def shrink(self, divisor: int) -> Self:
+        return type(self)(self._numerators, self.denominator * divisor, self._bound)
+
+    def multiply(self, other: Self) -> Self:
+        factors = other.integers()
+        if len(factors) == 1:
+            return self.scale(factors.item()).shrink(other.denominator)
+        bits = (
+            other._bound
+            if factors.dtype.hasobject
+            else other.numerator_bits(_WORD_BITS - self._bound)
+        )
+        products = self.integers(bits) * factors
+        return type(self)(products, self.denominator * other.denominator, self._bound + bits)
+
+    def divide(self, divisors: Self) -> Self:
+        integers = divisors.integers()
+        if len(integers) == 1:
+            divisor = integers.item()
+            return self.scale(divisors.denominator * (1 if divisor > 0 else -1)).shrink(
+                abs(divisor)
+            )
+        distinct, places = np.unique(integers, return_inverse=True)
+        common = math.lcm(*distinct.tolist())
+        inverses = [common // divisor * divisors.denominator for divisor in distinct.tolist()]
+        return self.multiply(self.of_list(inverses, common).take(places))
+
+    def normalise(self) -> Self:
+        if (common := self.denominator) == 1:
+            return self
+        if (count := len(self)) > _PROBES:
+            probes = Exact(self._numerators[..., :: -(count // _PROBES)]).integers()
+            if (common := math.gcd(common, *probes.tolist())) == 1:
+                return self
+        if self._numerators.ndim == 2 and count > _MANY:
+            common, is_settled = bound_on_common_factor(common, self._numerators)
+            if common == 1:
+                return self
+            if is_settled:
+                return self._cancel(limbs.quotients(self._numerators, common), common)
+        integers = self.integers()
+        if (common := common_factor(common, integers)) == 1:
+            return self._cancel(integers, 1)
+        if common.bit_length() > _WORD_BITS:  # Only zeros have such a factor in words.
+            integers = integers.astype(object, copy=False)
+        return self._cancel(integers // common, common)
+
+    def _cancel(self, quotients: Array, common: int) -> Self:
+        """Return the numerators that are left by a common factor, as words if they fit."""
+        bound = max(self._bound + 1 - common.bit_length(), 0)
+        result = type(self)(quotients, self.denominator // common, bound)
+        may_fit = (
+            quotients.dtype.hasobject
+            and len(quotients)
+            and _fits(quotients[0])
+            and _fits(quotients[-1])
+        )
+        if may_fit and result.numerator_bits() <= _WORD_BITS:
+            result._numerators = result.integers()
+        return result
+
+
+def _fits(integer: int) -> bool:
+    return integer.bit_length() <= _WORD_BITS
+
+
+def as_typed(number: Fraction | float) -> Fraction:
+    """Return a double as the decimal that was typed: 0.1 is a tenth, not slightly more."""
+    return Fraction(repr(number)) if isinstance(number, float) else number
+
+
+def digits_of(integer: int) -> str:
+    """Return an integer of any length as text."""
+    return str(integer if integer.bit_length() < 3 * PLAIN_DIGITS else Decimal(integer))
+
+
+def _write_ratio(numerator: int, denominator: int) -> str:
+    common = math.gcd(numerator, denominator)
+    top = digits_of(numerator // common)
+    return top if common == denominator else f"{top}/{digits_of(denominator // common)}"

@@ -1,0 +1,1 @@
+"""The product of stores. `choice` picks the method."""

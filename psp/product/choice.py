@@ -1,0 +1,130 @@
+"""The product of stores, and the choice of its method.
+
+A product of few pairs is *direct*: each pair is added to the sum of its key, by NumPy or by a kernel.
+A larger one goes by a plan. Which of the two a product of doubles takes depends on its factors alone,
+and the direct methods round alike. So no result depends on whether numba happens to be loaded.
+"""
+
+import math
+from collections.abc import Callable, Hashable
+from functools import cache, partial
+from typing import TypeVar
+
+from psp.errors import PspError
+from psp.product import by_sorting
+from psp.product.pairing import Factors, Pairing
+from psp.product.planned.sides import for_plan
+from psp.product.slots import indices_of
+from psp.runtime import budget, loading
+from psp.storage.bounds import Truncation
+from psp.storage.plain import EMPTY, Store
+from psp.storage.sums import add_stores
+
+Result = TypeVar("Result")
+
+# A plan takes about two milliseconds to make. In that time a kernel does so many pairs by hashing,
+# or by the index. A result of more terms is sooner made in order by a plan than sorted.
+MOST_HASHED_PAIRS, MOST_INDEXED_PAIRS, MOST_HASHED_TERMS = 2**18, 2**21, 2**16
+_MOST_PAIRED_TERMS = (
+    2**17
+)  # Longer factors get a plan at once, since their pairs are slow to count.
+# Taking a ball apart costs as much as so many products of balls, and starting as the second number.
+_BALL_PAIRS_PER_TERM, _FEWEST_BALL_PAIRS = 10, 2000
+
+
+def multiply_stores(factors: Factors, truncation: Truncation) -> Store:
+    """Return the truncation of Σ a·b. The single products are never formed."""
+    factors = [(a, b) for a, b in factors if a.keys.size and b.keys.size]
+    if budget.is_limited():
+        budget.spend(budget.OPERATION + sum(_work(a, b) for a, b in factors))
+    return _in_memory(partial(_multiply, factors, truncation))
+
+
+def _multiply(factors: Factors, truncation: Truncation) -> Store:
+    if (result := _multiply_without_plan(factors, truncation)) is not None:
+        return result
+    if planned := for_plan(factors):
+        from psp.product.planned.compiled import CompiledSum
+
+        return CompiledSum(planned, truncation).whole()
+    pairing = Pairing(factors, truncation)  # Very long integers remain, and balls of any size.
+    return (
+        by_sorting.multiply(pairing, math.inf, pairing.sides()) or EMPTY if pairing.count else EMPTY
+    )
+
+
+def shares_of_sum(
+    factors: Factors, truncation: Truncation, nanoseconds: float, fewest: int
+) -> dict[Hashable, Callable[[], Store]]:
+    """Return functions that give `multiply_stores` in shares with no term in common, bit for bit.
+
+    Only a planned product has several.
+    """
+    # With the kernels loaded first, every worker makes the same choice.
+    from psp.product.planned.compiled import CompiledSum
+
+    factors = [(a, b) for a, b in factors if len(a) and len(b)]
+    if (small := _in_memory(partial(_multiply_without_plan, factors, truncation))) is not None:
+        return {"whole": lambda: small}
+    if not (planned := for_plan(factors)):
+        return {"whole": lambda: multiply_stores(factors, truncation)}
+    shares = _in_memory(lambda: CompiledSum(planned, truncation).shares(nanoseconds, fewest))
+    return {key: partial(_in_memory, share) for key, share in shares.items()}
+
+
+def _multiply_without_plan(factors: Factors, truncation: Truncation) -> Store | None:
+    """Return the sum, or None if it is large enough for a plan."""
+    if all([a.is_monomial or b.is_monomial for a, b in factors]):
+        shifted = [
+            b.times_monomial(a) if a.is_monomial else a.times_monomial(b) for a, b in factors
+        ]
+        return truncation.apply(add_stores(shifted))
+    if any([a.kind.encloses or b.kind.encloses for a, b in factors]):
+        return _multiply_balls(factors, truncation)
+    if sum([a.keys.size + b.keys.size for a, b in factors]) > _MOST_PAIRED_TERMS:
+        return None
+    pairing = Pairing(factors, truncation)
+    if not pairing.count:
+        return EMPTY
+    is_loaded = loading.are_kernels_worthwhile(pairing.count << pairing.is_poisson)
+    indices = indices_of(pairing) if is_loaded or pairing.count > MOST_HASHED_TERMS else None
+    if pairing.count > (MOST_HASHED_PAIRS if indices is None else MOST_INDEXED_PAIRS):
+        return None
+    most_terms = MOST_HASHED_TERMS if indices is None else math.inf
+    if not is_loaded:  # An exact result is the same by every method.
+        return by_sorting.multiply(
+            pairing, math.inf if pairing.kind.is_exact else most_terms, pairing.sides()
+        )
+    return _by_kernel()(pairing, indices, most_terms)
+
+
+@cache
+def _by_kernel() -> Callable[[Pairing, range | None, float], Store | None]:
+    from psp.product.by_kernel import multiply
+
+    return multiply
+
+
+def _multiply_balls(factors: Factors, truncation: Truncation) -> Store | None:
+    pairs = sum(len(a) * len(b) - _BALL_PAIRS_PER_TERM * (len(a) + len(b)) for a, b in factors)
+    if pairs <= _FEWEST_BALL_PAIRS:
+        return None
+    from psp.product.enclosures import sum_of_ball_products
+
+    return sum_of_ball_products(factors, truncation, multiply_stores)
+
+
+def _work(a: Store, b: Store) -> float:
+    """Return an upper bound on the work of a product, for the budget of a file."""
+    names = sum(len(store.variables) + len(store.angles) for store in (a, b))
+    bits = max(a.coefficients.bits(), b.coefficients.bits())
+    return len(a) * len(b) * (budget.of_numbers(bits) + names / 16)
+
+
+def _in_memory(work: Callable[[], Result]) -> Result:
+    try:
+        return work()
+    except MemoryError:
+        raise PspError(
+            "the product does not fit in memory; truncate it, or multiply smaller series"
+        ) from None

@@ -1,0 +1,1 @@
+"""Large products, by a plan and the compiled kernels."""

@@ -1,0 +1,1 @@
+"""Arithmetic on the terms of any series, with or without denominators."""

@@ -1,0 +1,1 @@
+"""What pickles of earlier releases need: old module names, and converters."""

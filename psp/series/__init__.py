@@ -1,0 +1,1 @@
+"""The public face: `Series`, the functions, the builder, and the truncation and rules in force."""

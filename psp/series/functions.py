@@ -1,0 +1,146 @@
+"""The public functions that make and combine series."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+
+from psp.algebra import chain_rule, elementary
+from psp.algebra.completeness import propagation
+from psp.algebra.completeness.propagation import Known
+from psp.algebra.trigonometry import argument_of, cos_or_sin, warn_of_expanded_angle
+from psp.errors import PspError
+from psp.series.rules_in_force import rules_in_force
+from psp.series.series import Operand, Series, finish, from_data, known_of, sum_of_products
+from psp.series.truncation import active
+from psp.storage.fractions import Fractions
+from psp.storage.names import checked_name, name_list
+
+Pair = tuple[str | Series, str | Series]
+
+
+def symbols(names: str | Iterable[str]) -> tuple[Series, ...]:
+    """Return a series for each name, always as a tuple. In `cos` or `sin` a name becomes an angle.
+
+    >>> symbols("e M")
+    (e, M)
+    """
+    return tuple(from_data(Fractions.monomial({name: 1})) for name in name_list(names))
+
+
+def cos(argument: Operand) -> Series:
+    """Return the cosine of an integer combination of names, plus a constant, plus a small series.
+
+    >>> import psp
+    >>> e, M = symbols("e M")
+    >>> with psp.truncation(degree=1, variables="e"):
+    ...     cos(M + e * sin(M))
+    -1/2*e + cos(M) + 1/2*e*cos(2*M)
+    """
+    return _harmonic(False, argument)
+
+
+def sin(argument: Operand) -> Series:
+    """Return the sine of an integer combination of names, plus a constant, plus a small series.
+
+    >>> a, b = symbols("a b")
+    >>> sin(2 * b - a)
+    -sin(a - 2*b)
+    """
+    return _harmonic(True, argument)
+
+
+def _harmonic(is_sine: bool, argument: Operand) -> Series:
+    f, rule = known_of(argument), active()
+    parts = argument_of(f.terms, rule, f.tail)
+    result = cos_or_sin(is_sine, parts, rule)
+    if len(parts.small):
+        warn_of_expanded_angle(parts.small, rule)
+    return finish_function(result, parts.small, f)
+
+
+def finish_function(result: Fractions, small: Fractions, argument: Known) -> Series:
+    """Return the result of a power series in the small part of an argument."""
+    rule = active()
+    tail = (
+        propagation.of_function(small, argument.tail, rule) if len(small) or argument.tail else ()
+    )
+    return finish(result, tail=tail, truncation=rule, operands=[argument])
+
+
+def exp(series: Operand) -> Series:
+    """Return the exponential of a constant plus a small series.
+
+    >>> import psp
+    >>> with psp.truncation(degree=2):
+    ...     exp(psp.parse("x"))
+    1 + x + 1/2*x^2
+    """
+    f = known_of(series)
+    return finish_function(elementary.exp(f.terms, active()), f.terms, f)
+
+
+def log(series: Operand) -> Series:
+    """Return the natural logarithm of a constant plus a small series.
+
+    >>> import psp
+    >>> with psp.truncation(degree=2):
+    ...     log(psp.parse("1 + x"))
+    x - 1/2*x^2
+    """
+    propagation.require_terms(f := known_of(series), "the argument of this logarithm")
+    return finish_function(elementary.log(f.terms, active()), f.terms, f)
+
+
+def sqrt(series: Operand) -> Series:
+    """Return the square root of a monomial, or of a monomial plus smaller terms.
+
+    >>> import psp
+    >>> with psp.truncation(degree=2):
+    ...     sqrt(psp.parse("4*J + J^2"))
+    2*J^(1/2) + 1/4*J^(3/2)
+    """
+    return Series(series) ** Fraction(1, 2)
+
+
+def lagrange_inversion(shift: Operand, name: str | Series, of: Operand | None = None) -> Series:
+    """Return the solution y of y = x + shift(y) for a small shift, or the series `of` at y.
+
+    The shift and `of` are written in the name x, and so is the result.
+
+    >>> import psp
+    >>> with psp.truncation(degree=2, variables="e"):
+    ...     lagrange_inversion(psp.parse("e*sin(M)"), "M")
+    M + e*sin(M) + 1/2*e^2*sin(2*M)
+    """
+    name = checked_name(name)
+    f, g = known_of(symbols(name)[0] if of is None else of), known_of(shift)
+    for operand in f, g:
+        chain_rule.require_constant(operand, [name], rules_in_force(), "an inversion")
+    terms = elementary.lagrange_inversion(g.terms, name, f.terms, rule := active())
+    return finish(
+        terms, tail=propagation.of_inversion(g, name, f, rule), truncation=rule, operands=[f, g]
+    )
+
+
+def bracket(f: Operand, g: Operand, pairs: Iterable[Pair]) -> Series:
+    """Return the Poisson bracket over (coordinate, momentum) pairs, with {q, p} = 1.
+
+    A coordinate may be an angle. The cost is at most that of two products for each pair.
+
+    >>> J, phi = symbols("J phi")
+    >>> bracket(J * sin(phi), J**2, pairs=[("phi", "J")])
+    2*J^2*cos(phi)
+    """
+    left, right = known_of(f), known_of(g)
+    factors = chain_rule.bracket_factors(left, right, checked_pairs(pairs), rules_in_force())
+    return sum_of_products(factors, [left, right])
+
+
+def checked_pairs(pairs: Iterable[Pair]) -> list[tuple[str, str]]:
+    """Return pairs of distinct names."""
+    listed = list(pairs) if isinstance(pairs, Iterable) else [pairs]
+    if not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in listed):
+        raise PspError(f"pairs must be like [('q1', 'p1'), ('q2', 'p2')], not {pairs!r}")
+    names = [checked_name(name) for pair in listed for name in pair]
+    if repeated := [name for name in names if names.count(name) > 1]:
+        raise PspError(f"{repeated[0]} stands more than once among the canonical pairs")
+    return list(zip(names[::2], names[1::2]))
