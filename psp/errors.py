@@ -1,6 +1,16 @@
 """The error and the warning that users can cause, and checks that every layer may use."""
 
 from numbers import Integral, Rational
+from typing import NamedTuple, TypeVar
+
+Error = TypeVar("Error", bound="PspError")
+
+
+class Advice(NamedTuple):
+    """How an error's message ends: with what to do in Python, or what to type at the prompt."""
+
+    in_python: str
+    at_prompt: str
 
 
 class PspError(ValueError):
@@ -13,6 +23,33 @@ class PspError(ValueError):
     """
 
     __module__ = "psp"
+    _advice: Advice | None = None
+
+
+def advise(cause: str, advice: Advice, category: type[PspError] = PspError) -> PspError:
+    """Return the error of a cause, followed by its advice for Python."""
+    error = category(cause + advice.in_python)
+    error._advice = advice
+    return error
+
+
+def keep_advice(error: Error, cause: object) -> Error:
+    """Return an error whose first line ends with the message of its cause, and has its advice."""
+    if isinstance(cause, PspError) and cause._advice:
+        error._advice = cause._advice
+    return error
+
+
+def for_the_prompt(error: PspError) -> str:
+    """Return the message of an error, with a statement to type in place of advice for Python."""
+    if error._advice is None:
+        return str(error)
+    first, newline, rest = str(error).partition("\n")  # The other lines quote the user's text.
+    return first.removesuffix(error._advice.in_python) + error._advice.at_prompt + newline + rest
+
+
+USE_DOUBLES = Advice("convert the series with astype(float)", "first type: coefficients double")
+SET_TRUNCATION = Advice("", "; type, for example: truncate degree 4")
 
 
 class NotANumber(PspError, TypeError):
@@ -57,6 +94,6 @@ def whole(value: object, what: str, least: int | None = None) -> int:
     return int(value)
 
 
-def clipped(text: str) -> str:
+def clip(text: str) -> str:
     """Return a text for an error message, without its middle if it is long."""
     return text if len(text) <= 80 else f"{text[:38]}...{text[-38:]}"

@@ -16,11 +16,11 @@ from psp.errors import PspError
 from psp.series.lambdify import lambdify
 from psp.series.series import Operand, Series, fractions_of, from_data
 from psp.series.truncation import untruncated
-from psp.storage.names import checked_name, in_natural_order
+from psp.storage.names import check_name, in_natural_order, name_list
 from psp.storage.validation import real_array
 
 UNNAMED = "series"  # the name of a series that is saved or found without one
-DEPENDENT = "dependent"  # This note lists the series that give the angles of the same names.
+_DEPENDENT = "dependent"  # Files keep the dependent angles as a note of this name.
 _MOST_VALUES = 2**22  # Dates are taken in blocks, so that their arguments fill no more than this.
 
 
@@ -43,6 +43,7 @@ class Theory(Mapping[str, Series]):
     `time` is (name, epoch as a Julian date, unit in days). `arguments` gives angles (in radians)
     or variables as polynomials in that time, constant term first. `units` names the unit of each
     series; `longitudes` lists those whose values `at` reduces to [0, 2π). `notes` is free text.
+    `dependent` lists the series that give the angles of the same names.
     The series keep the order in which they are given.
 
     >>> import psp
@@ -64,14 +65,20 @@ class Theory(Mapping[str, Series]):
         units: Mapping[str, str] | None = None,
         longitudes: Iterable[str] = (),
         notes: Mapping[str, str] | None = None,
+        dependent: str | Iterable[str] = (),
     ) -> None:
-        self._series = {name: Series(value) for name, value in _named(series, "series").items()}
-        self._time = None if time is None else _checked_time(time)
+        self._series = {
+            name: Series(value) for name, value in _check_names(series, "series").items()
+        }
+        self._time = None if time is None else _check_time(time)
         self._arguments = {
-            name: _checked_polynomial(name, values)
-            for name, values in _named(arguments, "arguments").items()
+            name: _check_polynomial(name, values)
+            for name, values in _check_names(arguments, "arguments").items()
         }
         self._units, self._notes = _texts(units, "units"), _texts(notes, "notes")
+        if listed := name_list(dependent):
+            self._notes[_DEPENDENT] = " ".join(listed)
+        self._dependent = tuple(self._notes.get(_DEPENDENT, "").split())
         self._longitudes = frozenset([longitudes] if isinstance(longitudes, str) else longitudes)
         if self._arguments and self._time is None:
             raise PspError("arguments are polynomials in time, so the theory needs a time too")
@@ -128,6 +135,18 @@ class Theory(Mapping[str, Series]):
         """
         return MappingProxyType(self._notes)
 
+    @property
+    def dependent(self) -> tuple[str, ...]:
+        """The angles that are no polynomials in time, but are given by series of the same names.
+
+        >>> import psp
+        >>> series = {"x": psp.parse("cos(u)"), "u": psp.parse("t*cos(M)")}
+        >>> theory = Theory(series, time=("t", 0.0, 1.0), arguments={"M": [0.0]}, dependent="u")
+        >>> theory.dependent, theory.at(0.0)["x"]
+        (('u',), 1.0)
+        """
+        return self._dependent
+
     def __getitem__(self, name: str) -> Series:
         if name not in self._series:
             raise _NoSuchSeries(f"there is no series {name!r}, only {', '.join(self) or 'none'}")
@@ -160,16 +179,15 @@ class Theory(Mapping[str, Series]):
         if not (np.isfinite(table).all() and np.isfinite(time).all()):
             raise PspError(f"the arguments are not finite at the Julian date {jd}")
         values = {self._time.name: time, **dict(zip(self._arguments, table))}
-        return values | {x: f.evaluate(values) for x, f in self._dependent().items()}
+        return values | {x: f.evaluate(values) for x, f in self._dependent_series().items()}
 
     def _coefficients(self) -> Any:
         """Return a row for each power of time, with a column for each argument."""
         rows = zip_longest(*self._arguments.values(), fillvalue=0.0)
         return np.array(list(rows) or [()], float)
 
-    def _dependent(self) -> dict[str, Series]:
-        names = self._notes.get(DEPENDENT, "").split()
-        return {x: self[x] for x in names if x in self and x not in self._arguments}
+    def _dependent_series(self) -> dict[str, Series]:
+        return {x: self[x] for x in self._dependent if x in self and x not in self._arguments}
 
     def at(self, jd: Any, /, **values: Any) -> dict[str, Any]:
         """Return a dict of the value of every series at a Julian date, or at an array of them.
@@ -184,7 +202,7 @@ class Theory(Mapping[str, Series]):
         """
         if isinstance(jd, float | int) and not values and self._at_one_date is not None:
             with suppress(FloatingPointError, OverflowError):
-                return self._reduced(dict(zip(self, self._at_one_date(jd))))
+                return self._reduce_longitudes(dict(zip(self, self._at_one_date(jd))))
         dates, step = (
             real_array(jd, "a Julian date"),
             _MOST_VALUES // (len(self._arguments) + 1) + 1,
@@ -217,6 +235,10 @@ class Theory(Mapping[str, Series]):
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key != "_at_one_date"}
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Released pickles have the dependent angles only as a note."""
+        vars(self).update(state, _dependent=tuple(state["_notes"].get(_DEPENDENT, "").split()))
+
     def rates_at(self, jd: Any, /, **values: Any) -> dict[str, Any]:
         """Return a dict of the rate of every series, per day, at a Julian date or an array of them.
 
@@ -235,7 +257,9 @@ class Theory(Mapping[str, Series]):
         moving = {name: p for name, p in polynomials.items() if name not in values}
         with untruncated():
             inner = {
-                x: _rate(f, moving, time) for x, f in self._dependent().items() if x not in values
+                x: _rate(f, moving, time)
+                for x, f in self._dependent_series().items()
+                if x not in values
             }
             speeds = {name: rate.evaluate(point) for name, rate in inner.items()}
             return {
@@ -303,9 +327,11 @@ class Theory(Mapping[str, Series]):
         >>> theory.evaluate({"e": 0.25, "E": 0.0})
         {'x': 0.75, 'r': 1.0}
         """
-        return self._reduced({name: series.evaluate(point) for name, series in self.items()})
+        return self._reduce_longitudes(
+            {name: series.evaluate(point) for name, series in self.items()}
+        )
 
-    def _reduced(self, results: dict[str, Any]) -> dict[str, Any]:
+    def _reduce_longitudes(self, results: dict[str, Any]) -> dict[str, Any]:
         for name in self._longitudes:
             # Twice, because a tiny negative value first rounds up to 2π.
             results[name] = real_array(results[name], f"the longitude {name}") % math.tau % math.tau
@@ -328,10 +354,10 @@ def _rate(f: Series, polynomials: Mapping[str, Sequence[float]], time: str) -> S
 
 
 def needed_by(
-    chosen: Mapping[str, Series], known: Mapping[str, Series], notes: Mapping[str, str]
+    chosen: Mapping[str, Series], known: Mapping[str, Series], dependent: Iterable[str]
 ) -> dict[str, Series]:
     """Return the known series that give angles of the chosen ones."""
-    names = [name for name in notes.get(DEPENDENT, "").split() if name in known]
+    names = [name for name in dependent if name in known]
     return {x: known[x] for x in names if any(x in f.angles for f in chosen.values())}
 
 
@@ -339,29 +365,29 @@ class _NoSuchSeries(PspError, KeyError):
     __str__ = PspError.__str__  # KeyError would put the message in quotes
 
 
-def _named(mapping: Mapping[str, Any] | None, what: str) -> dict[str, Any]:
+def _check_names(mapping: Mapping[str, Any] | None, what: str) -> dict[str, Any]:
     if mapping is not None and not isinstance(mapping, Mapping):
         raise PspError(f"the {what} must be a mapping from names, not a {type(mapping).__name__}")
-    return {checked_name(name): value for name, value in (mapping or {}).items()}
+    return {check_name(name): value for name, value in (mapping or {}).items()}
 
 
 def _texts(mapping: Mapping[str, str] | None, what: str) -> dict[str, str]:
-    texts = _named(mapping, what)
+    texts = _check_names(mapping, what)
     if not all(isinstance(text, str) for text in texts.values()):
         raise PspError(f"the {what} must be strings")
     return texts
 
 
-def _checked_time(time: tuple[str, float, float]) -> Time:
+def _check_time(time: tuple[str, float, float]) -> Time:
     if not isinstance(time, tuple | list) or len(time) != 3:
         raise PspError(f"the time must be (name, epoch, days), not {time!r}")
     numbers = real_array(time[1:], "the epoch or unit of time")
     if numbers.shape != (2,) or not np.isfinite(numbers).all() or numbers[1] <= 0:
         raise PspError("the epoch must be finite, and the unit of time a positive number of days")
-    return Time(checked_name(time[0]), *numbers.tolist())
+    return Time(check_name(time[0]), *numbers.tolist())
 
 
-def _checked_polynomial(name: str, coefficients: Sequence[float]) -> tuple[float, ...]:
+def _check_polynomial(name: str, coefficients: Sequence[float]) -> tuple[float, ...]:
     is_plain = isinstance(coefficients, tuple) and {*map(type, coefficients)} == {float}
     if is_plain and coefficients[-1] and math.isfinite(sum(coefficients)):
         return tuple(coefficients)

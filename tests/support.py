@@ -104,12 +104,8 @@ def path_forced(compiled):
     """
     most = 0 if compiled is True else 2**40
     with (
-        mock.patch.multiple(
-            "psp.product.choice",
-            MOST_HASHED_PAIRS=most,
-            MOST_INDEXED_PAIRS=most,
-            MOST_HASHED_TERMS=most,
-        ),
+        mock.patch.multiple("psp.product.choice", PLAN_NANOSECONDS=(most, most), _FEW_PAIRS=most),
+        mock.patch("psp.runtime.loading.are_kernels_loaded", lambda: bool(compiled)),
         mock.patch("psp.product.by_kernel._FEWEST_LONG_PAIRS", -(2**40)),
         mock.patch("psp.runtime.loading.are_kernels_worthwhile", lambda pairs: bool(compiled)),
         mock.patch("psp.evaluation.values.MOST_SMALL_WORK", 0 if compiled else 10**18),

@@ -8,7 +8,7 @@ from psp.algebra.derivative import derivative
 from psp.algebra.power import factor_out_leading_term
 from psp.coefficients import scalars
 from psp.coefficients.base import Number
-from psp.errors import PspError
+from psp.errors import SET_TRUNCATION, PspError, advise
 from psp.printing.canonical import brief
 from psp.rational.arithmetic import multiply, truncate
 from psp.rational.sums import add
@@ -59,9 +59,10 @@ def lagrange_inversion(
     losses = [max(b.weight(name), 0) * is_variable for b in truncation.bounds]
     gains = [b.lowest(shift) - loss for b, loss in zip(truncation.bounds, losses)]
     if len(shift) and not any(gain > 0 for gain in gains):
-        raise PspError(
+        raise advise(
             f"the inversion would not end: a truncation is needed by degree, in which every term "
-            f"of {brief(shift)} is smaller than {name if is_variable else 1}"
+            f"of {brief(shift)} is smaller than {name if is_variable else 1}",
+            SET_TRUNCATION,
         )
     terms, term = [], slope
     for n in count(1):

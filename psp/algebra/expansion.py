@@ -14,7 +14,7 @@ import numpy as np
 
 from psp.coefficients import kinds
 from psp.coefficients.base import Number
-from psp.errors import PspError
+from psp.errors import SET_TRUNCATION, USE_DOUBLES, Advice, PspError, advise
 from psp.printing.canonical import brief
 from psp.rational.arithmetic import multiply, truncate, within_degrees
 from psp.rational.sums import add
@@ -72,13 +72,14 @@ def lowest_part(f: Fractions, truncation: Truncation) -> Fractions:
 
 def _require_truncation(truncation: Truncation, purpose: str) -> None:
     if not truncation.bounds and truncation.amplitude is None:
-        raise PspError(
-            f"{purpose} is an infinite series, so a truncation is needed, by degree or amplitude"
+        raise advise(
+            f"{purpose} is an infinite series, so a truncation is needed, by degree or amplitude",
+            SET_TRUNCATION,
         )
 
 
 def split_small(f: Fractions, truncation: Truncation) -> tuple[Fractions, Fractions, Truncation]:
-    """Return the terms that are small by degree, the others, and the bounds that powers may be cut to."""
+    """Return the terms that are small by degree, the others, and the bounds that cut powers."""
     natural = Truncation(tuple(b for b in truncation.bounds if b.lowest(f) >= 0))
     if any(bound.lowest(f) > 0 for bound in natural.bounds):
         return f, ZERO, natural
@@ -172,20 +173,26 @@ def _growth(small: Fractions, truncation: Truncation, gain: float) -> float:
 
 def _require_convergence(large: Fractions, truncation: Truncation, radius: float) -> None:
     if truncation.amplitude is None:
-        advice = "truncate by amplitude instead"
+        advice = Advice(
+            "truncate by amplitude instead", "type, for example: truncate amplitude 1e-9"
+        )
         if names := " ".join(large.variables):
-            advice = (
-                f"count {names} in its degree too, if that is a small variable (only cos and sin "
-                "take angles, so exp(1j*M) is written cos(M) + 1j*sin(M))"
+            rest = (
+                "if that is a small variable (only cos and sin take angles, so exp(1j*M) is "
+                "written cos(M) + 1j*sin(M))"
             )
-        raise PspError(
+            typed = f"list {names} in the truncation, as in truncate degree 4 in {names}"
+            advice = Advice(f"count {names} in its degree too, {rest}", f"{typed}, {rest}")
+        raise advise(
             f"the expansion would not end: relative to the leading term, {brief(large)} is not "
-            f"small under the truncation; {advice}"
+            f"small under the truncation; ",
+            advice,
         )
     if not large.kind.rounds:
-        raise PspError(
+        raise advise(
             f"the powers of {brief(large)} only fade, so the result cannot be exact or enclosed; "
-            "write a decimal, or convert the series with astype(float)"
+            "write a decimal, or ",
+            USE_DOUBLES,
         )
     if (norm := size(large)) >= radius:
         raise PspError(

@@ -113,9 +113,8 @@ def _divide_by_frequencies(
     sizes = dict(zip(frequencies, np.abs(kinds.as_doubles(everything)).tolist()))
     if small is None:
         small = 0.1 * min(filter(None, sizes.values()), default=0)
-    rows = np.array(
-        [*map(harmonics.row, frequencies), np.zeros(harmonics.size, np.int8)]
-    )  # No sum is empty.
+    # No sum is empty.
+    rows = np.array([*map(harmonics.row, frequencies), np.zeros(harmonics.size, np.int8)])
     places = np.tile(np.arange(len(rows)), harmonics.size)
     divisors = everything.take(places).scale(rows.T.ravel()).add_runs(places == 0)
     magnitudes = np.abs(kinds.as_doubles(divisors))

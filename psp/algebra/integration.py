@@ -51,7 +51,8 @@ def _in_variable(store: Store, name: str) -> Store:
     unit = store.keys.layout.unit
     if not (exponents := store.keys.exponents_of(name) + unit).all():
         raise PspError(
-            f"the integral of {brief(Fractions(store.select(exponents == 0)))} in {name} is a logarithm, "
+            f"the integral of {brief(Fractions(store.select(exponents == 0)))} in {name} "
+            "is a logarithm, "
             "which is no Poisson series"
         )
     common = math.gcd(unit, int(np.gcd.reduce(exponents)))
@@ -63,7 +64,7 @@ def _in_variable(store: Store, name: str) -> Store:
 
 
 def divide_turning(store: Store, divisors: Coefficients) -> Store:
-    """Return the inverse of a derivative that takes each term's harmonic k to its divisor times -k."""
+    """Return the inverse of a derivative that takes each harmonic k to its divisor times -k."""
     return store.turn(kinds.divide(store.coefficients, divisors.negate()))
 
 

@@ -46,7 +46,7 @@ def fourier_series_of(store: Store, monomial: Store) -> Store:
 
 
 def by_size(store: Store) -> Integers:
-    """Return the places of the terms in the order that users see, from the largest coefficient down."""
+    """Return the places of the terms, as users count them, from the largest coefficient down."""
     sizes, order = store.coefficients.sizes(), public_order(store)
     keys = -(sizes.to_array() if sizes.is_exact else kinds.as_doubles(sizes))
     return np.argsort(keys if order is None else keys.take(order), kind="stable")

@@ -17,7 +17,7 @@ from psp.rational.sums import add
 from psp.runtime import budget
 from psp.storage.bounds import NONE, Truncation
 from psp.storage.fractions import ONE, ZERO, Fractions
-from psp.storage.nodes import LIMIT, beyond_limit, checked_entries
+from psp.storage.nodes import LIMIT, beyond_limit, check_entries
 from psp.storage.plain import Store
 from psp.storage.validation import entry
 
@@ -153,5 +153,5 @@ def monomial_power(base: Fractions, exponent: Number) -> Fractions:
     coefficient, exponents, _ = base.whole.term(0)
     factor = entry(exponent, f"the exponent of {next(iter(exponents))}") if exponents else 0
     powers = {name: own * factor for name, own in exponents.items()}
-    checked_entries(powers)
+    check_entries(powers)
     return Fractions.monomial(powers, scalars.power(coefficient, exponent))

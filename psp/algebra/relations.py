@@ -24,7 +24,7 @@ from psp.storage.plain import Store
 
 
 def apply(f: Known, squares: Mapping[str, Fractions], truncation: Truncation) -> Known:
-    """Return a result reduced by the relations, less the terms that they bring beyond a truncation."""
+    """Return a result reduced by the relations, less what they bring beyond a truncation."""
     is_cut = any(bound.highest(f.terms) > bound.limit for bound in truncation.bounds)
     if (reduced := reduce_by(f.terms, squares)) is not f.terms or f.tail or is_cut:
         names = {*f.terms.variables, *(x for region in f.tail for x in region.variables)}

@@ -42,7 +42,7 @@ def _in_order(uses: Mapping[str, Any], what: str) -> list[str]:
 
 def _slopes(squares: Mapping[str, Fractions], declared: Partials) -> Partials:
     """Return for each name the derivatives of all the names that depend on it."""
-    direct = {**_implied(squares, declared), **declared}
+    direct = {**_imply_partials(squares, declared), **declared}
     whole: Partials = {}
     for name in _in_order(direct, "partial derivatives"):
         factors: dict[str, list[tuple[Known, Known]]] = {}
@@ -59,7 +59,7 @@ def _slopes(squares: Mapping[str, Fractions], declared: Partials) -> Partials:
     return slopes
 
 
-def _implied(squares: Mapping[str, Fractions], declared: Partials) -> Partials:
+def _imply_partials(squares: Mapping[str, Fractions], declared: Partials) -> Partials:
     """Return the partials that follow from each relation x² = P.
 
     The dependent name is x. If x has its own partials, it is the only name of P that has none.

@@ -21,7 +21,7 @@ from psp.algebra.power import power
 from psp.algebra.trigonometry import Argument, argument_of, cos_and_sin, without_pi
 from psp.coefficients import kinds
 from psp.coefficients.base import Number
-from psp.errors import PspError
+from psp.errors import SET_TRUNCATION, PspError, advise
 from psp.kernels.arrays import Integers
 from psp.rational.arithmetic import add_products, multiply, truncate
 from psp.rational.conversion import in_family_of
@@ -35,7 +35,7 @@ from psp.storage.names import in_natural_order
 from psp.storage.nodes import (
     Nodes,
     arguments_of,
-    concatenated,
+    concatenate,
     harmonics_of,
     nodes_of,
     ratio,
@@ -127,8 +127,9 @@ def taylor(f: Fractions, angles: Sequence[str], truncation: Truncation) -> Fract
     """Replace the harmonics of some angles by their Taylor series."""
     for name in angles:
         if not any(bound.weight(name) > 0 for bound in truncation.bounds):
-            raise PspError(
-                f"a Taylor series in {name} is infinite, so a truncation is needed in it"
+            raise advise(
+                f"a Taylor series in {name} is infinite, so a truncation is needed in it",
+                SET_TRUNCATION,
             )
     arguments = {name: Argument({}, small=_symbol(name)) for name in angles}
     return _by_fractions(
@@ -322,7 +323,7 @@ def _replace_variable(
 
 def _times_by_term(store: Store, name: str, powers: list[Store], places: Integers) -> Store:
     """Replace a variable in each term by the single term, or zero, at its place in `powers`."""
-    factors = concatenated([(term if len(term) else ONE.whole).keys.exponents for term in powers])
+    factors = concatenate([(term if len(term) else ONE.whole).keys.exponents for term in powers])
     numbers = kinds.coefficients_of([term.coefficients[0] if len(term) else 0 for term in powers])
     monomials = sums_of(store.keys.exponents.without(name), factors.take(places))
     return store.with_monomials(monomials, kinds.multiply(store.coefficients, numbers.take(places)))

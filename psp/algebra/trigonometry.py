@@ -11,7 +11,7 @@ from psp.algebra import expansion
 from psp.algebra.completeness.tails import Tail
 from psp.coefficients import kinds, scalars
 from psp.coefficients.base import Number
-from psp.errors import PspError
+from psp.errors import SET_TRUNCATION, PspError, advise
 from psp.kernels.arrays import Mask
 from psp.printing.canonical import brief
 from psp.rational.arithmetic import add_products, truncate
@@ -177,10 +177,11 @@ def cos_and_sin(argument: Argument, truncation: Truncation) -> tuple[Fractions, 
     if not len(small):
         return truncate(cos, truncation), truncate(sin, truncation)
     if not truncation.bounds and truncation.amplitude is None:
-        raise PspError(
+        raise advise(
             "an argument must be a sum of names with integer multipliers, plus a constant; "
             f"if {brief(small)} is an angle, give it a name u and write cos(u); "
-            f"to expand in {brief(small)}, a truncation is needed"
+            f"to expand in {brief(small)}, a truncation is needed",
+            SET_TRUNCATION,
         )
     terms = expansion.exponential_terms(small, truncation)
     even, odd = (add([*terms[n::4], *(t.negate() for t in terms[n + 2 :: 4])]) for n in (0, 1))

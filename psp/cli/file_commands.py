@@ -4,8 +4,8 @@ import sys
 from argparse import Namespace
 
 from psp.cli.dates import date_range, julian_date, warn_if_remote
-from psp.cli.repl.display import amplitude_table, listed
-from psp.cli.transfer import given_values, loaded, saved
+from psp.cli.repl.display import amplitude_table, list_names
+from psp.cli.transfer import given_values, load_theory, save_theory
 from psp.formats import registry
 from psp.formats.tables.survey import UnknownLayout
 from psp.runtime.messages import printable, warn
@@ -24,7 +24,7 @@ def _warn_of_overrides(theory: Theory, values: dict[str, float]) -> None:
 
 def convert(options: Namespace) -> None:
     registry.format_to_write(options.target, options.target_format)  # before a long read
-    saved(loaded(options)[0], options)
+    save_theory(load_theory(options)[0], options)
 
 
 def evaluate(options: Namespace) -> None:
@@ -33,7 +33,7 @@ def evaluate(options: Namespace) -> None:
         first, last, step = options.range
         dates += date_range(first, last, step, options.calendar)
     values = given_values(options)
-    theory, _ = loaded(options)
+    theory, _ = load_theory(options)
     if not dates:
         for name, value in theory.evaluate(values).items():
             print(name, value)
@@ -58,7 +58,7 @@ def evaluate(options: Namespace) -> None:
 
 def describe(options: Namespace) -> None:
     try:
-        theory, format_name = loaded(options)
+        theory, format_name = load_theory(options)
     except UnknownLayout as error:
         if not error.report:
             raise
@@ -70,7 +70,7 @@ def describe(options: Namespace) -> None:
     if theory.time:
         time, epoch, days = theory.time
         print(f"time: {time} = (JD - {epoch})/{days}")
-        print(f"arguments: {listed(theory.arguments, ' ')}")
+        print(f"arguments: {list_names(theory.arguments, ' ')}")
     for name, series in theory.items():
         unit = f", in {printable(theory.units[name])}" if name in theory.units else ""
         print(f"\n{name}: {len(series)} term{'s' * (len(series) != 1)}, {series.kind}{unit}")
@@ -81,7 +81,7 @@ def describe(options: Namespace) -> None:
         if len(ranges) > 1:
             print(f"  total degree: {series.degrees()[0]} to {series.degree()}")
         order = f" (harmonic order up to {series.harmonic_order()})" if series.angles else "none"
-        print(f"  angles: {listed(series.angles, ' ')}{order}")
+        print(f"  angles: {list_names(series.angles, ' ')}{order}")
         if len(series):
             print("  largest amplitudes:")
             print(*(f"    {row}" for row in amplitude_table(series, _LARGEST_SHOWN)), sep="\n")

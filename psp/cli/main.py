@@ -8,7 +8,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from psp.cli.options import parsed
+from psp.cli.options import parse_options
 from psp.errors import PspError
 from psp.runtime import progress
 from psp.runtime.messages import plain_warnings
@@ -18,7 +18,7 @@ _INTERRUPTED = 130  # as a shell reports Ctrl-C
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
-    options = parsed(list(sys.argv[1:] if arguments is None else arguments))
+    options = parse_options(list(sys.argv[1:] if arguments is None else arguments))
     atexit.register(gc.freeze)  # the collection at exit would take a tenth of a short command
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A terminal that lacks a letter shows its code instead.

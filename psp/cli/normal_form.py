@@ -22,14 +22,18 @@ def normalise_file(options: Namespace) -> None:
     hamiltonian = Hamiltonian(series, _pairs(options.pairs, series))
     own = int(series.degree(name for pair in hamiltonian.pairs for name in pair))
     degree = max(own, 4) if options.degree is None else options.degree
-    results = (_reduced if options.centre_manifold else _normalised)(hamiltonian, degree, options)
+    results = (_reduce_to_centre if options.centre_manifold else _normalise)(
+        hamiltonian, degree, options
+    )
     if options.output:
         psp.save(options.output, psp.Theory(results))
     else:
         print(f"Z = {results['Z']}")
 
 
-def _reduced(hamiltonian: Hamiltonian, degree: int, options: Namespace) -> dict[str, psp.Series]:
+def _reduce_to_centre(
+    hamiltonian: Hamiltonian, degree: int, options: Namespace
+) -> dict[str, psp.Series]:
     if options.method == "lie_transform":
         warn("--method has no effect: a centre manifold is always found by Lie series")
     manifold = centre_manifold(hamiltonian, degree)
@@ -39,7 +43,7 @@ def _reduced(hamiltonian: Hamiltonian, degree: int, options: Namespace) -> dict[
     return {"Z": manifold.series, **embedding}
 
 
-def _normalised(hamiltonian: Hamiltonian, degree: int, options: Namespace) -> dict[str, psp.Series]:
+def _normalise(hamiltonian: Hamiltonian, degree: int, options: Namespace) -> dict[str, psp.Series]:
     vectors = [_vector(text) for text in options.resonance or ()]
     form = normal_form(hamiltonian, degree, options.method or "lie_transform", resonances=vectors)
     print("# frequencies:", *form.frequencies)

@@ -18,7 +18,7 @@ _WRITES = (
 _NEGATIVE = re.compile(r"-(?![0-9.]+$|.*\.[A-Za-z]{2})(?:[0-9.π]|pi\b)")
 
 
-def parsed(arguments: list[str]) -> Namespace:
+def parse_options(arguments: list[str]) -> Namespace:
     """The options. Wrong usage ends the program with status 2."""
     parser = ArgumentParser(
         prog="psp",

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from psp import plot
 from psp.cli.dates import julian_date, warn_if_remote
-from psp.cli.transfer import given_values, loaded, number
+from psp.cli.transfer import given_values, load_theory, number
 from psp.errors import PspError
 from psp.runtime.messages import warn
 from psp.storage.names import in_natural_order, name_list
@@ -29,7 +29,7 @@ def plot_file(options: Namespace) -> None:
     values = given_values(options)
     variables = name_list(" ".join(options.norms)) if options.norms else None
     kind = "spectrum" if options.spectrum else "norms" if options.norms is not None else ""
-    draw(loaded(options)[0], Request(kind, ranges, dates, values, variables, options.output))
+    draw(load_theory(options)[0], Request(kind, ranges, dates, values, variables, options.output))
 
 
 def draw(theory: Theory, request: Request) -> None:

@@ -21,12 +21,12 @@ from psp.series.series import (
 )
 from psp.series.truncation import truncation_from_arguments
 from psp.storage.bounds import NONE, Truncation
-from psp.storage.names import checked_name, name_list
+from psp.storage.names import check_name, name_list
 from psp.text.expressions import parse
 from psp.theory import Theory, needed_by
 
 
-def loaded(options: Namespace) -> tuple[Theory, str]:
+def load_theory(options: Namespace) -> tuple[Theory, str]:
     """The chosen series of the file, truncated as asked; and the file's format."""
     time = None
     if options.time:
@@ -47,10 +47,10 @@ def loaded(options: Namespace) -> tuple[Theory, str]:
     theory, format_name = registry.read(options.file, options.source_format, reading)
     if options.series:
         chosen = {name: theory[name] for name in name_list(*options.series)}
-        theory = theory.with_series(chosen | needed_by(chosen, theory, theory.notes))
+        theory = theory.with_series(chosen | needed_by(chosen, theory, theory.dependent))
     _warn_of_unused_names(theory, options)
     if rule != NONE:
-        theory = theory.with_series({name: _truncated(name, theory, rule) for name in theory})
+        theory = theory.with_series({name: _truncate(name, theory, rule) for name in theory})
     return theory, format_name
 
 
@@ -65,7 +65,7 @@ def _warn_of_unused_names(theory: Theory, options: Namespace) -> None:
             warn(f"--at {name} has no effect: no series has that name")
 
 
-def _truncated(name: str, theory: Theory, rule: Truncation) -> Series:
+def _truncate(name: str, theory: Theory, rule: Truncation) -> Series:
     """A series without some terms. Says how many, and how much they could have added up to."""
     given = known_of(theory[name])
     kept = finish(given.terms, tail=(), truncation=rule, operands=[given])
@@ -89,7 +89,7 @@ def _truncated(name: str, theory: Theory, rule: Truncation) -> Series:
     return kept
 
 
-def saved(theory: Theory, options: Namespace) -> None:
+def save_theory(theory: Theory, options: Namespace) -> None:
     if options.double:
         doubles = {name: with_family(f, "double") for name, f in theory.items()}
         theory = theory.with_series(doubles)
@@ -109,7 +109,7 @@ def given_values(options: Namespace) -> dict[str, float]:
         name, equals, value = assignment.partition("=")
         if not equals:
             raise PspError(f"--at takes NAME=VALUE, not {assignment!r}")
-        values[checked_name(name.strip())] = number(value, f"--at {name}")
+        values[check_name(name.strip())] = number(value, f"--at {name}")
     return values
 
 

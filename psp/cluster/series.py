@@ -18,7 +18,7 @@ from psp.errors import PspError
 from psp.formats.files import PathName
 from psp.formats.own.shards import write_folder
 from psp.formats.registry import save
-from psp.series.functions import Pair, checked_pairs
+from psp.series.functions import Pair, check_pairs
 from psp.series.rules_in_force import rules_in_force
 from psp.series.series import Operand, Series, from_data, known_of
 from psp.series.truncation import active, truncation_from_arguments
@@ -183,7 +183,7 @@ def bracket(f: Operand, g: Operand, pairs: Iterable[Pair], client: Any) -> Distr
     >>> psp.cluster.bracket(f, g, [("l", "L")], client).gather()  # doctest: +SKIP
     2*L*cos(l)
     """
-    return _start(f, g, checked_pairs(pairs), client)
+    return _start(f, g, check_pairs(pairs), client)
 
 
 def _open(client: Any) -> Any:

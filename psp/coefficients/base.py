@@ -11,7 +11,7 @@ from typing import Any, ClassVar, Literal, Self, TypeAlias
 
 import numpy as np
 
-from psp.errors import clipped
+from psp.errors import clip
 from psp.kernels.arrays import Array, Integers, Mask
 from psp.kernels.gathering import gather
 
@@ -66,7 +66,7 @@ class Coefficients(ABC):
     @classmethod
     def shown(cls, number: Number) -> str:
         """Return a number as text for an error message."""
-        return clipped(next(cls.of([number]).numerals(rounded=True))) if number != 0 else "0"
+        return clip(next(cls.of([number]).numerals(rounded=True))) if number != 0 else "0"
 
     # Arrays
 

@@ -11,16 +11,17 @@ import numpy as np
 
 from psp.coefficients import limbs
 from psp.coefficients.base import Coefficients, FunctionName, Number
-from psp.coefficients.common_factors import bound_on_common_factor, common_factor
+from psp.coefficients.common_factors import common_factor
 from psp.coefficients.exact_functions import exact_function, exact_power
-from psp.errors import PspError
+from psp.errors import Advice, PspError, advise
 from psp.kernels.arrays import Array, Doubles, Integers, Mask, largest
 from psp.kernels.gathering import gather
+from psp.runtime import loading
 
-# So many numerators nearly always show it, if there is no common factor to search the others for.
-_PROBES = 64
-_MANY = 2048  # Fewer numerators are sooner converted from limbs than divided as such.
+# Fewer numerators, or longer ones, are sooner handled as Python integers than as limbs.
+_FEWEST_IN_LIMBS, _MOST_BITS_IN_LIMBS = 200, 1500
 _WORD_BITS, DOUBLE_BITS = 62, 53
+_WORD = np.dtype(np.int64)
 _UNKNOWN = 10**12  # This bound on a bit length means that nobody has measured it.
 _MOST_TOTAL_BITS = 8 * 10**9
 PLAIN_DIGITS = 600  # Python's limit on the digits that `int` and `str` take cannot be set lower.
@@ -29,8 +30,8 @@ PLAIN_DIGITS = 600  # Python's limit on the digits that `int` and `str` take can
 class Exact(Coefficients):
     """The numerators are machine words while a bound proves that safe, and else Python integers.
 
-    The compiled product leaves them as limbs, a two-dimensional array. Those take a fraction of
-    the time and memory of Python integers, so they are kept until arithmetic needs another form.
+    Once the kernels are loaded, many long numerators are limbs instead, a two-dimensional array.
+    Those take a fraction of the time and memory, and stay limbs from one operation to the next.
     """
 
     name = family = "exact"
@@ -93,13 +94,25 @@ class Exact(Coefficients):
     @classmethod
     def convert(cls, other: Coefficients) -> Self:
         if other.encloses:
-            raise PspError("a ball has no exact value; astype(float) gives its midpoint")
+            raise advise(
+                "a ball has no exact value; ",
+                Advice("astype(float) gives its midpoint", "double(f) gives its midpoint"),
+            )
         return cls.of([Fraction(number) for number in other.numbers()])
 
     # The three forms of the numerators
 
+    def words(self, headroom: int) -> Integers | None:
+        """Return the numerators if they are words with so many bits to spare."""
+        room = _WORD_BITS - headroom
+        return (
+            self._numerators
+            if self._numerators.dtype is _WORD and self.numerator_bits(room) <= room
+            else None
+        )
+
     def numerator_bits(self, enough: int = 0) -> int:
-        """Return a bound on the bit length of the numerators. It is measured if it passes `enough`."""
+        """Return a bound on the bits of the numerators. It is measured if it passes `enough`."""
         if self._bound > enough:
             numerators = self._numerators
             if numerators.ndim == 2:
@@ -183,11 +196,29 @@ class Exact(Coefficients):
     @classmethod
     def join(cls, arrays: Sequence[Self]) -> Self:
         denominator = math.lcm(*[array.denominator for array in arrays])
-        arrays = [array.scale(denominator // array.denominator) for array in arrays]
-        parts = [array._numerators for array in arrays]
-        if len({part.shape[:-1] for part in parts}) > 1:  # Limbs of one length stay limbs.
-            parts = [array.integers() for array in arrays]
-        return cls(np.concatenate(parts, -1), denominator, max([a._bound for a in arrays]))
+        arrays = [
+            a if a.denominator == denominator else a.scale(denominator // a.denominator)
+            for a in arrays
+        ]
+        parts, bound = [array._numerators for array in arrays], max([a._bound for a in arrays])
+        if any([part.ndim == 2 for part in parts]):
+            bound = max([array.numerator_bits(_MOST_BITS_IN_LIMBS) for array in arrays])
+            if 2 * sum(part.size for part in parts if part.dtype.hasobject) > sum(map(len, arrays)):
+                parts = [array.integers() for array in arrays]
+            else:
+                parts = [limbs.resize(array.limbs(), bound // 32 + 1) for array in arrays]
+        return cls(np.concatenate(parts, -1), denominator, bound)
+
+    def _grows_in_limbs(self, bits: int) -> bool:
+        """Return whether numerators that grow by so many bits are best made as limbs."""
+        numerators = self._numerators
+        if numerators.shape[-1] < _FEWEST_IN_LIMBS or numerators.dtype.hasobject:
+            return False
+        if numerators.ndim == 1 and not (
+            loading.are_kernels_loaded() and self.numerator_bits() + bits > _WORD_BITS
+        ):
+            return False
+        return self.numerator_bits(_MOST_BITS_IN_LIMBS) + bits <= _MOST_BITS_IN_LIMBS
 
     def scale(self, factors: Integers | int) -> Self:
         if isinstance(factors, int):
@@ -196,12 +227,16 @@ class Exact(Coefficients):
             bits = (abs(factors) - 1).bit_length()
         else:
             bits = largest(factors).bit_length()
+        if self._bound + bits <= _WORD_BITS and self._numerators.dtype is _WORD:
+            return type(self)(self._numerators * factors, self.denominator, self._bound + bits)
+        if self._grows_in_limbs(bits):
+            products = limbs.scale(self.limbs(), factors, self._bound + bits)
+            return type(self)(products, self.denominator, self._bound + bits)
         integers = self.integers(bits)
         return type(self)(integers * factors, self.denominator, self._bound + bits)
 
     def negate(self) -> Self:
-        integers = self.integers()
-        return type(self)(-integers, self.denominator, self._bound)
+        return self.scale(-1)
 
     def add(self, other: Self) -> Self:
         denominator = math.lcm(self.denominator, other.denominator)
@@ -209,13 +244,24 @@ class Exact(Coefficients):
             self.scale(denominator // self.denominator),
             other.scale(denominator // other.denominator),
         )
+        if a._grows_in_limbs(1) or b._grows_in_limbs(1):
+            places = np.arange(2 * len(a))
+            both = self.join([a.clear_denominator()[0], b.clear_denominator()[0]])
+            return (
+                both.take(places.reshape(2, -1).T.ravel())
+                .add_runs(places % 2 == 0)
+                .shrink(denominator)
+            )
         sums = a.integers(1) + b.integers(1)
         return type(self)(sums, denominator, max(a._bound, b._bound) + 1)
 
     def add_runs(self, is_first: Mask) -> Self:
         starts = is_first.nonzero()[0]
         growth = (len(is_first) - len(starts)).bit_length()
-        sums = np.add.reduceat(self.integers(growth), starts)
+        if self._bound + growth > _WORD_BITS and self._grows_in_limbs(growth):
+            sums = limbs.add_runs(self.limbs(), is_first, self._bound + growth)
+        else:
+            sums = np.add.reduceat(self.integers(growth), starts)
         return type(self)(sums, self.denominator, self._bound + growth)
 
     def clear_denominator(self) -> tuple[Self, int]:
@@ -228,13 +274,12 @@ class Exact(Coefficients):
         factors = other.integers()
         if len(factors) == 1:
             return self.scale(factors.item()).shrink(other.denominator)
-        bits = (
-            other._bound
-            if factors.dtype.hasobject
-            else other.numerator_bits(_WORD_BITS - self._bound)
+        if not factors.dtype.hasobject:
+            return self.scale(factors).shrink(other.denominator)
+        products = self.integers() * factors
+        return type(self)(
+            products, self.denominator * other.denominator, self._bound + other._bound
         )
-        products = self.integers(bits) * factors
-        return type(self)(products, self.denominator * other.denominator, self._bound + bits)
 
     def divide(self, divisors: Self) -> Self:
         integers = divisors.integers()
@@ -248,43 +293,47 @@ class Exact(Coefficients):
         inverses = [common // divisor * divisors.denominator for divisor in distinct.tolist()]
         return self.multiply(self.of_list(inverses, common).take(places))
 
-    def normalise(self) -> Self:
-        if (common := self.denominator) == 1:
-            return self
-        if (count := len(self)) > _PROBES:
-            probes = Exact(self._numerators[..., :: -(count // _PROBES)]).integers()
-            if (common := math.gcd(common, *probes.tolist())) == 1:
-                return self
-        if self._numerators.ndim == 2 and count > _MANY:
-            common, is_settled = bound_on_common_factor(common, self._numerators)
-            if common == 1:
-                return self
-            if is_settled:
-                return self._cancel(limbs.quotients(self._numerators, common), common)
-        integers = self.integers()
-        if (common := common_factor(common, integers)) == 1:
-            return self._cancel(integers, 1)
-        if common.bit_length() > _WORD_BITS:  # Only zeros have such a factor in words.
-            integers = integers.astype(object, copy=False)
-        return self._cancel(integers // common, common)
-
-    def _cancel(self, quotients: Array, common: int) -> Self:
-        """Return the numerators that are left by a common factor, as words if they fit."""
-        bound = max(self._bound + 1 - common.bit_length(), 0)
-        result = type(self)(quotients, self.denominator // common, bound)
-        may_fit = (
-            quotients.dtype.hasobject
-            and len(quotients)
-            and _fits(quotients[0])
-            and _fits(quotients[-1])
+    def times_fraction(self, numerator: int, denominator: int) -> Self:
+        """Return the product with a fraction. Both factors and the result are in lowest terms."""
+        common = math.gcd(numerator, self.denominator)
+        reduced = type(self)(
+            self._numerators, self.denominator // common * denominator, self._bound
         )
-        if may_fit and result.numerator_bits() <= _WORD_BITS:
-            result._numerators = result.integers()
+        return reduced.normalise(denominator).scale(numerator // common)
+
+    def normalise(self, common: int | None = None) -> Self:
+        """If it is known that only a factor of `common` can cancel, no other is looked for."""
+        if (common := common or self.denominator) == 1:
+            return self
+        numerators = self._numerators
+        if numerators.ndim == 2 and self._grows_in_limbs(0):
+            quotients, common = limbs.cancel(numerators, common)
+            bits = limbs.count_bits(quotients)
+            quotients = (
+                limbs.to_integers(quotients) if bits <= _WORD_BITS else quotients[: bits // 32 + 1]
+            )
+            return type(self)(quotients, self.denominator // common, bits)
+        numerators = numerators if numerators.ndim == 1 else self.integers()
+        if (common := common_factor(common, numerators)) > 1:
+            # Only zeros have a factor in words that is longer than a word.
+            numerators = (
+                numerators // common
+                if common.bit_length() <= _WORD_BITS
+                else numerators.astype(object) // common
+            )
+        elif numerators is self._numerators and numerators.dtype is _WORD:
+            return self
+        result = type(self)(
+            numerators, self.denominator // common, max(self._bound + 1 - common.bit_length(), 0)
+        )
+        if (
+            numerators.dtype.hasobject
+            and len(numerators)
+            and numerators[-1].bit_length() <= _WORD_BITS
+        ):
+            result.numerator_bits()
+            result._numerators = result.integers()  # These are words again if they all fit.
         return result
-
-
-def _fits(integer: int) -> bool:
-    return integer.bit_length() <= _WORD_BITS
 
 
 def as_typed(number: Fraction | float) -> Fraction:

@@ -93,6 +93,8 @@ class ExactComplex(Coefficients):
         a, b, c, d = self.real, self.imaginary, other.real, other.imaginary
         if not np.count_nonzero(d.nonzero()):
             return type(self)(a.multiply(c), b.multiply(c))
+        if not np.count_nonzero(c.nonzero()):
+            return type(self)(b.multiply(d.negate()), a.multiply(d))
         real = a.multiply(c).add(b.multiply(d.negate()))
         return type(self)(real, a.multiply(d).add(b.multiply(c)))
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from psp.coefficients.base import FunctionName, Number
-from psp.errors import PspError
+from psp.errors import USE_DOUBLES, PspError, advise
 from psp.runtime import budget
 
 # This is about 300,000 decimal digits. A larger power of a number is surely a slip, and would hang.
@@ -33,10 +33,7 @@ def exact_power(base: Number, exponent: Fraction | int, shown: Callable[[Number]
 def exact_function(name: FunctionName, number: Number, shown: Callable[[Number], str]) -> Number:
     """Return an elementary function at the one point where its value is rational."""
     if name == "acos" and number == 0:
-        raise PspError(
-            "acos(0) is pi/2, which is not exact; write pi/2 - asin(f), or convert the series "
-            "with astype(float)"
-        )
+        raise advise("acos(0) is pi/2, which is not exact; write pi/2 - asin(f), or ", USE_DOUBLES)
     if (name, number) not in _RATIONAL_VALUES:
         raise inexact_error(f"{name}({shown(number)})")
     return _RATIONAL_VALUES[name, number]
@@ -55,7 +52,8 @@ def _root(integer: int, degree: int) -> int:
 
 def inexact_error(value: str) -> PspError:
     """Return the error for a value that exact coefficients cannot hold."""
-    return PspError(
+    return advise(
         f"{value} is not rational, so the result cannot be exact; write a decimal, such as 2.0 "
-        "for 2, or convert the series with astype(float)"
+        "for 2, or ",
+        USE_DOUBLES,
     )

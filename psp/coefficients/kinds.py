@@ -1,6 +1,6 @@
 """The kinds of coefficient: which one a number has, and which one a mixture takes."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import cache
 from numbers import Complex, Rational, Real
@@ -28,13 +28,8 @@ def kind_in(family: str, is_complex: bool) -> Kind:
     return ExactComplex if is_complex else Exact
 
 
-def kind_of(number_type: type) -> Kind | None:
+def _find_kind(number_type: type) -> Kind | None:
     """Return the kind that holds numbers of a type, if any does."""
-    return _kind_of(number_type)
-
-
-@cache
-def _kind_of(number_type: type) -> Kind | None:
     if issubclass(number_type, (int, Fraction, Rational)):
         return Exact
     if issubclass(number_type, (float, Real)):
@@ -46,9 +41,12 @@ def _kind_of(number_type: type) -> Kind | None:
     return None
 
 
+kind_of: Callable[[type], Kind | None] = cache(_find_kind)
+
+
 def kind_of_number(number: Number) -> Kind:
     """Return the kind of a coefficient that a user has given."""
-    return _require_kind(type(number))
+    return kind_of(type(number)) or _require_kind(type(number))
 
 
 def _require_kind(number_type: type) -> Kind:

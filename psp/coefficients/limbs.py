@@ -1,13 +1,13 @@
 """Long integers as limbs: a (limbs, integers) array of uint32 in two's complement, lowest first."""
 
+import math
 from itertools import repeat
 
 import numpy as np
 
-from psp.kernels.arrays import Array, Integers
-from psp.kernels.gathering import by_stretches
+from psp.kernels.arrays import Array, Integers, Mask, largest
 
-DIVISOR_LIMIT = 2**31  # a remainder below it leaves room for a limb in a word
+_PROBES = 16  # So many integers nearly always show it, if there is no common factor.
 
 
 def to_integers(limbs: Array) -> Array:
@@ -26,11 +26,8 @@ def to_integers(limbs: Array) -> Array:
 
 def count_bits(limbs: Array) -> int:
     """Return a bound on the bit length of some integers, which is at most one too high."""
-    signs = (limbs[-1].view(np.int32) >> 31).view(np.uint32)
-    for place in range(len(limbs) - 1, -1, -1):
-        if top := int(np.bitwise_or.reduce(limbs[place] ^ signs, initial=0)):
-            return 32 * place + (top + 1).bit_length()
-    return 1
+    tops = np.bitwise_or.reduce(limbs ^ _signs(limbs), axis=1)
+    return (int.from_bytes(tops.astype("<u4").tobytes(), "little") + 1).bit_length()
 
 
 def from_integers(integers: Array, bits: int) -> Array:
@@ -45,22 +42,66 @@ def from_integers(integers: Array, bits: int) -> Array:
     return np.array(limbs.T, np.uint32, order="C")
 
 
-def quotients(limbs: Array, divisor: int) -> Array:
-    """Return the quotients as limbs, rounded down. The divisor must be positive and below the limit."""
-    return by_stretches(lambda some: np.array(_divide(some, divisor)[0]), limbs)
+def resize(limbs: Array, count: int) -> Array:
+    """Return the same integers in so many limbs, which must hold them."""
+    if count <= len(limbs):
+        return limbs[:count]
+    return np.vstack([limbs, *[_signs(limbs)] * (count - len(limbs))])
 
 
-def remainders(limbs: Array, divisor: int) -> Integers:
-    """Return what those quotients leave."""
-    return by_stretches(lambda some: _divide(some, divisor)[1], limbs)
+def _signs(limbs: Array) -> Array:
+    return (limbs[-1].view(np.int32) >> 31).view(np.uint32)
 
 
-def _divide(limbs: Array, divisor: int) -> tuple[list[Array], Integers]:
-    rows, rest = [], np.zeros(limbs.shape[1], np.int64)
-    for limb in limbs[-1].view(np.int32), *limbs[-2::-1]:
-        rest <<= 32
-        rest += limb
-        quotient = rest // divisor
-        rest -= quotient * divisor
-        rows.append(quotient.astype(np.uint32))
-    return rows[::-1], rest
+def scale(limbs: Array, factors: Integers | int, bits: int) -> Array:
+    """Return the products, of so many bits, with one integer or with a machine integer each."""
+    from psp.kernels import long_integers
+
+    if isinstance(factors, int):
+        data = abs(factors).to_bytes(4 * (factors.bit_length() + 31 >> 5), "little")
+        sizes = np.frombuffer(data, "<u4").astype(np.uint32)[:, None]
+    else:
+        sizes = from_integers(
+            np.abs(factors, dtype=np.int64), max(largest(factors).bit_length() - 1, 0)
+        )
+    return long_integers.multiply(limbs, sizes, np.atleast_1d(factors < 0), bits // 32 + 1)
+
+
+def add_runs(limbs: Array, is_first: Mask, bits: int) -> Array:
+    """Return the sum of each run, whose first integer is marked. The sums have so many bits."""
+    from psp.kernels import long_integers
+
+    return long_integers.add_runs(limbs, is_first, bits // 32 + 1)
+
+
+def cancel(limbs: Array, common: int) -> tuple[Array, int]:
+    """Return the integers over their greatest common divisor with a number, and that divisor.
+
+    An exact quotient by an odd number is the product with its inverse, modulo a power of two. That
+    product is short if, and only if, the quotient is exact. Those that are not lead to a smaller
+    try.
+    """
+    doubtful = np.arange(0, limbs.shape[1], limbs.shape[1] // _PROBES + 1)
+    while (common := math.gcd(common, *to_integers(limbs[:, doubtful]).tolist())) > 1:
+        present = (
+            int.from_bytes(np.bitwise_or.reduce(limbs, axis=1).astype("<u4").tobytes(), "little")
+            | common
+        )
+        twos = (present & -present).bit_length() - 1
+        # The shift brings the twos to whole limbs.
+        odd, shift = (common // (common & -common), -twos % 32)
+        bits = max(count_bits(limbs), odd.bit_length()) + shift + 2
+        modulus = 1 << 32 * (bits // 32 + 1)
+        products = scale(limbs, (pow(odd, -1, modulus) << shift) % modulus, bits)
+        failed = np.flatnonzero(_are_longer(products, bits - 1 - odd.bit_length()))
+        if not len(failed):
+            return products[min((twos + shift) // 32, len(products) - 1) :], odd << twos
+        doubtful = failed[:: len(failed) // _PROBES + 1]
+    return limbs, 1
+
+
+def _are_longer(limbs: Array, bits: int) -> Mask:
+    """Return which integers are not within ±2^bits."""
+    differences = limbs[bits // 32 :] ^ _signs(limbs)
+    differences[0] >>= bits % 32
+    return np.logical_or.reduce(differences, axis=0)

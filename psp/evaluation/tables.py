@@ -8,7 +8,7 @@ import numpy as np
 from psp.coefficients import kinds
 from psp.kernels.arrays import Array, Doubles, Integers
 from psp.storage.fractions import ONE
-from psp.storage.nodes import Nodes, concatenated, leading_signs
+from psp.storage.nodes import Nodes, concatenate, leading_signs
 from psp.storage.plain import Store
 
 _MOST_DENSE = 2**17  # A table of more multipliers is mostly zeros, and is kept as a list.
@@ -77,6 +77,6 @@ class NodeTables:
 
 def _share(sides: list[tuple[Nodes, Callable[[Array], Array]]]) -> tuple[Nodes, Integers]:
     """Return the distinct nodes of several stores, and which one each term has."""
-    distinct, places = concatenated([nodes for nodes, _ in sides]).distinct()
+    distinct, places = concatenate([nodes for nodes, _ in sides]).distinct()
     own = np.split(places.astype(np.intp), list(accumulate(nodes.size for nodes, _ in sides)))
     return distinct, np.concatenate([by_term(part) for (_, by_term), part in zip(sides, own)])

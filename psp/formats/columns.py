@@ -13,7 +13,7 @@ from psp.errors import PspError
 from psp.formats.lines import Line, read_coefficient, read_number
 from psp.formats.waves import Waves
 from psp.series.series import Series, from_store
-from psp.storage.names import checked_name
+from psp.storage.names import check_name
 from psp.storage.nodes import LIMIT, Entry, beyond_limit
 from psp.storage.terms import Term, store_of_terms
 from psp.storage.validation import rational, real_number
@@ -75,7 +75,7 @@ def check_columns(columns: Sequence[Column]) -> None:
         raise PspError(f"the column {min(strays)} needs a column for the coefficient")
     for column in used:
         if column.name:
-            checked_name(column.name)
+            check_name(column.name)
 
 
 class Terms:
@@ -113,7 +113,7 @@ class Terms:
         try:
             for column, amount, _ in amounts:
                 name = "_".join(filter(None, [column.name, label])) or UNNAMED
-                self._add_term(name, column, _scaled(amount, column, values), values, line)
+                self._add_term(name, column, _scale(amount, column, values), values, line)
         except (ArithmeticError, TypeError):
             raise line.error("the parts of this coefficient do not make a number") from None
         self.rows[label or UNNAMED] += 1
@@ -176,7 +176,7 @@ def _value(field: str, column: Column) -> Any:
     return value
 
 
-def _scaled(amount: Number, column: Column, values: dict[str, Any]) -> Number:
+def _scale(amount: Number, column: Column, values: dict[str, Any]) -> Number:
     if values.get("imaginary", 0) != 0:
         amount = amount + values["imaginary"] * ComplexFraction(0, 1)
     if (denominator := values.get("denominator", 1)) != 1:

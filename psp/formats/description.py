@@ -43,7 +43,7 @@ def description(theory: Theory, divisors: Mapping[str, Series] | None = None) ->
     }
 
 
-def parsed(text: str | bytes, content: Input, offset: int | None = None) -> Any:
+def parse_document(text: str | bytes, content: Input, offset: int | None = None) -> Any:
     """Some JSON. If it is a part of the file's text, `offset` says where."""
 
     def refuse(constant: str) -> None:
@@ -60,7 +60,9 @@ def parsed(text: str | bytes, content: Input, offset: int | None = None) -> Any:
         raise PspError(f"{content.name} cannot be read: {cause}") from None
 
 
-def described(document: Any, content: Input, series_of: Callable[[int, Entry], Series]) -> Theory:
+def read_description(
+    document: Any, content: Input, series_of: Callable[[int, Entry], Series]
+) -> Theory:
     """The theory of a description. `series_of` reads the terms for each entry, by its number."""
     place = content.name
     try:

@@ -51,7 +51,7 @@ class Input:
 
     def __init__(self, path: PathName, options: ReadOptions) -> None:
         self.options = options
-        self.path = None if path == STANDARD_STREAM else checked_path(path)
+        self.path = None if path == STANDARD_STREAM else check_path(path)
         self.name = str(self.path or "standard input")
         try:
             self.is_folder = self.path is not None and self.path.is_dir()
@@ -62,9 +62,9 @@ class Input:
         except OSError as error:
             raise PspError(f"cannot read {self.name}: {error.strerror}") from None
         if self.data.startswith(b"\x1f\x8b"):
-            self.data = self._decompressed()
+            self.data = self._decompress()
 
-    def _decompressed(self) -> bytes:
+    def _decompress(self) -> bytes:
         chunks, size = [], 0
         try:
             with gzip.GzipFile(fileobj=io.BytesIO(self.data)) as file:
@@ -94,7 +94,7 @@ class Input:
         if self.data.startswith(_OTHER_ARCHIVES):
             raise PspError(f"{self.name} is compressed, and not by gzip: unpack it first")
         try:
-            text = decoded(self.data)
+            text = decode(self.data)
         except UnicodeDecodeError as error:
             raise PspError(f"{self.name} is not text: see byte {error.start + 1}") from None
         if "\0" in text:
@@ -119,7 +119,7 @@ def marked_encoding(start: bytes) -> str | None:
     return None
 
 
-def decoded(data: bytes, errors: str = "strict") -> str:
+def decode(data: bytes, errors: str = "strict") -> str:
     if encoding := marked_encoding(data):
         return data.decode(encoding, errors)
     try:
@@ -128,7 +128,7 @@ def decoded(data: bytes, errors: str = "strict") -> str:
         return data.decode("cp1252", errors)
 
 
-def checked_path(path: object) -> Path:
+def check_path(path: object) -> Path:
     if not isinstance(path, str | os.PathLike) or "\0" in str(path):
         raise PspError(f"expected the path of a file, not {path!r}")
     return Path(path)
@@ -143,9 +143,9 @@ def write_whole(path: PathName, chunks: Iterable[bytes]) -> None:
     if path == STANDARD_STREAM:
         sys.stdout.buffer.writelines(list(chunks))
         return
-    target = checked_path(path)
+    target = check_path(path)
     if without_gzip(target.name) != target.name:
-        chunks = _compressed(chunks)
+        chunks = _compress(chunks)
     try:
         if target.exists() and not target.is_file():  # a pipe or a device cannot be replaced
             target.write_bytes(b"".join(chunks))
@@ -155,7 +155,7 @@ def write_whole(path: PathName, chunks: Iterable[bytes]) -> None:
         raise PspError(f"cannot write {target}: {error.strerror}") from None
 
 
-def _compressed(chunks: Iterable[bytes]) -> Iterator[bytes]:
+def _compress(chunks: Iterable[bytes]) -> Iterator[bytes]:
     compressor = zlib.compressobj(wbits=31)  # with gzip's header
     yield from map(compressor.compress, chunks)
     yield compressor.flush()

@@ -19,7 +19,7 @@ from psp.formats.files import (
     Input,
     PathName,
     ReadOptions,
-    checked_path,
+    check_path,
     without_gzip,
     write_whole,
 )
@@ -111,7 +111,7 @@ def load(
 
 def read(path: PathName, format: str | None, options: ReadOptions) -> tuple[Theory, str]:
     """The theory in a file, and the name of its format."""
-    name = _checked(format, "read") if format is not None else None
+    name = _check_format(format, "read") if format is not None else None
     content = Input(path, options)
     if name is None:
         readers = ["table"] if options.columns is not None else formats_that("read")
@@ -208,10 +208,10 @@ def save(
 def format_to_write(path: PathName, format: str | None) -> str:
     """The name of the format in which a file is to be written."""
     if format is not None:
-        return _checked(format, "write")
+        return _check_format(format, "write")
     if path == STANDARD_STREAM:
         return "psp"
-    suffix = Path(without_gzip(checked_path(path).name)).suffix.lower()
+    suffix = Path(without_gzip(check_path(path).name)).suffix.lower()
     for name, known in FORMATS.items():
         if suffix in known.suffixes.split():
             return name
@@ -221,7 +221,7 @@ def format_to_write(path: PathName, format: str | None) -> str:
     )
 
 
-def _checked(given: str, action: str) -> str:
+def _check_format(given: str, action: str) -> str:
     """A format's name, from that name or one of its suffixes."""
     word = str(given).lower().lstrip(".")
     for name in formats_that(action):

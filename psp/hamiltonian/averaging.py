@@ -7,8 +7,8 @@ import psp
 from psp import PspError, Series
 from psp.errors import TruncationWarning, whole
 from psp.hamiltonian.lie import Grading, total
-from psp.hamiltonian.normalisation import Normalised, normalised
-from psp.hamiltonian.system import Hamiltonian, checked, flat, names_in
+from psp.hamiltonian.normalisation import Normalised, normalise_by_degree
+from psp.hamiltonian.system import Hamiltonian, check_hamiltonian, flat, names_in
 from psp.runtime.messages import warn
 
 _ROUNDING = 1e-12
@@ -91,7 +91,7 @@ def normalise(
         series = grading.up_to(hamiltonian.series, order)
         lower = total(grading.part(series, degree) for degree in range(kernel))
 
-        def checked_solve(part: Series) -> tuple[Series, Series]:
+        def solve_and_check(part: Series) -> tuple[Series, Series]:
             solution = solve(part)
             if not isinstance(solution, tuple | list) or len(solution) != 2:
                 raise PspError("the solver must return the part that stays, and the generator")
@@ -107,7 +107,9 @@ def normalise(
             return kept, generator
 
         degrees = range(1, order - kernel + 1)
-        result = normalised((series - lower) / shift, grading, degrees, checked_solve, method)
+        result = normalise_by_degree(
+            (series - lower) / shift, grading, degrees, solve_and_check, method
+        )
         normal = grading.cut_at(lower + shift * result.series, order)
         return AveragedForm(result._replace(series=normal), order)
 
@@ -157,7 +159,7 @@ def averaged_form(
 
 def _grading(hamiltonian: Hamiltonian, parameter: str, order: int, kernel: int) -> Grading:
     """Return the grading by a parameter, once the arguments have been checked."""
-    pairs, series = checked(hamiltonian).pairs, hamiltonian.series
+    pairs, series = check_hamiltonian(hamiltonian).pairs, hamiltonian.series
     if whole(kernel, "the order of the kernel", 0) > whole(order, "the order", 0):
         raise PspError(f"the kernel is of order {kernel}, which is beyond the order {order}")
     parameter = str(psp.symbols([parameter])[0])

@@ -13,11 +13,11 @@ from psp import PspError, Series
 from psp.errors import whole
 from psp.hamiltonian import actions, homological, proof, stability
 from psp.hamiltonian.centre import CentreManifold
-from psp.hamiltonian.complexification import UNIT, complexified, prepared, realified
+from psp.hamiltonian.complexification import UNIT, complexify, prepare, realify
 from psp.hamiltonian.lattice import orthogonal
 from psp.hamiltonian.lie import Grading, total
 from psp.hamiltonian.linear import LinearForm, linear_form
-from psp.hamiltonian.normalisation import Change, normalised
+from psp.hamiltonian.normalisation import Change, normalise_by_degree
 from psp.hamiltonian.symplectic import Matrix
 from psp.hamiltonian.system import (
     Hamiltonian,
@@ -74,17 +74,19 @@ class NormalForm:
         if small is not None and not isinstance(small, Real):
             raise PspError(f"small must be a number, not {small!r}")
         n = len(self.pairs)
-        declared = _checked_vectors(resonances, n)
+        declared = _check_vectors(resonances, n)
         conserved = np.array(orthogonal(declared, n), int).reshape(-1, n)
 
         def solve(part: Series) -> tuple[Series, Series]:
-            kept, generator = homological.solved(part, linear, lambda k: ~(k @ conserved.T).any(1))
+            kept, generator = homological.solve_homological_equation(
+                part, linear, lambda k: ~(k @ conserved.T).any(1)
+            )
             self._removed.append(part - kept)
             return kept, generator
 
         self._removed: list[Series] = []
-        series, grading = prepared(hamiltonian, linear, degree), Grading(self.pairs, records=False)
-        self._complex = normalised(series, grading, range(3, degree + 1), solve, method)
+        series, grading = prepare(hamiltonian, linear, degree), Grading(self.pairs, records=False)
+        self._complex = normalise_by_degree(series, grading, range(3, degree + 1), solve, method)
         self._conserved = orthogonal(declared + self._vectors(self._complex.series).tolist(), n)
         self.resonances = orthogonal(self._conserved, n)
         self._small = min(map(abs, self.frequencies)) / 10 if small is None else small
@@ -123,7 +125,7 @@ class NormalForm:
         1/2*y^2 - 1/64*y^4 + 1/2*x^2 - 1/32*x^2*y^2 - 1/64*x^4
         """
         with psp.untruncated():
-            return realified(self._complex.series, self.linear).assume_complete(
+            return realify(self._complex.series, self.linear).assume_complete(
                 self.degree, self._names
             )
 
@@ -136,7 +138,7 @@ class NormalForm:
         [2/3*y^3 + x^2*y]
         """
         with psp.untruncated():
-            return [realified(chi, self.linear) for chi in self._complex.generators]
+            return [realify(chi, self.linear) for chi in self._complex.generators]
 
     def in_actions(self) -> Series:
         """Return the normal form in the actions I1, I2, ....
@@ -166,7 +168,9 @@ class NormalForm:
         with psp.untruncated():
             degree = self._degree(degree)
             f = polynomial(Series(f), names := flat(self._hamiltonian.pairs), degree)
-            changed = self._changed(self.linear.to_normal(f), self._complex.to_normal, degree)
+            changed = self._change_variables(
+                self.linear.to_normal(f), self._complex.to_normal, degree
+            )
             return changed.assume_complete(_known(f, names, degree), self._names)
 
     def to_original(self, f: Series, degree: int | None = None) -> Series:
@@ -182,7 +186,9 @@ class NormalForm:
             degree = self._degree(degree)
             f = actions.without_actions(Series(f), self.linear, names_in(self._hamiltonian.series))
             f = polynomial(f, self._names, degree)
-            changed = self.linear.to_original(self._changed(f, self._complex.to_original, degree))
+            changed = self.linear.to_original(
+                self._change_variables(f, self._complex.to_original, degree)
+            )
             return changed.assume_complete(
                 _known(f, self._names, degree), flat(self._hamiltonian.pairs)
             )
@@ -190,11 +196,11 @@ class NormalForm:
     def _degree(self, degree: int | None) -> int:
         return self.degree if degree is None else whole(degree, "the degree", 0)
 
-    def _changed(self, f: Series, change: Change, degree: int) -> Series:
+    def _change_variables(self, f: Series, change: Change, degree: int) -> Series:
         if "complex" in f.kind:
-            real, imaginary = (self._changed(x, change, degree) for x in (f.real, f.imag))
+            real, imaginary = (self._change_variables(x, change, degree) for x in (f.real, f.imag))
             return real + UNIT * imaginary
-        return realified(change(complexified(f, self.linear), degree), self.linear)
+        return realify(change(complexify(f, self.linear), degree), self.linear)
 
     def remainder(self, degree: int | None = None) -> Series:
         """Return the terms of the transformed Hamiltonian that lie beyond the normal form.
@@ -276,7 +282,7 @@ class NormalForm:
         form = self if is_in_balls else NormalForm(hamiltonian, self.degree, "lie_series", (), None)
         actions = [UNIT * u * v for u, v in map(psp.symbols, form.pairs)]
         integrals = [form._complex.to_original(action, self.degree) for action in actions]
-        return integrals, prepared(hamiltonian, form.linear, int(hamiltonian.series.degree()))
+        return integrals, prepare(hamiltonian, form.linear, int(hamiltonian.series.degree()))
 
     def _sizes(self, shape: Sequence[float] | None) -> Matrix:
         if any(self.linear.hyperbolic) or self.resonances:
@@ -305,7 +311,7 @@ def _known(f: Series, names: Sequence[str], degree: int) -> Any:
     return known if 0 <= (known := f.complete_through(names)) < degree else degree
 
 
-def _checked_vectors(resonances: Any, length: int) -> list[Any]:
+def _check_vectors(resonances: Any, length: int) -> list[Any]:
     vectors = list(resonances) if isinstance(resonances, Iterable) else [resonances]
     vectors = [list(vector) if isinstance(vector, Iterable) else [vector] for vector in vectors]
     for vector in vectors:

@@ -16,10 +16,10 @@ import psp
 from psp import PspError, Series
 from psp.errors import whole
 from psp.hamiltonian import homological
-from psp.hamiltonian.complexification import UNIT, complexified, prepared, realified
+from psp.hamiltonian.complexification import UNIT, complexify, prepare, realify
 from psp.hamiltonian.lie import Grading
 from psp.hamiltonian.linear import LinearForm, linear_form
-from psp.hamiltonian.normalisation import normalised
+from psp.hamiltonian.normalisation import normalise_by_degree
 from psp.hamiltonian.system import Hamiltonian, flat, polynomial
 
 
@@ -54,21 +54,21 @@ class CentreManifold:
         def keeps(differences: Any) -> Any:
             return ~differences[:, list(linear.hyperbolic)].any(axis=1)
 
-        solve = partial(homological.solved, linear=linear, keeps=keeps)
+        solve = partial(homological.solve_homological_equation, linear=linear, keeps=keeps)
         grading = Grading(linear.pairs, records=False)
         with self._within_weight(degree + 1):
-            series = prepared(hamiltonian, linear, degree).assume_complete()
-            self._complex = normalised(series, grading, range(3, degree + 1), solve, "lie_series")
-        self.series = self._restricted(self._complex.series).assume_complete(
-            degree, flat(self.pairs)
-        )
+            series = prepare(hamiltonian, linear, degree).assume_complete()
+            self._complex = normalise_by_degree(
+                series, grading, range(3, degree + 1), solve, "lie_series"
+            )
+        self.series = self._restrict(self._complex.series).assume_complete(degree, flat(self.pairs))
 
     def _within_weight(self, limit: int) -> AbstractContextManager[Any]:
         weights = {name: 1 + (name in self._across) for name in flat(self.linear.pairs)}
         return psp.truncation(degree=limit, weights=weights)
 
-    def _restricted(self, f: Series) -> Series:
-        return realified(f.homogeneous(0, self._across), self.linear)
+    def _restrict(self, f: Series) -> Series:
+        return realify(f.homogeneous(0, self._across), self.linear)
 
     def to_normal(self, f: Series, *, nearby: bool = False) -> Series:
         """Return a function of the original variables, written in those of the manifold.
@@ -85,7 +85,9 @@ class CentreManifold:
         """
         with psp.untruncated():
             f = polynomial(Series(f), flat(self.linear.original_pairs), self.degree - 1)
-            return self._changed(self.linear.to_normal(f), self._complex.generators, nearby)
+            return self._change_variables(
+                self.linear.to_normal(f), self._complex.generators, nearby
+            )
 
     def to_original(self, f: Series) -> Series:
         """Return a function of the normal variables, written in the original ones.
@@ -100,20 +102,22 @@ class CentreManifold:
         with psp.untruncated():
             f = polynomial(Series(f), flat(self.linear.pairs), self.degree - 1)
             backwards = [-generator for generator in reversed(self._complex.generators)]
-            return self.linear.to_original(self._changed(f, backwards, nearby=True))
+            return self.linear.to_original(self._change_variables(f, backwards, nearby=True))
 
-    def _changed(self, f: Series, generators: list[Series], nearby: bool) -> Series:
+    def _change_variables(self, f: Series, generators: list[Series], nearby: bool) -> Series:
         if "complex" in f.kind:
-            real, imaginary = (self._changed(x, generators, nearby) for x in (f.real, f.imag))
+            real, imaginary = (
+                self._change_variables(x, generators, nearby) for x in (f.real, f.imag)
+            )
             return real + UNIT * imaginary
         with self._within_weight(self.degree + 1):
-            f = complexified(f, self.linear)
+            f = complexify(f, self.linear)
             f = Grading(self.linear.pairs).composed(f, generators, self.degree - 1)
         if not nearby:
-            return self._restricted(f)
+            return self._restrict(f)
         with self._within_weight(max(self.degree - 1, 2)):
             f = +f
-        return realified(f.assume_complete(), self.linear)
+        return realify(f.assume_complete(), self.linear)
 
     def __repr__(self) -> str:
         return f"<CentreManifold of degree {self.degree} in {', '.join(flat(self.pairs))}>"

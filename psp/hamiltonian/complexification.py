@@ -23,13 +23,13 @@ def _elliptic(linear: LinearForm) -> list[tuple[Series, ...]]:
     return [psp.symbols(pair) for pair, h in zip(linear.pairs, linear.hyperbolic) if not h]
 
 
-def complexified(f: Series, linear: LinearForm) -> Series:
+def complexify(f: Series, linear: LinearForm) -> Series:
     for u, v in _elliptic(linear):
         f = f.subs({u: u + UNIT * v / 2, v: UNIT * u + v / 2})
     return f
 
 
-def realified(f: Series, linear: LinearForm) -> Series:
+def realify(f: Series, linear: LinearForm) -> Series:
     """A real function, back in real variables; in doubles, without the terms that cancel."""
     sizes = _absolute(f) if "double" in f.kind else None
     for q, p in _elliptic(linear):
@@ -46,7 +46,7 @@ def _absolute(f: Series) -> Series:
     return Series.from_arrays(np.abs(coefficients), *others)  # type: ignore[arg-type]
 
 
-def prepared(hamiltonian: Hamiltonian, linear: LinearForm, degree: int) -> Series:
+def prepare(hamiltonian: Hamiltonian, linear: LinearForm, degree: int) -> Series:
     """The Hamiltonian in complex variables, with a quadratic part that is exactly diagonal."""
     with psp.untruncated():
         series = about_equilibrium(hamiltonian, degree)
@@ -55,7 +55,7 @@ def prepared(hamiltonian: Hamiltonian, linear: LinearForm, degree: int) -> Serie
         diagonal = sum(
             u * v * (1 if is_hyperbolic else UNIT) * rate for (u, v), rate, is_hyperbolic in modes
         )
-    return _with_symmetry(complexified(linear.to_normal(others), linear) + diagonal, linear)
+    return _with_symmetry(complexify(linear.to_normal(others), linear) + diagonal, linear)
 
 
 def _with_symmetry(f: Series, linear: LinearForm) -> Series:

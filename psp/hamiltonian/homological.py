@@ -45,7 +45,7 @@ def divisors(vectors: Matrix, linear: LinearForm) -> Matrix:
     return np.where(abs(sums) > _ROUNDING * abs(summands).max(axis=1), sums, 0)
 
 
-def solved(
+def solve_homological_equation(
     part: Series, linear: LinearForm, keeps: Callable[[Matrix], Any]
 ) -> tuple[Series, Series]:
     """The terms that stay, by the rule on k − l or for a zero divisor; and the generator."""

@@ -24,9 +24,9 @@ class Grading(NamedTuple):
         return flat(self.pairs) if self.parameter is None else [self.parameter]
 
     def up_to(self, f: Series, degree: int | Fraction) -> Series:
-        return self._recorded(f.truncate(degree=degree, variables=self.variables))
+        return self._record(f.truncate(degree=degree, variables=self.variables))
 
-    def _recorded(self, f: Series) -> Series:
+    def _record(self, f: Series) -> Series:
         return f if self.records else f.assume_complete()
 
     def cut_at(self, f: Series, degree: int) -> Series:
@@ -49,7 +49,7 @@ class Grading(NamedTuple):
             return Series(0)
         f = self.up_to(f, degree - self.gain(generator))
         with psp.truncation(degree=degree, variables=self.variables), expecting_lost_order():
-            return self._recorded(psp.bracket(f, generator, self.pairs))
+            return self._record(psp.bracket(f, generator, self.pairs))
 
     def exponential(self, f: Series, generator: Series, degree: int) -> Series:
         """exp(L_χ) f."""

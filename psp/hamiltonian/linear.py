@@ -66,7 +66,9 @@ class LinearForm:
         >>> round(form.to_normal(psp.parse("x^2")).coefficient("x^2"), 6)
         0.25
         """
-        return _changed(Series(f), flat(self.original_pairs), self.matrix, flat(self.pairs))
+        return _change_variables(
+            Series(f), flat(self.original_pairs), self.matrix, flat(self.pairs)
+        )
 
     def to_original(self, f: Series) -> Series:
         """Return a function of the new variables, written in the old ones.
@@ -78,10 +80,10 @@ class LinearForm:
         """
         unit = symplectic_unit(len(self.pairs))
         inverse = unit.T @ self.matrix.T @ unit
-        return _changed(Series(f), flat(self.pairs), inverse, flat(self.original_pairs))
+        return _change_variables(Series(f), flat(self.pairs), inverse, flat(self.original_pairs))
 
 
-def _changed(f: Series, old: Sequence[str], matrix: Matrix, new: Sequence[str]) -> Series:
+def _change_variables(f: Series, old: Sequence[str], matrix: Matrix, new: Sequence[str]) -> Series:
     if strays := sorted(names_in(f) & {*new} - {*old}):
         raise PspError(
             f"expected a function of {', '.join(old)}, but it has {strays[0]}, "

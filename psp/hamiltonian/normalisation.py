@@ -21,7 +21,7 @@ class Normalised(NamedTuple):
     to_original: Change
 
 
-def normalised(
+def normalise_by_degree(
     series: Series, grading: Grading, degrees: range, solve: Solver, method: str
 ) -> Normalised:
     """Normalise the terms of these degrees. H₀ is of the degree just below them."""

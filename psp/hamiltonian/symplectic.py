@@ -64,7 +64,7 @@ def _saddles(values: Matrix, vectors: Matrix, unit: Matrix) -> list[Mode]:
     modes = []
     for rate, q, p in zip(values[values > 0], unstable.T, stable.T):
         scale = np.sqrt(np.linalg.norm(p) / np.linalg.norm(q))
-        modes.append(_signed(True, rate, q * scale, p / scale))
+        modes.append(_fix_sign(True, rate, q * scale, p / scale))
     return modes
 
 
@@ -86,11 +86,11 @@ def _centres(frequencies: Matrix, vectors: Matrix, unit: Matrix) -> list[Mode]:
         lead = vector[np.argmax(sizes >= sizes.max() * (1 - _TOLERANCE))]
         vector = vector * abs(lead) / lead / np.sqrt(abs(norm))
         sign = np.sign(norm)
-        modes.append(_signed(False, sign * frequency, vector.real, sign * vector.imag))
+        modes.append(_fix_sign(False, sign * frequency, vector.real, sign * vector.imag))
     return modes
 
 
-def _signed(is_hyperbolic: bool, frequency: float, q: Matrix, p: Matrix) -> Mode:
+def _fix_sign(is_hyperbolic: bool, frequency: float, q: Matrix, p: Matrix) -> Mode:
     """With true zeros for rounding errors, and the first other entry positive."""
     columns = np.column_stack([q, p])
     columns[abs(columns) <= _ROUNDING * abs(columns).max(axis=1, keepdims=True)] = 0

@@ -105,7 +105,7 @@ def names_in(series: Series) -> set[str]:
     return {*series.variables, *series.angles}
 
 
-def checked(hamiltonian: Hamiltonian) -> Hamiltonian:
+def check_hamiltonian(hamiltonian: Hamiltonian) -> Hamiltonian:
     if not isinstance(hamiltonian, Hamiltonian):
         raise PspError(
             f"expected Hamiltonian(series, pairs), not a {type(hamiltonian).__name__} by itself"
@@ -133,7 +133,7 @@ def without_degrees(f: Series, names: Sequence[str], lowest: int, highest: int) 
 
 def about_equilibrium(hamiltonian: Hamiltonian, degree: int) -> Series:
     """The Taylor polynomial of a Hamiltonian at the origin, which must be an equilibrium."""
-    names = flat(checked(hamiltonian).pairs)
+    names = flat(check_hamiltonian(hamiltonian).pairs)
     if 0 <= (known := hamiltonian.series.complete_through(names)) < degree:
         fault = f"the Hamiltonian is expanded to degree {known}, but {degree} is needed"
         if hamiltonian.degree is not None:

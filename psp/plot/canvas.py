@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from psp.errors import PspError
-from psp.formats.files import PathName, checked_path, write_whole
+from psp.formats.files import PathName, check_path, write_whole
 from psp.printing.latex import LATEX
 
 _LONGEST_LABEL = 50
@@ -70,7 +70,7 @@ def _pyplot_with_screen() -> Any:
 
 
 def _save(figure: Any, file: PathName) -> None:
-    suffix = checked_path(file).suffix.lower().lstrip(".")
+    suffix = check_path(file).suffix.lower().lstrip(".")
     if suffix not in ("png", "pdf", "svg", "eps", "jpg", "jpeg"):
         raise PspError(f"the name {file} must end in .png, .pdf, .svg, .eps or .jpg")
     figure.savefig(image := io.BytesIO(), format=suffix, dpi=150)

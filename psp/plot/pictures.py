@@ -12,10 +12,10 @@ from psp.formats.files import PathName
 from psp.kernels.arrays import Array, Doubles
 from psp.kernels.codes import encode, rank
 from psp.plot.canvas import canvas, label, plain
-from psp.plot.sampling import sampled
+from psp.plot.sampling import sample_theory
 from psp.series.series import Series, store_of
 from psp.series.truncation import untruncated
-from psp.storage.names import checked_name, is_name
+from psp.storage.names import check_name, is_name
 from psp.storage.nodes import arguments_of
 from psp.storage.validation import by_name, number_array, real_array
 from psp.theory import UNNAMED, Content, Theory, theory_of
@@ -47,7 +47,9 @@ def along(
     '1 - e*cos(M)'
     """
     theory, (name, points) = _theory(content), _points(interval, _CURVE_POINTS)
-    points, values = sampled(theory, points, lambda x: theory.evaluate(_values(at, {name: x})))
+    points, values = sample_theory(
+        theory, points, lambda x: theory.evaluate(_values(at, {name: x}))
+    )
     return _curves(theory, points, label(name), values, (file, axes), labels)
 
 
@@ -71,7 +73,7 @@ def over_dates(
     'Julian date'
     """
     theory, (_, dates) = theory_of(theory), _points(("JD", first, last), _CURVE_POINTS)
-    dates, values = sampled(theory, dates, lambda jd: theory.at(jd, **_values(at, {})))
+    dates, values = sample_theory(theory, dates, lambda jd: theory.at(jd, **_values(at, {})))
     return _curves(theory, dates, "Julian date", values, (file, axes), labels)
 
 
@@ -223,7 +225,7 @@ def _labels(theory: Theory, given: Sequence[str] | None) -> dict[str, str]:
     """Return the label of each series: the one given, or its name, or else its text."""
     if given is None:
         return {
-            name: plain(_described(f))
+            name: plain(_describe(f))
             if name == UNNAMED or name.startswith(_LISTED)
             else label(name, theory.units.get(name))
             for name, f in theory.items()
@@ -233,7 +235,7 @@ def _labels(theory: Theory, given: Sequence[str] | None) -> dict[str, str]:
     return {name: plain(str(text)) for name, text in zip(theory, given)}
 
 
-def _described(series: Series) -> str:
+def _describe(series: Series) -> str:
     if len(series) <= _LABEL_TERMS:
         return str(series)
     return f"a series of {len(series):,} terms"
@@ -242,7 +244,7 @@ def _described(series: Series) -> str:
 def _points(interval: Interval, count: int) -> tuple[str, Doubles]:
     if not isinstance(interval, tuple | list) or len(interval) != 3:
         raise PspError(f"expected a name, its first value and its last, not {interval!r}")
-    name = checked_name(interval[0])
+    name = check_name(interval[0])
     first, last = real_array(interval[1:], f"the range of {name}")
     if first == last or not np.isfinite(last - first):
         raise PspError(f"the range of {name} must have two finite and different ends")

@@ -17,7 +17,7 @@ _MOST_POINTS, _TRIALS = 100_000, 200
 _TOLERANCE = 0.02
 
 
-def sampled(
+def sample_theory(
     theory: Theory, points: Doubles, evaluate: Evaluate
 ) -> tuple[Doubles, dict[str, Array]]:
     """These points or more, until lines between them meet the curves at random trial points."""

@@ -5,7 +5,7 @@ from itertools import chain, groupby
 from operator import itemgetter
 
 from psp.coefficients.base import Coefficients
-from psp.errors import clipped
+from psp.errors import clip
 from psp.runtime import progress
 from psp.storage.fractions import Denominator, Fractions
 from psp.storage.nodes import Entry
@@ -63,9 +63,11 @@ class Style:
             harmonic = harmonics[column]
             polynomial = [(text, monomials[row]) for _, row, text in members]
             if len(polynomial) == 1 or not harmonic:
-                pieces = [self._signed(text, monomial, harmonic) for text, monomial in polynomial]
+                pieces = [
+                    self._write_signed(text, monomial, harmonic) for text, monomial in polynomial
+                ]
             else:
-                pieces = [self._signed(text, monomial) for text, monomial in polynomial]
+                pieces = [self._write_signed(text, monomial) for text, monomial in polynomial]
                 pieces[0] = f"+ ({_leading(pieces[0])}"
                 pieces[-1] += f"){self.times}{harmonic}"
             if number == 0:
@@ -100,10 +102,10 @@ class Style:
     def harmonic(self, multipliers: list[tuple[str, Entry]], is_sine: bool) -> str:
         if not multipliers:
             return ""
-        argument = " ".join(self._signed(str(k), self.name(name)) for name, k in multipliers)
+        argument = " ".join(self._write_signed(str(k), self.name(name)) for name, k in multipliers)
         return self.call("sin" if is_sine else "cos", _leading(argument))
 
-    def _signed(self, number: str, *factors: str) -> str:
+    def _write_signed(self, number: str, *factors: str) -> str:
         """Return a product as a later term of a sum: its sign, a blank, then the rest."""
         sign, size = ("- ", number[1:]) if number[0] == "-" else ("+ ", number)
         rest = self.times.join(filter(None, factors))
@@ -130,10 +132,12 @@ def readable(f: Fractions) -> str:
 
 def brief(f: Fractions) -> str:
     """Return the first term, short enough for an error message."""
-    return clipped(readable(leading_terms(f, 1)))
+    return clip(readable(leading_terms(f, 1)))
 
 
-def wrapped(pieces: Iterable[str], width: int, size: Callable[[str], int] = len) -> Iterator[str]:
+def wrap_lines(
+    pieces: Iterable[str], width: int, size: Callable[[str], int] = len
+) -> Iterator[str]:
     """Join pieces by blanks into lines of at most this width, unless one alone is wider."""
     line: list[str] = []
     used = 0

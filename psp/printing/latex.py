@@ -92,7 +92,7 @@ def latex(f: Fractions) -> str:
     return LATEX.line(f)
 
 
-def shortened(f: Fractions) -> str:
+def shorten(f: Fractions) -> str:
     """Return the first terms, and how many there are in all."""
     if len(f) <= _SHOWN_TERMS:
         return latex(f)

@@ -24,30 +24,32 @@ from psp.storage.plain import Store
 Reader = Callable[[Array], Coefficients]
 
 _WORD_BITS = 62
+# The estimate of the terms overlooks those that few pairs make.
+_FIRST_ROOM, _SPARE_ROOM = (2**13, 3)
 _FEWEST_LONG_PAIRS = 600  # Fewer pairs do not repay the way into residues and back.
 
 
-def multiply(pairing: Pairing, indices: range | None, most_terms: float) -> Store | None:
-    """Return the sum of the products, or None if it has too many terms.
+def multiply(pairing: Pairing, indices: range | None) -> Store:
+    """Return the sum of the products.
 
     If the result has only some `indices` of the polynomial index, these are the slots of the sums.
     """
-    left, right, denominator = sides = pairing.sides()
+    left, right, denominator = pairing.sides
     if (lanes := _in_lanes(left.values, right.values, pairing)) is None:
-        return by_sorting.multiply(pairing, most_terms, sides)
+        return by_sorting.multiply(pairing)
     x, y, read = lanes
     layout, values = pairing.layout, (x, y, pairing.kind.is_complex)
     partners = pairing.begins, pairing.ends
     if indices is not None:
-        tables = tables_for(layout, indices.stop)
+        tables = tables_for(len(layout.variables), layout.degree_bits, indices.stop)
         words, sums = indexed.accumulate(
             tables, indices, left.monomials, right.monomials, values, partners
         )
     else:
-        most = int(min(most_terms, pairing.count << pairing.is_poisson))
-        if (found := hashed.accumulate(left[:2], right[:2], values, partners, most)) is None:
-            return None
-        words, sums = found
+        most = room = pairing.count << pairing.is_poisson
+        if most > _FIRST_ROOM:
+            room = int(_SPARE_ROOM * pairing.terms) if most > 8 * _FIRST_ROOM else _FIRST_ROOM
+        words, sums = hashed.accumulate(left[:2], right[:2], values, partners, room, most)
         if pairing.is_poisson:
             hashed.decode(words, *_places(layout))
         order = words[0].argsort() if len(words) == 1 else stable_order(words)
@@ -65,7 +67,7 @@ def _places(layout: Layout) -> tuple[Integers, int, Integers]:
 def _in_lanes(
     left: Coefficients, right: Coefficients, pairing: Pairing
 ) -> tuple[Array, Array, Reader] | None:
-    """Return both sides as (terms, lanes), and a function that turns sums of those into coefficients.
+    """Return both sides as (terms, lanes), and a function that turns sums into coefficients.
 
     The imaginary parts have the second half of the lanes. The result is None if no lanes suit.
     """
@@ -73,6 +75,11 @@ def _in_lanes(
         kind, dtype = type(left), left.values.dtype
         x, y = (np.ascontiguousarray(side.values)[:, None].view(float) for side in (left, right))
         return x, y, lambda sums: kind(sums.view(dtype)[:, 0])
+    if type(left) is Exact and type(right) is Exact:
+        bits = (4 * len(left)).bit_length() + left.numerator_bits(20) + right.numerator_bits(20)
+        if bits <= _WORD_BITS:
+            x, y = np.ascontiguousarray(left.integers()), np.ascontiguousarray(right.integers())
+            return x[:, None], y[:, None], lambda sums: Exact(sums[:, 0], 1, bits)
     sides: Any = [side.parts() if side.is_complex else (side,) for side in (left, right)]
     # With angles, a left term may add to one sum four times.
     summands = len(left) * (4 if pairing.is_poisson else 1) * len(sides[0])

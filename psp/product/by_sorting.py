@@ -1,6 +1,7 @@
 """The direct product by NumPy, for every kind of coefficient: list the pairs, sort them, and add.
 
-This is the plainest statement of the product. The kernels add in the same order, and so round alike.
+This is the plainest statement of the product. The kernels add in the same order, and so round
+alike.
 """
 
 from collections.abc import Iterator
@@ -17,17 +18,15 @@ from psp.storage.plain import Store, add_like_terms
 _PAIRS_AT_ONCE = 2**15
 
 
-def multiply(pairing: Pairing, most_terms: float, sides: tuple[Side, Side, int]) -> Store | None:
-    """Return the sum of the products, or None if it has too many terms."""
-    left, right, denominator = sides
+def multiply(pairing: Pairing) -> Store:
+    """Return the sum of the products."""
+    left, right, denominator = pairing.sides
     found: tuple[Integers, Coefficients] | None = None
     for i, j in _pairs(pairing):
         codes, values = _products(left, right, i, j)
         if found is not None:
             codes, values = np.concatenate([found[0], codes], 1), values.join([found[1], values])
         found = add_like_terms(codes, values)
-        if len(found[1]) > most_terms:
-            return None
     assert found is not None, "there is a pair"
     words, sums = found
     if pairing.is_poisson:

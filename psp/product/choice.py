@@ -1,11 +1,11 @@
 """The product of stores, and the choice of its method.
 
-A product of few pairs is *direct*: each pair is added to the sum of its key, by NumPy or by a kernel.
-A larger one goes by a plan. Which of the two a product of doubles takes depends on its factors alone,
-and the direct methods round alike. So no result depends on whether numba happens to be loaded.
+A product of few pairs is *direct*: each pair is added to the sum of its key, by NumPy or by a
+kernel. A larger one goes by a plan. Which of the two a product of doubles takes depends on its
+factors alone, and the direct methods round alike. So no result depends on whether numba happens to
+be loaded.
 """
 
-import math
 from collections.abc import Callable, Hashable
 from functools import cache, partial
 from typing import TypeVar
@@ -22,12 +22,13 @@ from psp.storage.sums import add_stores
 
 Result = TypeVar("Result")
 
-# A plan takes about two milliseconds to make. In that time a kernel does so many pairs by hashing,
-# or by the index. A result of more terms is sooner made in order by a plan than sorted.
-MOST_HASHED_PAIRS, MOST_INDEXED_PAIRS, MOST_HASHED_TERMS = 2**18, 2**21, 2**16
-_MOST_PAIRED_TERMS = (
-    2**17
-)  # Longer factors get a plan at once, since their pairs are slow to count.
+# A plan takes so long to make, without and with angles on both sides. It then saves so many
+# nanoseconds for each pair, and for each term that need not be sorted.
+PLAN_NANOSECONDS = 1.6e6, 6e6
+_INDEXED_PAIR, _HASHED_PAIR, _SORTED_TERM = 1, 4, 35
+_FEW_PAIRS = 2**15  # So few never repay a plan.
+# Longer factors get a plan at once, since their pairs are slow to count.
+_MOST_PAIRED_TERMS = 2**17
 # Taking a ball apart costs as much as so many products of balls, and starting as the second number.
 _BALL_PAIRS_PER_TERM, _FEWEST_BALL_PAIRS = 10, 2000
 
@@ -37,20 +38,20 @@ def multiply_stores(factors: Factors, truncation: Truncation) -> Store:
     factors = [(a, b) for a, b in factors if a.keys.size and b.keys.size]
     if budget.is_limited():
         budget.spend(budget.OPERATION + sum(_work(a, b) for a, b in factors))
-    return _in_memory(partial(_multiply, factors, truncation))
+    try:
+        result = _multiply_without_plan(factors, truncation)
+        return _multiply_large(factors, truncation) if result is None else result
+    except MemoryError:
+        raise _too_large() from None
 
 
-def _multiply(factors: Factors, truncation: Truncation) -> Store:
-    if (result := _multiply_without_plan(factors, truncation)) is not None:
-        return result
+def _multiply_large(factors: Factors, truncation: Truncation) -> Store:
     if planned := for_plan(factors):
         from psp.product.planned.compiled import CompiledSum
 
         return CompiledSum(planned, truncation).whole()
     pairing = Pairing(factors, truncation)  # Very long integers remain, and balls of any size.
-    return (
-        by_sorting.multiply(pairing, math.inf, pairing.sides()) or EMPTY if pairing.count else EMPTY
-    )
+    return by_sorting.multiply(pairing) if pairing.count else EMPTY
 
 
 def shares_of_sum(
@@ -76,9 +77,9 @@ def _multiply_without_plan(factors: Factors, truncation: Truncation) -> Store | 
     """Return the sum, or None if it is large enough for a plan."""
     if all([a.is_monomial or b.is_monomial for a, b in factors]):
         shifted = [
-            b.times_monomial(a) if a.is_monomial else a.times_monomial(b) for a, b in factors
+            a.times_monomial(b) if b.is_monomial else b.times_monomial(a) for a, b in factors
         ]
-        return truncation.apply(add_stores(shifted))
+        return truncation.apply(shifted[0] if len(shifted) == 1 else add_stores(shifted))
     if any([a.kind.encloses or b.kind.encloses for a, b in factors]):
         return _multiply_balls(factors, truncation)
     if sum([a.keys.size + b.keys.size for a, b in factors]) > _MOST_PAIRED_TERMS:
@@ -87,19 +88,29 @@ def _multiply_without_plan(factors: Factors, truncation: Truncation) -> Store | 
     if not pairing.count:
         return EMPTY
     is_loaded = loading.are_kernels_worthwhile(pairing.count << pairing.is_poisson)
-    indices = indices_of(pairing) if is_loaded or pairing.count > MOST_HASHED_TERMS else None
-    if pairing.count > (MOST_HASHED_PAIRS if indices is None else MOST_INDEXED_PAIRS):
+    indices = indices_of(pairing) if is_loaded or pairing.count > _FEW_PAIRS else None
+    if (
+        pairing.count > _FEW_PAIRS
+        and _direct_nanoseconds(pairing, indices) > PLAN_NANOSECONDS[pairing.is_poisson]
+    ):
         return None
-    most_terms = MOST_HASHED_TERMS if indices is None else math.inf
-    if not is_loaded:  # An exact result is the same by every method.
-        return by_sorting.multiply(
-            pairing, math.inf if pairing.kind.is_exact else most_terms, pairing.sides()
-        )
-    return _by_kernel()(pairing, indices, most_terms)
+    return _load_kernels()(pairing, indices) if is_loaded else by_sorting.multiply(pairing)
+
+
+def _direct_nanoseconds(pairing: Pairing, indices: range | None) -> float:
+    """Return about how much longer a direct kernel takes than the planned kernels do."""
+    if indices is not None:
+        return _INDEXED_PAIR * pairing.count
+    hashing = _HASHED_PAIR * (pairing.count << pairing.is_poisson)
+    return (
+        hashing
+        if hashing > PLAN_NANOSECONDS[pairing.is_poisson]
+        else hashing + _SORTED_TERM * pairing.terms
+    )
 
 
 @cache
-def _by_kernel() -> Callable[[Pairing, range | None, float], Store | None]:
+def _load_kernels() -> Callable[[Pairing, range | None], Store]:
     from psp.product.by_kernel import multiply
 
     return multiply
@@ -125,6 +136,8 @@ def _in_memory(work: Callable[[], Result]) -> Result:
     try:
         return work()
     except MemoryError:
-        raise PspError(
-            "the product does not fit in memory; truncate it, or multiply smaller series"
-        ) from None
+        raise _too_large() from None
+
+
+def _too_large() -> PspError:
+    return PspError("the product does not fit in memory; truncate it, or multiply smaller series")

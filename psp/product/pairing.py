@@ -6,6 +6,7 @@ layout, one kind and one denominator for the factors, and the pairs that the tru
 
 import math
 from collections.abc import Sequence
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,8 @@ import numpy as np
 from psp.coefficients import kinds
 from psp.coefficients.base import Coefficients, Kind
 from psp.kernels.arrays import Integers
+from psp.product.partners import Partners, by_degree, by_size
+from psp.runtime.cached import cached
 from psp.storage.alignment import align
 from psp.storage.bounds import NONE, DegreeBound, Truncation
 from psp.storage.degrees import weigh
@@ -21,6 +24,12 @@ from psp.storage.nodes import Entry
 from psp.storage.plain import Store, drop_zeros
 
 Factors = Sequence[tuple[Store, Store]]
+
+
+_MOST_UNSKIPPED_PAIRS = 2**18  # Among more pairs of doubles, those too small to matter are skipped.
+# This is spread as if at random.
+_SAMPLE = np.sort(np.arange(1, 1500) ** 2 * 0.6180339887498949 % 1)
+_ODD = 0x2545F4914F6CDD1D
 
 
 class Side(NamedTuple):
@@ -32,7 +41,7 @@ class Side(NamedTuple):
 
 
 class Pairing:
-    """Left term i meets the right terms from `begins[i]` up to `ends[i]`, which makes `count` pairs.
+    """Left term i meets the right terms from `begins[i]` up to `ends[i]`: `count` pairs in all.
 
     The sums of their values are to be divided by `denominator`. `afterwards` is the part of the
     truncation that the pairs do not yet obey.
@@ -40,58 +49,84 @@ class Pairing:
 
     def __init__(self, factors: Factors, truncation: Truncation) -> None:
         self.kind = kind = kinds.common_kind([store.kind for pair in factors for store in pair])
-        self.bound, self.afterwards = _split(truncation, factors)
+        bound, self.afterwards = _split(truncation, factors)
         self.is_natural = all([a.keys.is_natural and b.keys.is_natural for a, b in factors])
-        most_degree = highest_total_degree(self.bound, factors) if self.is_natural else None
+        most_degree = highest_total_degree(bound, factors) if self.is_natural else None
         sides = [a.keys for a, _ in factors], [b.keys for _, b in factors]
-        self.layout, self.reach, (lefts, rights) = align(*sides, most_degree=most_degree)
-        self.is_poisson = any([a.order and b.order for a, b in zip(lefts, rights)])
-        self.factors = [
-            in_fixed_order(Store(a, f.coefficients), Store(b, g.coefficients), kind)
-            for a, b, (f, g) in zip(lefts, rights, factors)
-        ]
-        self._orders: list[Integers | None] = []
-        begins, ends, self.count, start = [], [], 0, 0
-        for a, b in self.factors:
-            order, counts = _partners(a.keys, b.keys, self.bound)
-            self._orders.append(order)
-            self.count += len(a) * len(b) if self.bound is None else int(np.add.reduce(counts))
-            begins.append(_repeat(start, len(a)))
-            ends.append(counts + start if start else counts)
-            start += len(b)
-        self.begins, self.ends = _join(begins), _join(ends)
+        self.layout, self.reach, moved = align(*sides, most_degree=most_degree)
+        if moved is not sides:
+            factors = [
+                (Store(a, f.coefficients), Store(b, g.coefficients))
+                for a, b, (f, g) in zip(*moved, factors)
+            ]
+        self.is_poisson = any([a.keys.order and b.keys.order for a, b in factors])
+        self.factors = [in_fixed_order(a, b, kind) for a, b in factors]
+        self._lay_out([by_degree(a.keys, b.keys, bound) for a, b in self.factors])
+        if truncation.amplitude and kind.rounds and self.count > _MOST_UNSKIPPED_PAIRS:
+            # A term meets at most two partners in one coefficient, with weights that add up to 3/2.
+            least = float(truncation.amplitude) / (3 * len(self.begins))
+            self._lay_out([by_size(a, b, bound, least) for a, b in self.factors])
 
+    def _lay_out(self, every: list[Partners]) -> None:
+        self._partners, start = every, 0
+        begins, ends = [], []
+        for (_, b), own in zip(self.factors, every):
+            begins.append(own.begins + start if start else own.begins)
+            ends.append(own.ends + start if start else own.ends)
+            start += b.keys.size
+        self.begins, self.ends = _join(begins), _join(ends)
+        self.count = sum([own.pairs for own in every])
+
+    @cached
     def sides(self) -> tuple[Side, Side, int]:
-        """Return the left and the right terms, and the denominator of the sums of their values."""
+        """The left and the right terms, and the denominator of the sums of their values."""
         kind, left_values, right_values, denominators = self.kind, [], [], []
-        for (a, b), order in zip(self.factors, self._orders):
+        for (a, b), own in zip(self.factors, self._partners):
             x, below_x = kinds.as_kind(kind, a.coefficients).clear_denominator()
             y, below_y = kinds.as_kind(kind, b.coefficients).clear_denominator()
-            left_values.append(x)
-            right_values.append(y if order is None else y.take(order))
+            left_values.append(x if own.left is None else x.take(own.left))
+            right_values.append(y if own.right is None else y.take(own.right))
             denominators.append(below_x * below_y)
-        denominator = math.lcm(*denominators)
-        if len(denominators) > 1 and denominator > 1:
-            left_values = [x.scale(denominator // own) for x, own in zip(left_values, denominators)]
-        x, y = kinds.join(left_values), kinds.join(right_values)
-        left = _join([a.keys.words for a, _ in self.factors])
-        right = self._join_right([b.keys.words for _, b in self.factors])
+        x, y, denominator = left_values[0], right_values[0], math.lcm(*denominators)
+        if len(denominators) > 1:
+            if denominator > 1:
+                left_values = [
+                    x.scale(denominator // own) for x, own in zip(left_values, denominators)
+                ]
+            x, y = x.join(left_values), y.join(right_values)
+        left, right = self._gather("words", 0), self._gather("words", 1)
         if not self.is_poisson:
             return Side(left - self.layout.origin, None, x), Side(right, None, y), denominator
-        x, half = x.shrink(2).clear_denominator()
-        first = _join([a.keys.arguments for a, _ in self.factors])
-        second = self._join_right([b.keys.arguments for _, b in self.factors])
-        mask = self.layout.monomial_mask
+        (x, half), mask = x.shrink(2).clear_denominator(), self.layout.monomial_mask
+        left = (left & mask) - self.layout.origin
         return (
-            Side((left & mask) - self.layout.origin, first, x),
-            Side(right & mask, second, y),
+            Side(left, self._gather("arguments", 0), x),
+            Side(right & mask, self._gather("arguments", 1), y),
             denominator * half,
         )
 
-    def _join_right(self, arrays: list[Integers]) -> Integers:
-        return _join(
-            [x if order is None else x.take(order, 1) for x, order in zip(arrays, self._orders)]
-        )
+    def _gather(self, view: str, side: int) -> Integers:
+        """Return a view of the keys, for each term of the left or the right side."""
+        arrays = []
+        for pair, partners in zip(self.factors, self._partners):
+            array, terms = getattr(pair[side].keys, view), partners[side]
+            arrays.append(array if terms is None else array.take(terms, 1))
+        return _join(arrays)
+
+    @cached
+    def terms(self) -> float:
+        """About how many terms the result has, judged by how often some sampled pairs coincide."""
+        ends = np.add.accumulate(self.ends - self.begins)
+        pairs = (_SAMPLE * self.count).astype(np.int64)
+        i = ends.searchsorted(pairs, "right")
+        j = pairs - ends.take(i) + self.ends.take(i)
+        left, right, _ = self.sides
+        codes = left.monomials.take(i, 1) + right.monomials.take(j, 1)
+        if left.arguments is not None and right.arguments is not None:
+            codes += np.abs(left.arguments.take(i, 1) + right.arguments.take(j, 1))
+        hashes = np.sort(reduce(lambda high, low: high * _ODD + low, codes))
+        repeats = np.count_nonzero(hashes[1:] == hashes[:-1])
+        return 1 / (2 * repeats / len(pairs) ** 2 + 1 / (self.count << self.is_poisson))
 
     def store_of(self, words: Integers, sums: Coefficients) -> Store:
         """Return the result, given its ascending keys and their coefficients."""
@@ -101,12 +136,6 @@ class Pairing:
 
 def _join(arrays: list[Integers]) -> Integers:
     return arrays[0] if len(arrays) == 1 else np.concatenate(arrays, -1)
-
-
-def _repeat(value: int, count: int) -> Integers:
-    array = np.empty(count, np.int64)
-    array.fill(value)  # `np.full` takes three times as long.
-    return array
 
 
 def in_fixed_order(a: Store, b: Store, kind: Kind) -> tuple[Store, Store]:
@@ -140,13 +169,7 @@ def _split(truncation: Truncation, factors: Factors) -> tuple[DegreeBound | None
         for bound in truncation.bounds
         if any([bound.highest(a.keys) + bound.highest(b.keys) > bound.limit for a, b in factors])
     ]
-    rest = Truncation(tuple(passed[1:]), truncation.harmonic, truncation.amplitude)
-    return passed[0] if passed else None, NONE if rest == NONE else rest
-
-
-def _partners(a: Keys, b: Keys, bound: DegreeBound | None) -> tuple[Integers | None, Integers]:
-    """Return the order of b by degree unless it has that, and how many each term of a may meet."""
-    if bound is None:
-        return None, _repeat(b.size, a.size)
-    (left, unit), (order, right) = a.degrees(bound.weights), b.sort_by_degree(bound.weights)
-    return order, right.searchsorted(bound.limit_over(unit) - left, "right")
+    is_all = len(passed) < 2 and truncation.harmonic is None and truncation.amplitude is None
+    return passed[0] if passed else None, NONE if is_all else truncation._replace(
+        bounds=tuple(passed[1:])
+    )

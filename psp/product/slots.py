@@ -13,10 +13,9 @@ import numpy as np
 from psp.kernels.arrays import Integers, block_places
 from psp.product.pairing import Pairing
 from psp.storage.indexing import POLYNOMIAL
-from psp.storage.layout import Layout
 
 MOST_SLOTS = 2**18  # No table is longer, and at most `_MOST_LAYOUTS` layouts keep theirs.
-_MOST_LAYOUTS = 8
+_MOST_LAYOUTS = 12
 _SLOTS_PER_PAIR = 4  # Clearing and scanning so many slots takes as long as hashing a pair.
 
 
@@ -36,17 +35,12 @@ def indices_of(pairing: Pairing) -> range | None:
     if layout.angles or layout.words > 1 or not (pairing.is_natural and layout.variables):
         return None
     shift, count = layout.degrees.places[0][1], len(layout.variables)
-    lowest, highest = (
-        extreme(
-            [
-                (a.keys.words.item(end) >> shift) + (b.keys.words.item(end) >> shift)
-                for a, b in pairing.factors
-            ]
-        )
-        - 2 * layout.zero
-        for extreme, end in ((min, 0), (max, -1))
-    )
-    highest = min(highest, pairing.reach)
+    lowest, highest = 2 * layout.zero + pairing.reach, 0
+    for a, b in pairing.factors:
+        x, y = a.keys.words, b.keys.words
+        lowest = min(lowest, (x.item(0) >> shift) + (y.item(0) >> shift))
+        highest = max(highest, (x.item(-1) >> shift) + (y.item(-1) >> shift))
+    lowest, highest = lowest - 2 * layout.zero, min(highest - 2 * layout.zero, pairing.reach)
     if (highest + 1) ** (count - count // 2) > MOST_SLOTS:
         return None
     indices = range(POLYNOMIAL.within(count, lowest - 1), POLYNOMIAL.within(count, highest))
@@ -57,22 +51,20 @@ def indices_of(pairing: Pairing) -> range | None:
     )
 
 
-def tables_for(layout: Layout, slots: int) -> Tables:
-    """Return tables with at least so many slots. They grow when a higher degree is needed."""
-    kept = _kept_tables(layout)
-    if not kept or len(kept[0].keys) < slots:
-        kept[:] = [tables := _tabulate(layout, slots)]
-        return tables
-    return kept[0]
+def tables_for(fields: int, bits: int, slots: int) -> Tables:
+    """Return the tables of so many fields of so many bits. They grow when more slots are needed."""
+    kept = _keep_tables(fields, bits)
+    if not kept or len((tables := kept[0]).keys) < slots:
+        kept[:] = [tables := _tabulate(fields, bits, slots)]
+    return tables
 
 
 @lru_cache(maxsize=_MOST_LAYOUTS)
-def _kept_tables(layout: Layout) -> list[Tables]:
+def _keep_tables(fields: int, bits: int) -> list[Tables]:
     return []
 
 
-def _tabulate(layout: Layout, slots: int) -> Tables:
-    fields = len(layout.variables)
+def _tabulate(fields: int, bits: int, slots: int) -> Tables:
     radix = 1 + next(degree for degree in count() if POLYNOMIAL.within(fields, degree) >= slots)
     # A field counts the vectors of its own and the later components that have a smaller norm.
     summands = np.array(
@@ -85,7 +77,7 @@ def _tabulate(layout: Layout, slots: int) -> Tables:
             reduce(np.add.outer, summands[rows], np.zeros(1, int)).ravel().astype(np.uint32)
         )
     keys, last = np.zeros(1, np.int64), np.array([radix - 1])
-    for _, shift in layout.degrees.places:  # Each field runs from zero up to the one before.
+    for _ in range(fields):  # Each field runs from zero up to the one before.
         digits = block_places(0 * last, last + 1).astype(np.int64)
-        keys, last = keys.repeat(last + 1) + (digits << shift), digits
-    return Tables(weights, halves[0], halves[1], keys + layout.origin[0], layout.degree_bits)
+        keys, last = (keys.repeat(last + 1) << bits) + digits + (1 << bits - 1), digits
+    return Tables(weights, halves[0], halves[1], keys, bits)

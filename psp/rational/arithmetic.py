@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from psp.errors import PspError, clipped
+from psp.errors import PspError, clip
 from psp.printing.canonical import canonical
 from psp.product.choice import multiply_stores
 from psp.rational.denominators import multiply_denominators, multiply_out, together
@@ -77,7 +77,7 @@ def inverse_power(f: Fractions, exponent: int) -> Fractions:
         return multiply(result, Fractions(above), NONE)
     if not numerator.is_monomial and exact_store(numerator) is None:
         raise PspError(
-            f"the divisor {clipped(canonical(Fractions(numerator)))} has balls with a radius; "
+            f"the divisor {clip(canonical(Fractions(numerator)))} has balls with a radius; "
             "write it exactly, or expand it under a truncation"
         )
     term, divisors = factorise(numerator)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
-from psp.errors import PspError, clipped
+from psp.errors import PspError, clip
 from psp.product.choice import multiply_stores
 from psp.rational import fingerprints
 from psp.rational.sums import add, collect, fraction
@@ -83,7 +83,7 @@ def without_divisor(f: Fractions, divisor: Divisor) -> Fractions:
 
 
 def zero_divisor(divisor: Divisor) -> PspError:
-    return PspError(f"division by zero: the divisor {clipped(divisor)} vanishes here")
+    return PspError(f"division by zero: the divisor {clip(divisor)} vanishes here")
 
 
 def over_common_denominator(series: list[Fractions]) -> list[Store]:

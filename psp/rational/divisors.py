@@ -156,7 +156,8 @@ def factorise(store: Store) -> tuple[Store, Denominator]:
     polynomial = _Polynomial(exact)
     if max(spans := polynomial.spans.values()) > _MOST_FACTORED_DEGREE:
         raise PspError(
-            f"the divisor {brief(Fractions(store))} + ... has a degree above {_MOST_FACTORED_DEGREE:,}"
+            f"the divisor {brief(Fractions(store))} + ... "
+            f"has a degree above {_MOST_FACTORED_DEGREE:,}"
         )
     budget.spend(
         10 * budget.OPERATION + budget.of_numbers(exact.coefficients.bits()) * math.prod(spans) ** 2

@@ -10,7 +10,7 @@ from psp.rational.divisors import factorise
 from psp.rational.sums import polynomial_of
 from psp.storage.fractions import ONE, Denominator, Fractions
 from psp.storage.making import single_term
-from psp.storage.nodes import arguments_of, concatenated
+from psp.storage.nodes import arguments_of, concatenate
 from psp.storage.plain import Store
 
 
@@ -59,7 +59,7 @@ def write_factored(f: Fractions) -> Factored:
 def by_harmonic(f: Fractions) -> Iterator[tuple[Store, Fractions]]:
     """Yield each harmonic in canonical order, with what multiplies it."""
     arguments, is_sine = arguments_of(
-        concatenated([store.keys.harmonics for store in f.numerators.values()]).vectors
+        concatenate([store.keys.harmonics for store in f.numerators.values()]).vectors
     )
     for vector, sine in sorted(set(zip(map(tuple, arguments.T.tolist()), is_sine.tolist()))):
         harmonic = single_term(1, {}, dict(zip(f.angles, vector)), sine)

@@ -7,7 +7,7 @@ Value = TypeVar("Value")
 
 
 class cached(Generic[Value]):
-    """`functools.cached_property` without its lock, which costs a microsecond before Python 3.12."""
+    """`functools.cached_property` without the lock that slows it before Python 3.12."""
 
     def __init__(self, compute: Callable[[Any], Value]) -> None:
         self._compute, self._name, self.__doc__ = compute, compute.__name__, compute.__doc__

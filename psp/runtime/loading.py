@@ -8,10 +8,15 @@ _PAIRS_PER_CALL = 1000  # Its overhead for one product is that of so many.
 _pairs_by_numpy = 0
 
 
+def are_kernels_loaded() -> bool:
+    """Return whether a kernel can be called without first waiting for numba."""
+    return "psp.kernels.compiler" in sys.modules
+
+
 def are_kernels_worthwhile(pairs: int) -> bool:
     """Return whether the kernels are loaded, or would by now have repaid their loading."""
     global _pairs_by_numpy
-    if "psp.kernels.compiler" in sys.modules:
+    if are_kernels_loaded():
         return True
     _pairs_by_numpy += pairs + _PAIRS_PER_CALL
     return _pairs_by_numpy > _PAIRS_WORTH_LOADING

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, Literal
 
-from psp.errors import PspWarning, TruncationWarning
+from psp.errors import Advice, PspWarning, TruncationWarning, advise
 
 Action = Literal["ignore", "error"] | None  # None leaves the choice to Python's filters.
 
@@ -27,13 +27,16 @@ class _SameAtOnePlace(str):
         return 0
 
 
-def warn(message: str, category: type[PspWarning] = PspWarning) -> None:
+def warn(
+    message: str, category: type[PspWarning] = PspWarning, advice: Advice | None = None
+) -> None:
     """Issue a `PspWarning`, at the line of the user's code that has called psp."""
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "psp":
         frame, level = frame.f_back, level + 1
     text = printable(message)
-    warnings.warn(_SameAtOnePlace(text) if category is TruncationWarning else text, category, level)
+    said: Any = text if advice is None else advise(text, advice, category)
+    warnings.warn(_SameAtOnePlace(text) if category is TruncationWarning else said, category, level)
 
 
 @contextmanager
@@ -58,7 +61,7 @@ is_loss_expected = _is_loss_expected.get
 
 @contextmanager
 def expecting_lost_order() -> Iterator[None]:
-    """Return a block or a decorator for a method that allows for lost order, and so needs no warning."""
+    """Return a block or decorator for a method that allows for lost order, and needs no warning."""
     token = _is_loss_expected.set(True)
     try:
         yield

@@ -1,4 +1,4 @@
-"""The reader of text, for the layers below the language. The package sets it when it is imported."""
+"""The reader of text, for the layers below the language. Importing the package sets it."""
 
 from collections.abc import Callable
 from typing import Any

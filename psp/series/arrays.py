@@ -96,8 +96,8 @@ def store_of_arrays(
     if is_sine.shape not in ((), numbers.shape) or not ((is_sine == 0) | (is_sine == 1)).all():
         raise PspError(f"sine must be True or False for each of the {len(numbers)} terms")
     return from_terms(
-        _checked_nodes(variables, exponents, len(numbers), "exponents"),
-        _checked_nodes(angles, multipliers, len(numbers), "multipliers"),
+        _check_nodes(variables, exponents, len(numbers), "exponents"),
+        _check_nodes(angles, multipliers, len(numbers), "multipliers"),
         np.broadcast_to(is_sine.astype(bool), numbers.shape),
         _divide(kinds.coefficients_of(numbers), denominator),
     )
@@ -111,7 +111,7 @@ def _divide(coefficients: Coefficients, denominator: int) -> Coefficients:
     )
 
 
-def _checked_nodes(given: str | Iterable[str], table: Any, terms: int, what: str) -> Nodes:
+def _check_nodes(given: str | Iterable[str], table: Any, terms: int, what: str) -> Nodes:
     names = name_list(given)
     if len(set(names)) < len(names):
         raise PspError(f"the {what} name one of {', '.join(names)} twice")

@@ -12,7 +12,7 @@ from psp.errors import PspError
 from psp.series.series import Operand, Series, from_store, store_of
 from psp.storage.indexing import POLYNOMIAL, TRIGONOMETRIC, Indexing
 from psp.storage.making import constant, harmonic_of
-from psp.storage.names import checked_name, first_name
+from psp.storage.names import check_name, first_name
 from psp.storage.nodes import LIMIT, Entry, Nodes, beyond_limit, nodes_of
 from psp.storage.plain import EMPTY, assemble
 from psp.storage.terms import Term, terms_of
@@ -36,7 +36,7 @@ class _Side:
         self.nodes = SortedDict()  # index → entries
 
     def enter(self, entries: Entries) -> int | None:
-        """Add a node and return its index, unless it needs more names, denominators, signs or bits."""
+        """Add a node and return its index, unless it needs more names, a unit, signs or bits."""
         scaled = [entries.get(name, 0) * d for name, d in self.denominators.items()]
         vector = list(map(int, scaled))
         if vector != scaled or len(vector) - vector.count(0) < len(entries):
@@ -209,7 +209,7 @@ class SeriesBuilder:
         )
 
     def _path(self, exponents: Any, multipliers: Any, function: str) -> tuple[int, int]:
-        """Return the path of a term, and the factor ±1 or 0 by which it differs from the stored one."""
+        """Return the path of a term, and its factor ±1 or 0 over the stored one."""
         try:
             row = () if exponents is None else tuple(exponents.items())
             column = function, *(() if multipliers is None else multipliers.items())
@@ -259,7 +259,7 @@ class SeriesBuilder:
             self._tree.coefficients[leaf] = number
 
     def _cast(self, number: Any, sign: int) -> Number:
-        """Return a checked number with a sign, in the kind that it has together with all those before."""
+        """Return a checked number with a sign, in the kind that it shares with those before."""
         if (own := kinds.kind_of_number(number)) is not self._kind:
             if (kind := kinds.common_kind([self._kind, own])) is not self._kind:
                 self._kind, self._tree.coefficients = (
@@ -281,7 +281,7 @@ def _check_entries(entries: object, what: str) -> dict[str, Entry]:
         raise PspError(f"the {what}s must map names to numbers, not {entries!r}")
     checked: dict[str, Entry] = {}
     for key, given in entries.items():
-        name = checked_name(key)
+        name = check_name(key)
         value = entry(given, f"the {what} of {name}")
         if what == "multiplier" and value.denominator > 1:
             raise PspError(f"the multiplier of {name} must be an integer, not {given}")

@@ -10,8 +10,8 @@ import numpy as np
 from psp.coefficients import kinds
 from psp.errors import PspError
 from psp.kernels.arrays import Array, Integers, Mask
-from psp.series.integer_column import IntegerColumn
-from psp.storage.names import checked_name
+from psp.series.exact_columns import FractionColumn, IntegerColumn, find_distinct
+from psp.storage.names import check_name
 from psp.storage.plain import Store
 from psp.storage.terms import Written, in_public_order, public_order
 
@@ -64,7 +64,7 @@ class TermColumns:
         >>> psp.parse("(1 + e)^3").filter(lambda terms: terms.exponent("e") % 2 == 0)
         1 + 3*e^2
         """
-        name = checked_name(name)
+        name = check_name(name)
         row, denominator = self._terms.monomials.row(name), self._terms.monomials.denominator(name)
         return self._column(row, denominator).take(self._terms.rows)
 
@@ -75,11 +75,13 @@ class TermColumns:
         >>> psp.parse("cos(g + l) + cos(g - l)").filter(lambda terms: terms.multiplier("l") < 0)
         cos(g - l)
         """
-        return self._column(self._terms.arguments.row(checked_name(name))).take(self._terms.columns)
+        return self._column(self._terms.arguments.row(check_name(name))).take(self._terms.columns)
 
     def _column(self, row: Integers, denominator: int = 1) -> Array:
         if self._exact:
-            return np.array([Fraction(k, denominator) for k in row.tolist()], object)
+            distinct, places = np.unique(row, return_inverse=True)
+            fractions = np.array([Fraction(k, denominator) for k in distinct.tolist()], object)
+            return fractions.take(places).view(FractionColumn)
         return row / denominator if denominator > 1 else row.astype(int).view(IntegerColumn)
 
 
@@ -105,7 +107,10 @@ def scale_terms(store: Store, function: Callable[[TermColumns], Any], exact: boo
     factors = _ask(function, store, exact)
     if factors.shape != (len(store),):
         raise PspError(f"the function must give a number for each of {len(store)} terms")
-    coefficients = kinds.coefficients_of(_in_leaf_order(factors, store))
+    factors = _in_leaf_order(factors, store)
+    examples, places = find_distinct([factors]) if factors.dtype.hasobject else (slice(None), None)
+    coefficients = kinds.coefficients_of(factors[examples])
+    coefficients = coefficients if places is None else coefficients.take(places)
     return store.with_coefficients(kinds.multiply(store.coefficients, coefficients))
 
 

@@ -15,7 +15,7 @@ from psp.algebra.completeness import propagation
 from psp.algebra.completeness.propagation import Known
 from psp.coefficients.complex_fraction import ComplexFraction
 from psp.errors import PspError
-from psp.series.functions import Pair, checked_pairs, cos, sin, symbols
+from psp.series.functions import Pair, check_pairs, cos, sin, symbols
 from psp.series.series import Operand, Series, finish, fractions_of, from_store, known_of
 from psp.series.truncation import active, untruncated
 from psp.storage.fractions import ZERO
@@ -42,7 +42,7 @@ def change_coordinates(
     """
     if source not in _KINDS or target not in _KINDS or source == target:
         raise PspError(f"the source and the target must be two of {', '.join(_KINDS)}")
-    sources, targets = checked_pairs(old), checked_pairs(new)
+    sources, targets = check_pairs(old), check_pairs(new)
     if len(sources) != len(targets):
         raise PspError(f"there are {len(sources)} old pairs, but {len(targets)} new ones")
     given = Series(series)

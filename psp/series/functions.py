@@ -12,7 +12,7 @@ from psp.series.rules_in_force import rules_in_force
 from psp.series.series import Operand, Series, finish, from_data, known_of, sum_of_products
 from psp.series.truncation import active
 from psp.storage.fractions import Fractions
-from psp.storage.names import checked_name, name_list
+from psp.storage.names import check_name, name_list
 
 Pair = tuple[str | Series, str | Series]
 
@@ -111,7 +111,7 @@ def lagrange_inversion(shift: Operand, name: str | Series, of: Operand | None = 
     ...     lagrange_inversion(psp.parse("e*sin(M)"), "M")
     M + e*sin(M) + 1/2*e^2*sin(2*M)
     """
-    name = checked_name(name)
+    name = check_name(name)
     f, g = known_of(symbols(name)[0] if of is None else of), known_of(shift)
     for operand in f, g:
         chain_rule.require_constant(operand, [name], rules_in_force(), "an inversion")
@@ -131,16 +131,16 @@ def bracket(f: Operand, g: Operand, pairs: Iterable[Pair]) -> Series:
     2*J^2*cos(phi)
     """
     left, right = known_of(f), known_of(g)
-    factors = chain_rule.bracket_factors(left, right, checked_pairs(pairs), rules_in_force())
+    factors = chain_rule.bracket_factors(left, right, check_pairs(pairs), rules_in_force())
     return sum_of_products(factors, [left, right])
 
 
-def checked_pairs(pairs: Iterable[Pair]) -> list[tuple[str, str]]:
+def check_pairs(pairs: Iterable[Pair]) -> list[tuple[str, str]]:
     """Return pairs of distinct names."""
     listed = list(pairs) if isinstance(pairs, Iterable) else [pairs]
     if not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in listed):
         raise PspError(f"pairs must be like [('q1', 'p1'), ('q2', 'p2')], not {pairs!r}")
-    names = [checked_name(name) for pair in listed for name in pair]
+    names = [check_name(name) for pair in listed for name in pair]
     if repeated := [name for name in names if names.count(name) > 1]:
         raise PspError(f"{repeated[0]} stands more than once among the canonical pairs")
     return list(zip(names[::2], names[1::2]))

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from psp.algebra import chain_rule, expansion
 from psp.algebra.completeness.propagation import DEGREE_STEP, Known
 from psp.algebra.completeness.tails import Region, Tail, join_regions
-from psp.errors import PspError
+from psp.errors import SET_TRUNCATION, PspError, advise
 from psp.printing.canonical import brief
 from psp.rational.arithmetic import within_degrees
 from psp.rational.sums import add
@@ -115,9 +115,10 @@ def _split(terms: Fractions, names: list[str], rule: Truncation) -> tuple[Series
 def _invert(matrix: Matrix, names: list[str]) -> Matrix:
     """Return the inverse of the linear part, by Gauss and Jordan's elimination."""
     if any({*f.variables, *f.angles} & {*names} for row in matrix for f in row):
-        raise PspError(
+        raise advise(
             "the inverse is an infinite series, so a truncation is needed, by degree: in "
-            f"{', '.join(names)}, or in a factor of every term that is not linear"
+            f"{', '.join(names)}, or in a factor of every term that is not linear",
+            SET_TRUNCATION,
         )
     size = len(matrix)
     rows = [[*row, *(Series(int(i == j)) for j in range(size))] for i, row in enumerate(matrix)]

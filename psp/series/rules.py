@@ -11,8 +11,8 @@ from psp.algebra.slopes import extend_rules
 from psp.errors import PspError
 from psp.series.rules_in_force import ruled_by, rules_in_force
 from psp.series.series import Series, known_of
-from psp.storage.names import checked_name
-from psp.storage.validation import by_name, checked_mapping
+from psp.storage.names import check_name
+from psp.storage.validation import by_name, check_mapping
 
 _SQUARE = re.compile(r"\s*(\S+?)\s*(?:(?:\^|\*\*)\s*2|²)\s*")
 
@@ -32,7 +32,7 @@ def rules(
     ...     eta**3, eta.diff("L")
     (eta - e^2*eta, -L^-1*eta)
     """
-    squares = {root_of(key): known_of(f) for key, f in checked_mapping(relations).items()}
+    squares = {root_of(key): known_of(f) for key, f in check_mapping(relations).items()}
     declared = {
         name: {x: known_of(slope) for x, slope in by_name(slopes, {}).items()}
         for name, slopes in by_name(partials, {}).items()
@@ -67,4 +67,4 @@ def root_of(key: object) -> str:
     """Return the name on the left of a relation."""
     if not (found := _SQUARE.fullmatch(str(key) if isinstance(key, str | Series) else "")):
         raise PspError(f"a relation gives the square of a name, such as 'eta^2', not {key!r}")
-    return checked_name(found[1])
+    return check_name(found[1])

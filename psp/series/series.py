@@ -38,10 +38,10 @@ from psp.series.rules_in_force import rules_in_force
 from psp.series.truncation import Amount, active, truncation_from_arguments, weights_of
 from psp.storage.bounds import NONE, Truncation
 from psp.storage.fractions import Fractions
-from psp.storage.names import Symbolic, checked_name, name_list
+from psp.storage.names import Symbolic, check_name, name_list
 from psp.storage.plain import Store
 from psp.storage.terms import Term, terms_of
-from psp.storage.validation import by_name, checked_mapping, entry, real_number
+from psp.storage.validation import by_name, check_mapping, entry, real_number
 
 Name: TypeAlias = Union[str, "Series"]
 Names: TypeAlias = Name | Iterable[Name]
@@ -51,6 +51,7 @@ Operand: TypeAlias = Union[
     "Series", int, Fraction, float, complex, ComplexFraction, "np.number[Any]"
 ]
 
+_PLAIN_NUMBERS = frozenset({int, Fraction, float, complex})
 _LONGEST_REPR = 1000  # A series of more terms shows only a summary.
 
 
@@ -153,7 +154,8 @@ class Series(Symbolic):
     def __complex__(self) -> complex:
         if self.variables or self.angles:
             raise NotANumber(
-                f"{brief(self._known.terms)} is not a constant; evaluate() gives its value at a point"
+                f"{brief(self._known.terms)} is not a constant; "
+                "evaluate() gives its value at a point"
             )
         return complex(kinds.as_doubles(store_of(self).coefficients).sum())
 
@@ -249,7 +251,7 @@ class Series(Symbolic):
     # Arithmetic
 
     def _with(self, terms: Fractions) -> "Series":
-        """Return the result of an operation that leaves the degree of every term, and so the tail."""
+        """Return the result of an operation that keeps the degree of every term, and the tail."""
         return finish(terms, tail=self._known.tail, truncation=active(), operands=[self._known])
 
     def __pos__(self) -> "Series":
@@ -277,6 +279,8 @@ class Series(Symbolic):
     def __mul__(self, other: Operand) -> "Series":
         if not is_operand(other):
             return NotImplemented
+        if type(other) in _PLAIN_NUMBERS and other:  # A number leaves the tail as it is.
+            return self._with(self._known.terms.times_number(other))
         pair = self._known, _beside(self, other)
         return sum_of_products([pair], pair)
 
@@ -285,6 +289,8 @@ class Series(Symbolic):
     def __truediv__(self, other: Operand) -> "Series":
         if not is_operand(other):
             return NotImplemented
+        if type(other) in (int, Fraction) and other:
+            return self._with(self._known.terms.over_number(other))
         return _quotient(self._known, _beside(self, other))
 
     def __rtruediv__(self, other: Operand) -> "Series":
@@ -319,7 +325,7 @@ class Series(Symbolic):
         >>> psp.parse("t*cos(t)").diff("t")
         cos(t) - t*sin(t)
         """
-        f, name = self._known, checked_name(name)
+        f, name = self._known, check_name(name)
         for _ in range(1 if order == 1 else whole(order, "the order", 0)):
             f = chain_rule.diff(f, name, rules_in_force())
         return finish(f.terms, tail=f.tail, truncation=active(), operands=[self._known])
@@ -346,7 +352,7 @@ class Series(Symbolic):
         >>> psp.parse("1 + t*cos(t)").integrate("t")
         t + cos(t) + t*sin(t)
         """
-        f, name = self._known, checked_name(name)
+        f, name = self._known, check_name(name)
         chain_rule.require_constant(f, [name], rules_in_force(), "an integral")
         tail = propagation.of_integral(f, name)
         return finish(
@@ -431,10 +437,10 @@ class Series(Symbolic):
         """
         known: dict[str, Known] = {}
         functions: dict[str, dict[str, Known]] = {}
-        given: Any = values if value is None else {checked_name(values): value}
-        for key, value in {**checked_mapping(given), **more}.items():
+        given: Any = values if value is None else {check_name(values): value}
+        for key, value in {**check_mapping(given), **more}.items():
             if not (key.angles if isinstance(key, Series) else "(" in str(key)):
-                known[checked_name(key)] = _beside(self, value)
+                known[check_name(key)] = _beside(self, value)
                 continue
             ((coefficient, exponents, multipliers, function),) = terms_of(_term_of(key), "harmonic")
             if coefficient != 1 or exponents or list(multipliers.values()) != [1]:
@@ -475,7 +481,7 @@ class Series(Symbolic):
         """
         f, new = (
             self._known,
-            {old: checked_name(name) for old, name in by_name(names, more).items()},
+            {old: check_name(name) for old, name in by_name(names, more).items()},
         )
         values = {old: Known(Fractions.monomial({name: 1})) for old, name in new.items() if f.tail}
         tail = propagation.of_substitution(f, values, {}, NONE)
@@ -536,7 +542,7 @@ class Series(Symbolic):
         {cos(M): e*cos(g), sin(M): -e*sin(g)}
         """
         f, found = self._known, {}
-        for factor, part in collection.collect_by(f.terms, checked_name(name)):
+        for factor, part in collection.collect_by(f.terms, check_name(name)):
             # What multiplies a power is known to a lower degree, which is no loss.
             tail = propagation.of_factor(f.tail, factor)
             found[from_data(factor)] = finish(
@@ -787,7 +793,7 @@ class Series(Symbolic):
 
     def _repr_latex_(self) -> str:
         """Return the LaTeX that Jupyter shows."""
-        return f"$\\displaystyle {latex.shortened(self._known.terms)}$"
+        return f"$\\displaystyle {latex.shorten(self._known.terms)}$"
 
     def __reduce__(self) -> tuple[Any, ...]:
         state = tails.as_text(self._known.tail) or None
@@ -818,7 +824,7 @@ def finish(
         terms, tail = relations.apply(Known(terms, tail), squares, active())
     if tail:
         _warn_of_loss(tail, operands)
-    if truncation is not NONE:
+    if truncation is not NONE and not truncation.keeps(terms):
         tail = propagation.of_cut(terms, tail, truncation)
         if truncation.amplitude and terms.proper:
             terms = expand_divisors(terms, truncation)
@@ -849,7 +855,7 @@ def with_family(series: Series, family: str) -> Series:
 
 
 def _warn_of_loss(tail: Tail, operands: Sequence[Known]) -> None:
-    if (rule := active()).bounds and not is_loss_expected():
+    if not is_loss_expected() and (rule := active()).bounds:
         lost_order.warn_of_loss(tail, [f.tail for f in operands], rule)
 
 

@@ -13,7 +13,7 @@ from psp.errors import PspError, whole
 from psp.runtime.messages import warn
 from psp.storage.bounds import NONE, DegreeBound, Truncation
 from psp.storage.degrees import Weights
-from psp.storage.names import checked_name, name_list
+from psp.storage.names import check_name, name_list
 from psp.storage.nodes import Entry
 from psp.storage.validation import entry, rational
 
@@ -177,5 +177,5 @@ def weights_of(
         raise PspError(f"weights must map names to numbers, not {weights!r}")
     table: dict[str, Entry] = dict.fromkeys(name_list(() if variables is None else variables), 1)
     for name, weight in (weights or {}).items():
-        table[checked_name(name)] = entry(weight, f"the weight of {name}")
+        table[check_name(name)] = entry(weight, f"the weight of {name}")
     return tuple(sorted(table.items()))

@@ -10,7 +10,7 @@ from psp.kernels.arrays import largest
 from psp.storage.keys import Keys
 from psp.storage.layout import MOST_REACH, Layout, layout_for, merge_layouts
 from psp.storage.names import merge_names
-from psp.storage.nodes import MOST_DENOMINATOR, Entry, checked_denominators, in_one_unit
+from psp.storage.nodes import MOST_DENOMINATOR, Entry, check_denominators, in_one_unit
 from psp.storage.packing import pack_nodes
 
 
@@ -23,6 +23,8 @@ def align(
     total degree needs no room for them.
     """
     layouts = {keys.layout: None for side in sides for keys in side}
+    if len(layouts) == 1 == len(sides):
+        return sides[0][0].layout, max([keys.reach for keys in sides[0]]), sides
     layout = sides[0][0].layout if len(layouts) == 1 else merge_layouts(tuple(layouts))
     if layout.words == 1 and layout.unit <= MOST_DENOMINATOR:
         order, reach = _measure(sides, layout.unit, most_degree)
@@ -40,7 +42,7 @@ def align_tightly(
     """
     sides = tuple([_tighten(keys) for keys in side] for side in sides)
     every = list(chain(*sides))
-    unit = math.lcm(*checked_denominators([keys.layout.unit for keys in every]))
+    unit = math.lcm(*check_denominators([keys.layout.unit for keys in every]))
     order, reach = _measure(sides, unit, most_degree)
     if max(order, reach) > MOST_REACH:
         for keys in every:
@@ -61,9 +63,15 @@ def _measure(
     for side in sides:
         own_order = own_reach = 0
         for keys in side:
-            own_order = max(own_order, keys.order)
-            own_reach = max(own_reach, keys.reach * (unit // keys.layout.unit))
-        order, reach, widest = order + own_order, reach + own_reach, max(widest, own_reach)
+            if keys.order > own_order:
+                own_order = keys.order
+            if (own := keys.reach * (unit // keys.layout.unit)) > own_reach:
+                own_reach = own
+        order, reach, widest = (
+            order + own_order,
+            reach + own_reach,
+            own_reach if own_reach > widest else widest,
+        )
     if most_degree is not None:
         reach = max(min(reach, math.floor(most_degree * unit)), widest)
     return order, reach

@@ -70,6 +70,13 @@ class Truncation(NamedTuple):
         """Return for each bound how far below degree zero this power of a series reaches."""
         return [max(-power * bound.lowest(f), 0) for bound in self.bounds]
 
+    def keeps(self, f: Graded) -> bool:
+        """Return whether the degrees alone show that every term is kept."""
+        for limit, weights in self.bounds:
+            if f.degree_range(weights)[1] > limit:
+                return False
+        return self.harmonic is None and self.amplitude is None
+
     def apply(self, store: Store) -> Store:
         """Return the terms that are kept. This takes linear time."""
         for limit, weights in self.bounds:

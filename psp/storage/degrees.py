@@ -30,8 +30,8 @@ def weight_of(name: str, weights: Weights) -> Entry:
 class Scale:
     """How to read a weighted degree off the keys of a layout, as an integer over `denominator`.
 
-    A field holds the sum of the exponents from its own on, so it counts with the step in weight from
-    the variable before. Only the fields at such steps are read.
+    A field holds the sum of the exponents from its own on, so it counts with the step in weight
+    from the variable before. Only the fields at such steps are read.
     """
 
     def __init__(self, layout: Layout, weights: Weights) -> None:
@@ -55,6 +55,8 @@ class Scale:
         """Return the degree of each key."""
         if self.leads:
             return self._digits.read_one(keys, 0) - self._offset
+        if len(self._steps) == 1:
+            return self._digits.read_one(keys, 0) * self._steps - self._offset
         return self._steps.dot(self._digits.read(keys)) - self._offset
 
     def degree(self, first_word: int) -> int:

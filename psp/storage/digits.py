@@ -11,7 +11,7 @@ _FEW = 400  # For more keys, a pass for each digit is quicker than NumPy's produ
 
 
 class Digits:
-    """Some fields of `bits` bits. `places` gives the word and the shift of each, ascending by word."""
+    """Some fields of `bits` bits. `places` has the word and the shift of each, by word."""
 
     def __init__(self, places: Sequence[tuple[int, int]], bits: int, words: int) -> None:
         self.places, self.mask = places, (1 << bits) - 1
@@ -32,7 +32,7 @@ class Digits:
         return (keys[word] >> self.shifts[digit, ...] if shift else keys[word]) & self._mask
 
     def write(self, digits: Array) -> Integers:
-        """Return the keys that have only these digits. A negative one borrows from the one before."""
+        """Return the keys that have only these digits. A negative one borrows from its left."""
         if self._count == 1 and digits.shape[1] < _FEW:
             return self._units.dot(digits)[None]
         keys = np.zeros((self._count, digits.shape[1]), np.int64)

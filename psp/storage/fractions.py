@@ -18,7 +18,7 @@ from typing import Any
 
 from psp.coefficients import kinds
 from psp.coefficients.base import Kind, Number
-from psp.errors import PspError, clipped
+from psp.errors import PspError, clip
 from psp.runtime.cached import cached
 from psp.storage.degrees import Weights
 from psp.storage.making import constant, single_term
@@ -82,7 +82,7 @@ class Fractions:
         if self.proper:
             raise PspError(
                 "this needs a series without denominators, but there is the divisor "
-                f"{clipped(self.divisors[0])}; give its names values with subs, or expand it under "
+                f"{clip(self.divisors[0])}; give its names values with subs, or expand it under "
                 "a truncation"
             )
         return self.whole
@@ -112,7 +112,7 @@ class Fractions:
         return self.map(lambda f: f.times_monomial(term))
 
     def times_number(self, number: Number) -> "Fractions":
-        return self.times_monomial(term) if len(term := constant(number)) else ZERO
+        return self.map(lambda store: store.times_number(number))
 
     def over_number(self, divisor: Number) -> "Fractions":
         return self.map(lambda f: f.over_number(divisor))
@@ -188,7 +188,7 @@ class Fractions:
         """Return the degrees that occur, ascending."""
         if uneven := self.uneven(weights):
             raise PspError(
-                f"the terms over {clipped(uneven[0])} have no single degree; count other names, "
+                f"the terms over {clip(uneven[0])} have no single degree; count other names, "
                 "or expand that divisor under a truncation"
             )
         found: set[Entry] = set()

@@ -1,5 +1,6 @@
 """The keys of a series: which terms it has, and all that follows from that without coefficients."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ from psp.storage.layout import NO_NAMES, Layout
 from psp.storage.moves import move_between
 from psp.storage.nodes import LIMIT, Entry, Nodes, ratio
 
+_FEW = 24  # So few keys are sooner read one by one than by NumPy.
 _MOST_REMEMBERED = 2**17  # Arrays that are derived from more keys are not kept.
 _MOST_SUMMAND = 2**50  # This keeps every weighted degree, and sums of a few, inside a word.
 
@@ -41,6 +43,10 @@ class Keys:
     def __init__(self, layout: Layout, words: Integers, reach: int, is_natural: bool) -> None:
         self.layout, self.words, self.reach, self.is_natural = layout, words, reach, is_natural
         self.size: int = words.shape[1]
+        # The greatest order Σ|kᵢ| of a harmonic leads the last key.
+        self.order: int = (
+            words.item(0, -1) >> layout.sizes.places[0][1] if layout.angles and self.size else 0
+        )
         self._degrees: dict[Weights, tuple[Integers, int]] = {}
         self._ranges: dict[Weights, tuple[Entry, Entry]] = {}
 
@@ -79,21 +85,15 @@ class Keys:
     # The names
 
     @cached
-    def order(self) -> int:
-        """The greatest order Σ|kᵢ| of a harmonic. It leads the last key."""
-        if not (self.layout.angles and self.size):
-            return 0
-        return self.words.item(0, -1) >> self.layout.sizes.places[0][1]
-
-    @cached
     def variables(self) -> tuple[str, ...]:
         """The names that have an exponent in some term."""
         layout = self.layout
         if layout.words > 1:
             return self.exponents.names
+        if not layout.variables:
+            return ()
         # A variable is absent where its field equals the next, and the last where its own is zero.
-        word = self.words[0] ^ layout.origin[0] if layout.variables else self.words[0, :0]
-        differences = int(np.bitwise_or.reduce(word ^ word << layout.degree_bits))
+        differences = _differences(self.words[0], layout.degree_bits, layout.zero)
         return _names_with_digit(layout.variables, layout.degrees, differences)
 
     @cached
@@ -105,8 +105,7 @@ class Keys:
         if layout.words > 1:
             return self.harmonics.names
         last = layout.sizes.places[-1][1]
-        word = self.words[0] >> last
-        differences = int(np.bitwise_or.reduce(word ^ word << layout.order_bits + 1))
+        differences = _differences(self.words[0] >> last, layout.order_bits + 1, 0)
         return _names_with_digit(layout.angles, layout.sizes, differences << last)
 
     @cached
@@ -118,6 +117,18 @@ class Keys:
         lowest = nodes.vectors.min(axis=1, initial=0).tolist()
         self.is_natural = min(lowest, default=0) >= 0
         return tuple(x for x, k in zip(nodes.names, lowest) if k < 0 or nodes.denominator(x) > 1)
+
+    def nodes_at(self, position: int) -> tuple[Mapping[str, Entry], Mapping[str, int]]:
+        """Return the exponents and the harmonic of one term."""
+        return (
+            self._first
+            if position == 0
+            else self.layout.unpack_term(self.words[:, position].tolist())
+        )
+
+    @cached
+    def _first(self) -> tuple[Mapping[str, Entry], Mapping[str, int]]:
+        return self.layout.unpack_term(self.words[:, 0].tolist())
 
     # A number for each term
 
@@ -164,7 +175,7 @@ class Keys:
         return found
 
     def sort_by_degree(self, weights: Weights) -> tuple[Integers | None, Integers]:
-        """Return the terms by ascending degree, or None if they are in that order; and the degrees."""
+        """Return the terms by ascending degree, or None if they are so already; and the degrees."""
         degrees = self.degrees(weights)[0]
         if not self.order and weigh(self.layout, weights).leads:
             return None, degrees
@@ -186,7 +197,7 @@ class Keys:
             scale = weigh(self.layout, weights)
             if not self.size or not scale.heaviest:
                 low = high = 0
-            elif scale.leads and not self.order:
+            elif scale.leads and (self.size == 1 or not self.order):
                 low, high = (
                     scale.degree(self.words.item(0, 0)),
                     scale.degree(self.words.item(0, -1)),
@@ -263,7 +274,7 @@ class Keys:
 
     @cached
     def arguments(self) -> Integers:
-        """A code for the harmonic of each term, which adds as k does and has the sign of its first entry."""
+        """A code for each term's harmonic, which adds as k does and has its first entry's sign."""
         return self.layout.sizes.write(self.layout.unpack_harmonics(self.words))
 
     @cached
@@ -275,6 +286,16 @@ class Keys:
         sizes = self.layout.sizes.read(words)
         sizes[:-1] -= sizes[1:]
         return words ^ self.layout.signs.write(sizes.astype(bool))
+
+
+def _differences(words: Integers, width: int, last: int) -> int:
+    """Return the bits in which some field differs from the next, or the last from a value."""
+    if len(words) > _FEW:
+        return int(np.bitwise_or.reduce(words ^ (words << width | last)))
+    found = 0
+    for word in words.tolist():
+        found |= word ^ (word << width | last)
+    return found
 
 
 @for_layouts

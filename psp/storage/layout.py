@@ -2,10 +2,11 @@
 
     key = [ S₁ ][ S₂ s₁ ] ··· [ Sₘ sₘ₋₁ sₘ ]   [ D₁ ] ··· [ Dₙ ]
 
-Sᵢ = |kᵢ| + ··· + |kₘ|, and sᵢ is 1 if kᵢ is negative. Dᵢ = eᵢ + ··· + eₙ, counted in parts of 1/unit
-and raised by `zero` to be positive. Keys then sort as the trigonometric index does, and within a
-harmonic as the polynomial index does: in the order of the tree's leaves. Monomials multiply by
-adding their fields. A key takes as many words of 63 bits as it needs, and no field is split.
+Sᵢ = |kᵢ| + ··· + |kₘ|, and sᵢ is 1 if kᵢ is negative. Dᵢ = eᵢ + ··· + eₙ, counted in parts of
+1/unit and raised by `zero` to be positive. Keys then sort as the trigonometric index does, and
+within a harmonic as the polynomial index does: in the order of the tree's leaves. Monomials
+multiply by adding their fields. A key takes as many words of 63 bits as it needs, and no field is
+split.
 """
 
 import math
@@ -149,7 +150,7 @@ def _widths(angles: int, variables: int, order_bits: int, degree_bits: int) -> l
 
 
 def _place(widths: list[int]) -> tuple[list[tuple[int, int]], int]:
-    """Return the word and the shift of each field, and the number of words. The last field is lowest."""
+    """Return the word and shift of each field, the last one lowest, and the number of words."""
     places, later_words, shift = [], 0, 0
     for width in reversed(widths):
         if shift + width > _WORD_BITS:
@@ -185,9 +186,8 @@ def _spread_bits(angles: int, variables: int, order_bits: int, degree_bits: int)
     words = _place(_widths(angles, variables, *bits))[1]
     growing = [side for side, count in enumerate((angles, variables)) if count]
     while growing:
-        side = min(
-            growing, key=lambda side: bits[side] - side
-        )  # A degree needs a bit for its sign.
+        # A degree needs a bit for its sign.
+        side = min(growing, key=lambda side: bits[side] - side)
         bits[side] += 1
         if (
             bits[side] - side > _MOST_SPARE_BITS
@@ -200,7 +200,7 @@ def _spread_bits(angles: int, variables: int, order_bits: int, degree_bits: int)
 
 @for_layouts
 def merge_layouts(layouts: tuple[Layout, ...]) -> Layout:
-    """Return a layout with the names and the units of all these, which is one of them if possible."""
+    """Return a layout with the names and units of all these, if possible one of them."""
     angles, variables = (
         merge_names(x.angles for x in layouts),
         merge_names(x.variables for x in layouts),

@@ -2,16 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 
-import numpy as np
-
 from psp.coefficients import kinds
 from psp.coefficients.base import Coefficients, Number
+from psp.coefficients.exact import Exact
 from psp.kernels.arrays import Mask
 from psp.storage.keys import Keys
 from psp.storage.layout import NO_NAMES
 from psp.storage.names import first_name
 from psp.storage.nodes import Entry, Nodes, harmonics_of, leading_signs
-from psp.storage.packing import pack_terms
+from psp.storage.packing import pack_term
 from psp.storage.plain import EMPTY, Store, assemble
 
 _KEY_OF_ONE = Keys(NO_NAMES, NO_NAMES.origin, 0, True)
@@ -24,7 +23,8 @@ def constant(number: Number) -> Store:
 
 def _store_of_one(keys: Keys, number: Number) -> Store:
     coefficients = kinds.kind_of_number(number).of_one(number)
-    return Store(keys, coefficients) if np.count_nonzero(coefficients.nonzero()) else EMPTY
+    is_zero = not number if type(coefficients) is Exact else not coefficients.nonzero()[0]
+    return EMPTY if is_zero else Store(keys, coefficients)
 
 
 def single_term(
@@ -35,7 +35,9 @@ def single_term(
 ) -> Store:
     """Return the store of a number times a monomial, times the cosine or sine of an argument."""
     harmonic, sign = harmonic_of(multipliers or {}, is_sine)
-    keys = pack_terms([({name: entry for name, entry in exponents.items() if entry}, harmonic)])
+    keys = pack_term(
+        tuple([item for item in exponents.items() if item[1]]), tuple(harmonic.items())
+    )
     store = _store_of_one(keys, number)
     return store if sign > 0 else store.negate() if sign else EMPTY
 

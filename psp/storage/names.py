@@ -30,7 +30,7 @@ class Symbolic:
 _has_form_of_name = lru_cache(maxsize=4096)(_NAME.fullmatch)
 
 
-def checked_name(name: object) -> str:
+def check_name(name: object) -> str:
     """A name that the text syntax can read back, given as a string or as a symbol."""
     if isinstance(name, Symbolic):
         name = name._name() or name
@@ -54,7 +54,7 @@ def name_list(*groups: object) -> tuple[str, ...]:
         if isinstance(group, str):
             group = group.replace(",", " ").split()
         names += group if isinstance(group, Iterable) else [group]
-    return tuple(map(checked_name, names))
+    return tuple(map(check_name, names))
 
 
 def in_natural_order(names: Iterable[str]) -> tuple[str, ...]:

@@ -80,7 +80,7 @@ class Nodes(NamedTuple):
         if denominators:
             factors = [d // self.denominator(name) for name, d in zip(names, denominators)]
             vectors = vectors * np.array(factors)[:, None]
-            vectors = vectors.astype(integer_type(_checked_size(names, vectors)))
+            vectors = vectors.astype(integer_type(_check_size(names, vectors)))
         return Nodes(names, vectors, denominators)
 
     def distinct(self) -> tuple["Nodes", Integers]:
@@ -92,7 +92,7 @@ class Nodes(NamedTuple):
 
     def drop_unused(self) -> "Nodes":
         """Return the nodes without the names that none of them uses."""
-        is_used: Any = self.vectors.any(axis=1).tolist()
+        is_used: Any = np.logical_or.reduce(self.vectors, axis=1).tolist()
         if all(is_used):
             return self
         names, units = (
@@ -109,8 +109,8 @@ class Nodes(NamedTuple):
         if denominators and (common := nodes._common_factors()).max() > 1:
             vectors = vectors // common[:, None]
             denominators = tuple((denominators // common).tolist())
-        vectors = vectors.astype(integer_type(_checked_size(names, vectors)), copy=False)
-        return Nodes(names, vectors, checked_denominators(denominators))
+        vectors = vectors.astype(integer_type(_check_size(names, vectors)), copy=False)
+        return Nodes(names, vectors, check_denominators(denominators))
 
     def _common_factors(self) -> Integers:
         """Of each name's entries and denominator."""
@@ -125,14 +125,14 @@ def beyond_limit(name: str) -> PspError:
     return PspError(f"an exponent or multiplier of {name} passes the limit of ±{LIMIT:,}")
 
 
-def checked_entries(entries: Mapping[str, Entry]) -> None:
+def check_entries(entries: Mapping[str, Entry]) -> None:
     """Refuse an exponent or a multiplier that passes the limit."""
     for name, entry in entries.items():
         if abs(entry.numerator) > LIMIT:
             raise beyond_limit(name)
 
 
-def _checked_size(names: tuple[str, ...], vectors: Integers) -> int:
+def _check_size(names: tuple[str, ...], vectors: Integers) -> int:
     """Return the largest size of an entry, which must be within the limit."""
     if (top := largest(vectors)) > LIMIT:
         raise beyond_limit(names[[largest(row) for row in vectors].index(top)])
@@ -144,7 +144,7 @@ def ratio(numerator: int, denominator: int) -> Entry:
     return Fraction(numerator, denominator) if numerator % denominator else numerator // denominator
 
 
-def checked_denominators(denominators: Sequence[int]) -> tuple[int, ...]:
+def check_denominators(denominators: Sequence[int]) -> tuple[int, ...]:
     if (common := math.lcm(*denominators)) > MOST_DENOMINATOR:
         raise PspError(f"the common denominator of the exponents passes {MOST_DENOMINATOR:,}")
     return tuple(denominators) if common > 1 else ()
@@ -168,10 +168,10 @@ def nodes_of(mappings: Sequence[Mapping[str, Entry]]) -> Nodes:
         raise beyond_limit(names[rows[sizes.index(top)]])
     vectors = np.zeros((len(names), len(mappings)), integer_type(int(top)))
     vectors[rows, np.repeat(np.arange(len(mappings)), list(map(len, mappings)))] = values
-    return Nodes(names, vectors, checked_denominators(denominators))
+    return Nodes(names, vectors, check_denominators(denominators))
 
 
-def aligned(tables: Sequence[Nodes]) -> list[Nodes]:
+def align_nodes(tables: Sequence[Nodes]) -> list[Nodes]:
     """The tables over all their names together. Series in different names meet here."""
     first = tables[0]
     if all(t.names == first.names and t.denominators == first.denominators for t in tables):
@@ -180,17 +180,17 @@ def aligned(tables: Sequence[Nodes]) -> list[Nodes]:
     denominators: Sequence[int] = ()
     if any(table.denominators for table in tables):
         denominators = [math.lcm(*(table.denominator(name) for table in tables)) for name in names]
-    return [table.over(names, checked_denominators(denominators)) for table in tables]
+    return [table.over(names, check_denominators(denominators)) for table in tables]
 
 
-def concatenated(tables: Sequence[Nodes]) -> Nodes:
-    tables = aligned(tables)
+def concatenate(tables: Sequence[Nodes]) -> Nodes:
+    tables = align_nodes(tables)
     return tables[0].holding(np.concatenate([table.vectors for table in tables], axis=1))
 
 
 def sums_of(left: Nodes, right: Nodes) -> Nodes:
     """The sums of two tables' nodes, one by one or with a single node."""
-    left, right = aligned([left, right])
+    left, right = align_nodes([left, right])
     return left.holding(np.add(left.vectors, right.vectors, dtype=wider_type(left, right)))
 
 

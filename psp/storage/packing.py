@@ -8,10 +8,11 @@ import numpy as np
 
 from psp.kernels.arrays import Integers, column_sums, extremes, largest
 from psp.kernels.gathering import by_stretches, gather
+from psp.storage.caches import for_layouts
 from psp.storage.keys import Keys
 from psp.storage.layout import layout_for
 from psp.storage.names import in_natural_order
-from psp.storage.nodes import Entry, Nodes, checked_denominators, checked_entries, in_one_unit
+from psp.storage.nodes import Entry, Nodes, check_denominators, check_entries, in_one_unit
 
 
 def pack_nodes(
@@ -38,11 +39,11 @@ def pack_nodes(
 def pack_terms(terms: Sequence[tuple[Mapping[str, Entry], Mapping[str, int]]]) -> Keys:
     """Return the keys of a few terms, in their turn. Their entries must be within the limit."""
     units = [entry.denominator for exponents, _ in terms for entry in exponents.values()]
-    unit, order, reach, is_natural = math.lcm(*checked_denominators(units)), 0, 0, True
+    unit, order, reach, is_natural = math.lcm(*check_denominators(units)), 0, 0, True
     scaled = []
     for exponents, harmonic in terms:
-        checked_entries(exponents)
-        checked_entries(harmonic)
+        check_entries(exponents)
+        check_entries(harmonic)
         scaled.append(entries := {name: int(entry * unit) for name, entry in exponents.items()})
         own = sum(map(abs, entries.values()))
         is_natural &= own == sum(entries.values())
@@ -51,3 +52,11 @@ def pack_terms(terms: Sequence[tuple[Mapping[str, Entry], Mapping[str, int]]]) -
     layout = layout_for(angles, variables, order, reach, unit)
     keys = [layout.pack_term(entries, harmonic) for entries, (_, harmonic) in zip(scaled, terms)]
     return Keys(layout, np.array(list(zip(*keys)), np.int64), reach, is_natural)
+
+
+@for_layouts
+def pack_term(
+    exponents: tuple[tuple[str, Entry], ...], harmonic: tuple[tuple[str, int], ...]
+) -> Keys:
+    """Return the key of one term. Equal terms share it, and with it all that follows from it."""
+    return pack_terms([(dict(exponents), dict(harmonic))])

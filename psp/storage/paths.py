@@ -13,8 +13,8 @@ from psp.storage.nodes import Entry, in_one_unit
 class Paths:
     """The paths of the terms that have some keys. They ascend as the keys do.
 
-    The polynomial index is for natural exponents. So exponents are counted in the layout's unit, and
-    those of a variable that has negative ones from its lowest.
+    The polynomial index is for natural exponents. So exponents are counted in the layout's unit,
+    and those of a variable that has negative ones from its lowest.
     """
 
     def __init__(self, keys: Keys) -> None:

@@ -1,6 +1,7 @@
 """The store: the one form of a series without denominators."""
 
 from collections.abc import Iterator, Mapping
+from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -9,17 +10,18 @@ import numpy as np
 from psp.coefficients import kinds
 from psp.coefficients.base import Coefficients, Kind, Number
 from psp.coefficients.exact import Exact
-from psp.kernels.arrays import Integers, Mask, edges_of, run_starts
+from psp.kernels.arrays import Integers, Mask, edges_of, extremes, run_starts
 from psp.kernels.codes import stable_order
 from psp.kernels.gathering import gather
 from psp.runtime import budget
 from psp.runtime.cached import cached
+from psp.storage import shortcuts
 from psp.storage.alignment import align
 from psp.storage.degrees import Weights, in_units
 from psp.storage.keys import Keys
 from psp.storage.layout import NO_NAMES
 from psp.storage.nodes import Entry, Nodes
-from psp.storage.packing import pack_nodes, pack_terms
+from psp.storage.packing import pack_nodes, pack_term
 from psp.storage.paths import Paths
 from psp.storage.tree import PackedTree
 
@@ -73,8 +75,7 @@ class Store:
 
     def term(self, position: int) -> StoredTerm:
         """Return one term."""
-        nodes = self.keys.layout.unpack_term(self.keys.words[:, position].tolist())
-        return StoredTerm(self.coefficients[position], *nodes)
+        return StoredTerm(self.coefficients[position], *self.keys.nodes_at(position))
 
     # Following the tree's pointers
 
@@ -149,7 +150,15 @@ class Store:
 
     def without(self, name: str) -> "Store":
         """Return the sum of the terms, with a variable set to 1."""
-        return self.with_monomials(self.keys.exponents.without(name), self.coefficients)
+        keys = self.keys
+        if name not in keys.layout.variable_rows or not keys.size:
+            return self
+        exponents = keys.exponents_of(name)
+        rest = keys.holding(
+            keys.words - exponents * (keys.layout.step_of(name) // keys.layout.unit)
+        )
+        low, high = extremes(exponents)
+        return Store(rest, self.coefficients) if low == high else combine(rest, self.coefficients)
 
     def with_harmonics(self, harmonics: Nodes, coefficients: Coefficients) -> "Store":
         """Return the sum of the terms, after each node of T and each coefficient is replaced."""
@@ -175,16 +184,34 @@ class Store:
         keys, factor = self.keys, term.keys
         if not keys.size:
             return self
-        if factor.reach:
+        if factor.reach and keys.layout is NO_NAMES:
+            keys = factor
+        elif factor.reach:
             layout, reach, ((keys,), (factor,)) = align([keys], [factor])
             words = keys.words + (factor.words - layout.origin)
             keys = Keys(layout, words, reach, keys.is_natural and factor.is_natural)
-        return drop_zeros(keys, kinds.multiply(self.coefficients, term.coefficients))
+        mine, other = self.coefficients, term.coefficients
+        if type(mine) is Exact and type(other) is Exact:
+            return Store(keys, mine.times_fraction(other.integers().item(), other.denominator))
+        return drop_zeros(keys, kinds.multiply(mine, other))
+
+    def times_number(self, number: Number) -> "Store":
+        """Return the product with a number."""
+        if type(mine := self.coefficients) is Exact and type(number) in (int, Fraction):
+            return (
+                Store(self.keys, mine.times_fraction(number.numerator, number.denominator))
+                if number
+                else EMPTY
+            )
+        factor = kinds.kind_of_number(number).of_one(number)
+        return drop_zeros(self.keys, kinds.multiply(mine, factor))
 
     def over_number(self, divisor: Number) -> "Store":
         """Return the quotient by a number that is not zero."""
         if not self.keys.size:
             return self
+        if self.kind is Exact and type(divisor) in (int, Fraction):
+            return self.times_number(Fraction(divisor.denominator, divisor.numerator))
         divisors = kinds.kind_of_number(divisor).of_one(divisor)
         return drop_zeros(self.keys, kinds.divide(self.coefficients, divisors))
 
@@ -193,6 +220,8 @@ class Store:
         keys, coefficients = self.keys, self.coefficients
         if name not in keys.layout.variable_rows:
             return EMPTY
+        if found := shortcuts.differentiate(keys, coefficients, name):
+            return Store(keys.holding(found[0]), found[1]) if found[0].size else EMPTY
         exponents, unit = keys.exponents_of(name), keys.layout.unit
         if not len(terms := exponents.nonzero()[0]):
             return EMPTY
@@ -203,11 +232,11 @@ class Store:
                 gather(exponents, terms),
                 coefficients.take(terms),
             )
-        coefficients = coefficients.scale(exponents).shrink(unit)
+        coefficients = coefficients.scale(exponents)
         if unit > 1 or not keys.is_natural:  # The reach may grow, and call for another layout.
-            inverse = pack_terms([({name: -1}, {})])
-            return Store(keys.holding(words), coefficients).times_monomial(
-                Store(inverse, Exact.of_one(1))
+            inverse = Store(pack_term(((name, -1),), ()), Exact.of_one(1))
+            return drop_zeros(keys.holding(words), coefficients.shrink(unit)).times_monomial(
+                inverse
             )
         return Store(keys.holding(words - keys.layout.step_of(name)), coefficients.normalise())
 

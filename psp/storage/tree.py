@@ -13,6 +13,7 @@ import numpy as np
 from psp.kernels.arrays import Array, Integers, integer_type, run_starts
 
 UNUSED = -1
+_FEW_LEAVES = 100  # So few are sooner linked by Python than by NumPy.
 
 
 class _Indexable(Protocol):
@@ -115,7 +116,9 @@ class PackedTree(Tree[Leaves]):
 
     def __init__(self, coefficients: Leaves, paths: Array, depth: int) -> None:
         self.coefficients, self.depth = coefficients, depth
-        self.pointers = _link(paths, depth).data  # A memoryview gives Python's integers, quickly.
+        is_long = len(paths) > _FEW_LEAVES
+        # A memoryview gives Python's integers, quickly.
+        self.pointers = _link(paths, depth).data if is_long else _link_few(paths.tolist(), depth)
 
     def leaves_under(self, prefix: int, bits_left: int) -> range:
         """Return the leaves whose paths are a prefix followed by so many more bits."""
@@ -131,8 +134,6 @@ class PackedTree(Tree[Leaves]):
 
 def _link(paths: Array, depth: int) -> Integers:
     """Return the pointer array for ascending paths. It is made level by level, in linear time."""
-    if not len(paths):
-        return np.full(2, UNUSED)
     levels = []  # from the leaves up: which of the level's pointers are used
     for _ in range(depth):
         bits, paths = (paths & 1).astype(bool), paths >> 1
@@ -147,4 +148,19 @@ def _link(paths: Array, depth: int) -> Integers:
     pointers = np.full(len(used), UNUSED, integer_type(len(used)))
     cells, leaves = np.arange(2, len(used), 2), np.arange(np.count_nonzero(levels[0]))
     pointers[used] = np.concatenate([cells, leaves])
+    return pointers
+
+
+def _link_few(paths: list[int], depth: int) -> list[int]:
+    """Return the same pointers as `_link` does."""
+    pointers, cells = [UNUSED, UNUSED], [0] * len(paths)
+    for shift in range(depth - 1, 0, -1):
+        places, cells = [cell + (path >> shift & 1) for cell, path in zip(cells, paths)], []
+        for place in places:
+            if pointers[place] == UNUSED:
+                pointers[place] = len(pointers)
+                pointers += UNUSED, UNUSED
+            cells.append(pointers[place])
+    for leaf, (cell, path) in enumerate(zip(cells, paths)):
+        pointers[cell + (path & 1)] = leaf
     return pointers

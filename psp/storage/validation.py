@@ -13,7 +13,7 @@ from psp.coefficients import kinds
 from psp.coefficients.base import Kind
 from psp.errors import PspError
 from psp.kernels.arrays import Array, Doubles
-from psp.storage.names import checked_name
+from psp.storage.names import check_name
 from psp.storage.nodes import MOST_DENOMINATOR, Entry, ratio
 
 
@@ -64,11 +64,11 @@ def real_number(value: Any, what: str) -> float:
 
 def by_name(mapping: Mapping[Any, Any] | None, keywords: Mapping[str, Any]) -> dict[str, Any]:
     """Return the values that are given as one mapping, as keywords, or both."""
-    named = {checked_name(name): value for name, value in checked_mapping(mapping).items()}
+    named = {check_name(name): value for name, value in check_mapping(mapping).items()}
     return {**named, **keywords}
 
 
-def checked_mapping(mapping: Mapping[Any, Any] | None) -> Mapping[Any, Any]:
+def check_mapping(mapping: Mapping[Any, Any] | None) -> Mapping[Any, Any]:
     if mapping is not None and not isinstance(mapping, Mapping):
         raise PspError(f"give the values by name, as keywords or a mapping, not as {mapping!r}")
     return mapping or {}

@@ -27,7 +27,7 @@ from psp.errors import PspError
 from psp.kernels.arrays import Integers, Mask, integer_type, largest
 from psp.runtime import budget, progress
 from psp.storage.names import in_natural_order, is_name
-from psp.storage.nodes import LIMIT, Nodes, checked_denominators, harmonics_of
+from psp.storage.nodes import LIMIT, Nodes, check_denominators, harmonics_of
 from psp.storage.plain import Store, assemble
 from psp.storage.sums import add_stores
 
@@ -211,7 +211,7 @@ def _nodes(
     row_of[[words.names[name] for name in ordered]] = np.arange(len(ordered))
     rows, denominators = row_of[names], np.ones(len(ordered), int)
     for row, unit in set(zip(rows[units > 1].tolist(), units[units > 1].tolist())):
-        (denominators[row],) = checked_denominators([math.lcm(denominators[row], unit)])
+        (denominators[row],) = check_denominators([math.lcm(denominators[row], unit)])
     values = values * (denominators[rows] // units)
     if (top := largest(values)) > LIMIT or len(ordered) * count > _MOST_ENTRIES:
         raise _NotCanonical
@@ -219,7 +219,7 @@ def _nodes(
     vectors[rows, nodes] = values
     if np.count_nonzero(vectors) != len(values):  # A name stands twice, or to the power 0.
         raise _NotCanonical
-    return Nodes(ordered, vectors, checked_denominators(denominators.tolist()))
+    return Nodes(ordered, vectors, check_denominators(denominators.tolist()))
 
 
 def _coefficients(written: list[str], is_written: Mask) -> Coefficients:

@@ -21,7 +21,7 @@ from psp.algebra.completeness.tails import Tail
 from psp.algebra.trigonometry import without_pi
 from psp.coefficients import kinds
 from psp.coefficients.base import Number
-from psp.errors import PspError
+from psp.errors import PspError, keep_advice
 from psp.rational.arithmetic import truncate
 from psp.rational.conversion import in_family
 from psp.runtime import progress
@@ -38,10 +38,11 @@ from psp.series.series import (
 from psp.series.truncation import replaced_by
 from psp.storage.bounds import NONE, Truncation
 from psp.storage.fractions import Fractions
-from psp.storage.names import NOT_NUMBERS, PI, PI_NAMES, checked_name
+from psp.storage.names import NOT_NUMBERS, PI, PI_NAMES, check_name
 from psp.storage.terms import Term, store_of_terms
 from psp.text import slips, term_lists
-from psp.text.functions import Function, function_named
+from psp.text.builtins.declaration import CallSite, Function, Type
+from psp.text.builtins.table import find_function
 from psp.text.numerals import (
     read_ball,
     read_decimal,
@@ -123,17 +124,17 @@ class Evaluator:
                 raise PspError(f"operations are nested more than {MOST_NESTING} deep")
             return getattr(self, f"_{node.data}")(node.children, rule)
         except _FAILURES as failure:
-            raise self._located(failure, node) from None
+            raise self._locate(failure, node) from None
         finally:
             self._nesting -= 1
 
-    def raised(self, value: Value) -> Series:
+    def raise_family(self, value: Value) -> Series:
         """Return a series with coefficients at least of the scope's family."""
         (f, tail), family = _known(value), self._scope.family
         is_raised = family == "exact" or f.kind.encloses
         return from_data(f if is_raised else in_family(f, family), tail)
 
-    def _located(self, failure: Exception, node: Node) -> TextError:
+    def _locate(self, failure: Exception, node: Node) -> TextError:
         if isinstance(failure, TextError):
             return failure
         cause = (
@@ -193,7 +194,7 @@ class Evaluator:
     def _product(self, children: list[Any], rule: Truncation) -> Value:
         operators, nodes = with_operators(children, self._span, self._bound)
         inner, expansions = Truncation(rule.bounds), self._expansions
-        factors = _folded([self._factor(*pair, inner) for pair in zip(operators, nodes)])
+        factors = _fold([self._factor(*pair, inner) for pair in zip(operators, nodes)])
         if len(factors) == 1:
             return factors[0][1]
         operators, nodes = operators[-len(factors) :], nodes[-len(factors) :]
@@ -206,14 +207,14 @@ class Evaluator:
                 finer._factor(operator, node, inner) if isinstance(factor[1], Series) else factor
                 for operator, node, factor in zip(operators, nodes, factors)
             ]
-        result = self.raised(factors[0][1])
+        result = self.raise_family(factors[0][1])
         for number, (divides, value) in enumerate(factors[1:], start=1):
             try:
                 later = factors[number + 1 :]
                 with replaced_by(_before(later, rule) if later else rule):
                     result = result / _series(value) if divides else result * _series(value)
             except PspError as error:
-                raise self._located(error, operators[number]) from None
+                raise self._locate(error, operators[number]) from None
         return result
 
     def _factor(self, operator: Any, node: Node, rule: Truncation) -> Factor:
@@ -232,13 +233,13 @@ class Evaluator:
                 return True, divisor
             if _terms(divisor).is_monomial:
                 return True, divisor
-            divisor = _with_number_pi(self.raised(divisor))
+            divisor = _with_number_pi(self.raise_family(divisor))
             if not self._amplitude:  # The dividend will tell how far the inverse is needed.
                 return True, divisor
             with replaced_by(self._for_expansion(rule)):
                 return False, divisor**-1
         except PspError as error:
-            raise self._located(error, operator) from None
+            raise self._locate(error, operator) from None
 
     def _power(self, children: list[Any], rule: Truncation) -> Value:
         base_node, operator, *rest = children
@@ -252,14 +253,14 @@ class Evaluator:
                 simple = None if isinstance(base, Series) else term_lists.power(base, exponent)
                 if simple is not None:
                     return simple
-            series = self.raised(base)
+            series = self.raise_family(base)
             if not (isinstance(exponent, int) and exponent >= 0):
                 series = series if fractions_of(series).is_monomial else _with_number_pi(series)
                 rule = self._for_expansion(rule)
             with replaced_by(rule):
                 return series**exponent
         except PspError as error:
-            raise self._located(error, operator) from None
+            raise self._locate(error, operator) from None
 
     def _base(self, node: Node, exponent: Number, rule: Truncation) -> Value:
         """A base, as far past its leading term as its power is needed past its own."""
@@ -296,48 +297,35 @@ class Evaluator:
     def _call(self, children: list[Any], rule: Truncation) -> Value:
         token, *nodes = children
         if token.value in self._scope.definitions:
-            return self._defined(token, self._scope.definitions[token.value], nodes, rule)
-        name = token.lower()
-        if name == "sqrt" and len(nodes) == 1:
-            return self._power([nodes[0], token, literal(Fraction(1, 2))], rule)
-        if name == "pow" and len(nodes) == 2:
-            return self._power([nodes[0], token, nodes[1]], rule)
-        function = function_named(token, self._scope.definitions)
+            return self._call_defined(token, self._scope.definitions[token.value], nodes, rule)
+        function = find_function(token, self._scope.definitions)
         if function.takes_settings:
             nodes = [part for node in nodes for part in _setting_parts(node)]
         if function.prints:
-            raise PspError(f"{name} gives no series, so it must be a statement of its own")
-        if (letters := function.letters(len(nodes))) is None:
-            raise PspError(function.advice)
-        if name == "sum":
-            return self._summed(nodes, rule, function)
+            raise PspError(f"{function.name} gives no series, so it must be a statement of its own")
+        types = function.types_for(len(nodes))
+        if function.as_power:
+            base, exponent = function.as_power(*nodes)
+            return self._power([base, token, exponent], rule)
+        if types[0] is Type.SUMMAND:
+            return function.call(*self._summands(nodes, rule, function))
         # A derivative lowers the degree, and a name in an argument must outlive the truncation.
-        lost = function.derivatives or "a" in letters
+        lost = function.derivatives or Type.ARGUMENT in types
         inner = rule.loosen(lost * bound.heaviest() for bound in rule.bounds)
-        if name in ("cos", "sin"):
+        if function.is_harmonic:
             angle = self._operand(nodes[0], inner, in_argument=True)
             if not isinstance(angle, Series) and (multipliers := term_lists.as_argument(angle)):
-                return [Term(1, {}, multipliers, name)]
-            arguments: list[object] = [self.raised(angle)]
-        elif name == "ball":  # pi and decimals must not pass through doubles
-            inside = copy(self)
-            inside._scope = self._scope._replace(family="ball")
-            arguments = inside._arguments(function, letters, nodes, inner, rule)
+                return [Term(1, {}, multipliers, token.lower())]
+            arguments: list[object] = [self.raise_family(angle)]
         else:
-            arguments = self._arguments(function, letters, nodes, inner, rule)
-        if name == "acos" and not arguments[0]:  # Zero has no kind, so pi tells which is wanted.
-            pi = self._operand(Token("NAME", "pi"), NONE)
-            return _series(pi) / 2 - arguments[0]  # type: ignore[operator]
+            inside = copy(self) if function.family else self
+            inside._scope = self._scope._replace(family=function.family or self._scope.family)
+            arguments = inside._arguments(function, types, nodes, inner, rule)
         if function.on_symbols:
             self._check_symbols(nodes, arguments)
-        if name == "coefficient" and len(arguments) == 2:
-            slips.warn_of_coefficient(arguments[0], arguments[1], token == "Coefficient")
-        if name == "diff":
-            for variable in (item for item in arguments if isinstance(item, str)):
-                self._scope.check_derivative(arguments[0], variable)
+        site = [CallSite(self._scope, str(token))] * function.takes_site
         with replaced_by(self._for_expansion(rule) if function.expands else rule):
-            call: Callable[..., Any] = self._scope.value_at if name == "at" else function.call
-            result = Series(call(*arguments))
+            result = Series(function.call(*site, *arguments))
         if function.has_own_order or not any(isinstance(a, Series) for a in arguments):
             self.given.append(known_of(result).tail)
         return result
@@ -345,12 +333,12 @@ class Evaluator:
     def _setting(self, children: list[Any], rule: Truncation) -> Value:
         raise PspError(f"this function takes its arguments in order, without {children[0]}=")
 
-    def _summed(self, nodes: list[Node], rule: Truncation, function: Function) -> Value:
-        """Add up a term, in which the counter hides any series of its name."""
+    def _summands(self, nodes: list[Node], rule: Truncation, function: Function) -> list[Series]:
+        """Return a term for each value of a counter, which hides any series of its name."""
         if not (isinstance(nodes[1], Token) and nodes[1].type == "NAME"):
             raise self._span.error(f"expected a name, as in {function.usage}", position(nodes[1]))
-        name = checked_name(str(nodes[1]))
-        first, last = (self._argument("i", node, rule, function) for node in nodes[2:])
+        name = check_name(str(nodes[1]))
+        first, last = (self._argument(Type.NUMBER, node, rule, function) for node in nodes[2:])
         if not (isinstance(first, int) and isinstance(last, int)):
             raise PspError("a sum counts in integers")
         if last - first > _MOST_SUMMANDS:
@@ -364,8 +352,8 @@ class Evaluator:
             if name in slips.names_in(term):  # It comes from a series that was named earlier.
                 with replaced_by(rule):
                     term = term.subs({name: k})
-            summands.append(known_of(term))
-        return sum_of(summands, NONE)
+            summands.append(term)
+        return summands
 
     def _inner(self, span: Span, parameters: Mapping[str, Parameter]) -> "Evaluator":
         """Return an evaluator for a part of this expression that has names of its own."""
@@ -394,13 +382,13 @@ class Evaluator:
     def _arguments(
         self,
         function: Function,
-        letters: str,
+        types: list[Type],
         nodes: list[Node],
         rule: Truncation,
         outer: Truncation,
     ) -> list[object]:
         """Under a rule, or further if the function needs it. `outer` is that of its result."""
-        arguments = [self._argument(*pair, rule, function) for pair in zip(letters, nodes)]
+        arguments = [self._argument(*pair, rule, function) for pair in zip(types, nodes)]
         if function.operand_rule and (own := function.operand_rule(rule, arguments)):
             with suppress(PspError):  # An expansion in a name that is no longer small has no end.
                 values = arguments[1:]
@@ -408,49 +396,57 @@ class Evaluator:
                     further = rule.loosen([_VALUE_MARGIN] * len(rule.bounds))
                     values = [
                         self._argument(*pair, further, function)
-                        for pair in zip(letters[1:], nodes[1:])
+                        for pair in zip(types[1:], nodes[1:])
                     ]
                     own = function.operand_rule(rule, [arguments[0], *values]) or own
-                return [self._argument("s", nodes[0], own, function), *values]
+                return [self._argument(Type.SERIES, nodes[0], own, function), *values]
         if function.margin is None:
             return arguments
         margins = [function.margin(bound, arguments) for bound in rule.bounds]
         if all(margin == 0 for margin in margins):
             return arguments
         if None in margins:
-            letters = letters.replace("s", "t").replace("a", "b")
+            types = [own.whole for own in types]
         rule = rule.loosen(margin or Fraction(0) for margin in margins)
         # An infinite series that is needed whole is taken as it would be printed.
-        rules = [outer if letter == "t" and None in margins else rule for letter in letters]
-        return [self._argument(*each, function) for each in zip(letters, nodes, rules)]
+        rules = [outer if own is Type.WHOLE and None in margins else rule for own in types]
+        return [self._argument(*each, function) for each in zip(types, nodes, rules)]
 
-    def _argument(self, letter: str, node: Node, rule: Truncation, function: Function) -> object:
-        """An argument of a built-in function, in the form that its letter asks for."""
+    def _argument(self, kind: Type, node: Node, rule: Truncation, function: Function) -> object:
+        """An argument of a built-in function, in the form that its type asks for."""
         is_name = isinstance(node, Token) and node.type == "NAME"
-        if letter == "k":  # A name is a count if it stands for a number, as a loop's counter does.
+        if (
+            kind is Type.NAME_OR_COUNT
+        ):  # A name is a count if it stands for a number, as a loop's counter does.
             is_symbol = is_name and slips.names_in(_series(self._operand(node, NONE)))
-            letter = "n" if is_symbol else "i"
-        if letter in "nh" and is_name:
+            kind = Type.NAME if is_symbol else Type.NUMBER
+        if kind in (Type.NAME, Type.NAME_OR_HARMONIC) and is_name:
             return (
-                checked_name(from_data(_terms(self._operand(node, NONE))))
+                check_name(from_data(_terms(self._operand(node, NONE))))
                 if node in self._parameters
                 else str(node)
             )
-        if letter == "n":
+        if kind is Type.NAME:
             raise self._span.error(f"expected a name, as in {function.usage}", position(node))
+        is_cut = kind in (Type.SERIES, Type.ARGUMENT, Type.MEASURED)
+        in_argument = kind in (Type.ARGUMENT, Type.WHOLE_ARGUMENT)
         try:
-            value = self._operand(node, rule if letter in "sam" else NONE, letter in "ab")
+            value = self._operand(node, rule if is_cut else NONE, in_argument)
         except PspError:
-            if letter not in "tb" or not rule.bounds:
+            if kind not in (Type.WHOLE, Type.WHOLE_ARGUMENT) or not rule.bounds:
                 raise
-            value = self._operand(node, rule, letter == "b")  # it is an infinite series
-        if letter == "m" and not is_name:
+            value = self._operand(node, rule, in_argument)  # It is an infinite series.
+        if kind is Type.MEASURED and not is_name:
             value = _series(value, rule)
-        if letter == "i":
+        if kind is Type.NUMBER:
             return number_of(from_data(_terms(value)), f"in {function.usage}, this")
-        return self.raised(value) if function.expands and letter != "h" else _series(value)
+        return (
+            self.raise_family(value)
+            if function.expands and kind is not Type.NAME_OR_HARMONIC
+            else _series(value)
+        )
 
-    def _defined(
+    def _call_defined(
         self, name: Token, definition: Definition, nodes: list[Node], rule: Truncation
     ) -> Value:
         """Each argument is worked out when the body needs it, and as far as it needs it."""
@@ -462,7 +458,8 @@ class Evaluator:
         try:
             return self._inner(span, arguments).value(body, rule)
         except TextError as error:
-            raise PspError(f"in {name}: {str(error.cause).removeprefix(f'in {name}: ')}") from None
+            cause = str(error.cause).removeprefix(f"in {name}: ")
+            raise keep_advice(PspError(f"in {name}: {cause}"), error) from None
 
 
 def _setting_parts(node: Node) -> list[Node]:
@@ -480,7 +477,7 @@ def _is_power_of_sum(node: Node) -> bool:
     return getattr(base, "data", "") == "sum" and getattr(exponent, "type", "") == "INTEGER"
 
 
-def _folded(factors: list[Factor]) -> list[Factor]:
+def _fold(factors: list[Factor]) -> list[Factor]:
     """With the first factors multiplied out, for as long as they stay loose terms."""
     result, done = factors[0][1], 1
     for divides, value in factors[1:]:
@@ -519,4 +516,4 @@ def _with_sign(sign: str, value: Value) -> Value:
         return value
     if isinstance(value, Series):
         return from_data(fractions_of(value).negate(), known_of(value).tail)
-    return term_lists.negated(value)
+    return term_lists.negate(value)

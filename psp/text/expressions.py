@@ -90,7 +90,7 @@ def _attempt(
     evaluator = Evaluator(span, scope, rule.amplitude, {})
     value = evaluator.value(node, rule._replace(bounds=rule.loosen(margins).bounds))
     try:
-        f = known_of(evaluator.raised(value))
+        f = known_of(evaluator.raise_family(value))
         return finish(f.terms, tail=f.tail, truncation=rule, operands=[f]), evaluator.given
     except PspError as error:
         raise span.error(error, position(node)) from None

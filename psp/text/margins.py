@@ -8,7 +8,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from psp.algebra.completeness.propagation import pulled_back
+from psp.algebra.completeness.propagation import pull_back
 from psp.algebra.completeness.tails import Region
 from psp.errors import whole
 from psp.series.series import Series, fractions_of, known_of
@@ -81,7 +81,7 @@ def before_substitution(rule: Truncation, arguments: list[Any]) -> Truncation | 
         return None
     bounds = []
     for bound in rule.bounds:
-        if (weights := pulled_back(bound.weights, names, values)) is None:
+        if (weights := pull_back(bound.weights, names, values)) is None:
             return None
         bounds.append(DegreeBound(bound.limit, tuple((x, w) for x, w in weights if w)))
     return Truncation(tuple(bounds))

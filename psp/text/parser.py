@@ -44,7 +44,7 @@ def syntax_tree(span: Span, start: Start) -> "Tree[Any]":
                 report(token.start_pos or 0)
         return parser.feed_token(Token.new_borrow_pos("$END", "", token))
     except UnexpectedInput as error:
-        cause, offset = _explained(error, text)
+        cause, offset = _explain(error, text)
         hint = of_syntax_error(text, offset) if len(text) < _LONGEST_TYPED else None
         raise span.error(f"{cause.partition('; ')[0]}; {hint}" if hint else cause, offset) from None
 
@@ -94,7 +94,7 @@ def _parser(start: Start) -> Lark:
     return Lark(path.read_text(encoding="utf-8"), parser="lalr", start=start)
 
 
-def _explained(error: UnexpectedInput, text: str) -> tuple[str, int]:
+def _explain(error: UnexpectedInput, text: str) -> tuple[str, int]:
     """The cause of a syntax error in plain words, and its position."""
     offset = error.pos_in_stream or 0
     if text[offset : offset + 1] == "=" and text.count("(", 0, offset) > text.count(")", 0, offset):

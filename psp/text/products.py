@@ -8,7 +8,7 @@ from lark import Token, Tree
 
 from psp.storage.names import RESERVED
 from psp.storage.terms import Term
-from psp.text.functions import FUNCTIONS, RESERVED_FUNCTIONS
+from psp.text.builtins.table import FUNCTIONS, RESERVED_FUNCTIONS
 from psp.text.hints import HINTS
 from psp.text.parser import Node, position
 from psp.text.source import Span

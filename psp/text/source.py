@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from psp.errors import PspError
+from psp.errors import PspError, keep_advice
 
 _CONTEXT = 40  # characters shown on each side of the caret, where a line is long
 
@@ -40,7 +40,7 @@ class Source(NamedTuple):
         heading = f"{self.name}, {place}" if self.name else place
         error = TextError(f"{heading}: {cause}\n  {shown}\n  {' ' * len(before)}^")
         error.cause = cause
-        return error
+        return keep_advice(error, cause)
 
 
 class Span(NamedTuple):

@@ -12,7 +12,7 @@ from psp.coefficients.complex_fraction import ComplexFraction
 from psp.errors import PspError
 from psp.printing.symbolic import import_sympy
 from psp.series.series import Series, from_data, known_of
-from psp.storage.names import checked_name
+from psp.storage.names import check_name
 from psp.text.expressions import series_of
 from psp.text.parser import Node, literal
 from psp.text.source import Source, Span, TextError
@@ -62,7 +62,7 @@ class _Nowhere(Span):
 def _tree(expression: Any, sympy: Any) -> Node:
     """The syntax tree that our parser would give, so that both are evaluated alike."""
     if expression.is_Symbol:
-        return Token("NAME", checked_name(expression.name))
+        return Token("NAME", check_name(expression.name))
     if expression.is_number and not expression.is_Order:
         return literal(_number(expression))
     functions = sympy.cos, sympy.sin, sympy.exp, sympy.log

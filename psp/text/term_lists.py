@@ -25,7 +25,7 @@ def variable(name: str) -> TermList:
     return [Term(1, {name: 1}, {}, "cos")]
 
 
-def negated(terms: TermList) -> TermList:
+def negate(terms: TermList) -> TermList:
     return [Term(-term.coefficient, *term[1:]) for term in terms]
 
 

@@ -205,3 +205,10 @@ def test_functions_are_right_to_the_amplitude():
         cases.append((*case, 10 ** draw.uniform(-8, -3)))
     for case in cases:
         assert error_against_fft(*case) < 1.5, case
+
+
+def test_an_averaged_form_knows_its_order():
+    H = psp.hamiltonian.Hamiltonian(parse("J^2/2 + eps*cos(phi)"), [("phi", "J")])
+    for method in "lie_series", "lie_transform":
+        form = psp.hamiltonian.averaged_form(H, "phi", "eps", 4, method)
+        assert form.series.complete_through("eps") == 4

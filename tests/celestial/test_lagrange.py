@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 
 import psp
+from psp import PspWarning
 from psp.celestial import lagrange_point
 from psp.hamiltonian import normal_form
 from tests.support import reference, tabulated
@@ -88,3 +89,8 @@ def test_the_two_to_one_resonance_is_found():
 def test_mistakes_name_their_cause(arguments, cause):
     with pytest.raises(psp.PspError, match=cause):
         normal_form(lagrange_point(*arguments), 4)
+
+
+def test_cartesian_variables_at_l3_are_advised_against():
+    with pytest.warns(PspWarning, match="polar=True"):
+        psp.celestial.lagrange_point("L3", 3.0404e-6, 8, spatial=False)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import psp
+from psp import PspWarning
 from psp.celestial import planetary_hamiltonian, poincare_variables, secular_hamiltonian
 from psp.hamiltonian import linear_form, normal_form
 from tests.support import reference, tabulated
@@ -135,3 +136,12 @@ def test_order_one_needs_no_actions_or_harmonics_in_an_expansion():
         secular_hamiltonian(RATIOS, AXES, 2, 2, expansion=expansion)
     with pytest.raises(psp.PspError, match="same planets"):
         secular_hamiltonian(RATIOS, [5, 9, 19], 2, 1, expansion=expansion)
+
+
+def test_close_planets_get_the_harmonics_that_they_need():
+    with pytest.warns(PspWarning, match="no small correction"):
+        c = secular_hamiltonian([1e5, 1e5], [1, 1.166], 2).series.coefficient
+    matrix = [[2 * c("xi1^2"), c("xi1*xi2")], [c("xi1*xi2"), 2 * c("xi2^2")]]
+    assert np.linalg.eigvalsh(matrix)[0] == pytest.approx(-1.59e-3, rel=5e-3)
+    with pytest.warns(PspWarning, match="give harmonic=30"):
+        secular_hamiltonian([1e5, 1e5], [1, 1.166], 2, harmonic=8)

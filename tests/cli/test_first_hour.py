@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 import psp
 from psp import PspError
 from psp.cli.repl.session import Session
-from psp.text.functions import FUNCTIONS
+from psp.text.builtins.table import FUNCTIONS
 from psp.text.source import Source
 from tests.support import python
 

@@ -8,7 +8,7 @@ from psp import PspError
 from psp.cli.repl.commands import COMMANDS
 from psp.cli.repl.manual import TOPICS
 from psp.cli.repl.session import Session
-from psp.text.functions import FUNCTIONS
+from psp.text.builtins.table import FUNCTIONS
 from psp.text.source import Source
 from tests.support import ROOT
 

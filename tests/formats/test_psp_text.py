@@ -107,3 +107,14 @@ TIME = "@time t = (JD - 0)/1\n"
 def test_mistakes(text, message):
     with pytest.raises(PspError, match=message):
         loaded(text)
+
+
+def test_a_negative_power_survives_a_file():
+    psp.save("f.psp", parse("1/x + 1"))
+    assert str(psp.load("f.psp")["series"]) == "x^-1 + 1"
+
+
+def test_nan_in_a_file(tmp_path):
+    (tmp_path / "f.psp").write_text("f = 1 + nan*x\n")
+    with pytest.raises(PspError, match="line 1, column 9: nan is not a finite number"):
+        psp.load("f.psp")

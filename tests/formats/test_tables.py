@@ -286,3 +286,21 @@ def test_any_table_gives_a_theory_or_an_error():
             except PspError:
                 continue
     assert read > 50
+
+
+def table(text, columns):
+    Path("table.txt").write_text(text)
+    return psp.load("table.txt", columns=columns)
+
+
+def test_rows_of_a_table_are_not_lost_in_silence():
+    with pytest.raises(PspError, match="4 columns are described"):
+        table("K1 165,555 1 0 12.25\n165,565 1 1 1.77\n", "skip mult:tau,N sin")
+    with pytest.raises(PspError, match="minus sign"):
+        table("K1 -1 2.5\n", "skip@4 mult:a@1 sin@4")
+    with pytest.warns(PspWarning, match="same term"):
+        table("1 2 0.5\n-1 -2 0.25\n", "mult:a,b cos")
+    with pytest.warns(PspWarning, match="totals"):
+        table("K1 1 0.5\nO1 2 0.25\nTotal 3 0.75\n", "skip mult:a cos")
+    with pytest.warns(PspWarning, match="skipped as a title"):
+        table("Table 1 for the years 1900 2100\n1 2 0.5\n", "mult:a,b cos")

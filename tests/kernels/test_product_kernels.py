@@ -19,7 +19,7 @@ DOUBLES = "f = psp.parse('(1.0 + x + y + z)^22'); assert abs((f*f).norm()/4**44 
 
 def test_a_processor_without_modern_instructions(tmp_path):
     environment = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}
-    values = "assert abs(h.evaluate(x=[0.1]*999, y=0, z=0) - 1.1**30).max() < 1e-9"
+    values = "assert abs(h.evaluate(x=[0.1]*999, y=0, z=0) - 1.1**44).max() < 1e-9"
     done = python("-c", f"import psp; {DENSE}; {values}; {DOUBLES}", env=environment)
     assert (done.returncode, done.stderr) == (0, "")
 

@@ -164,3 +164,53 @@ def test_a_value_follows_its_name_after_a_comma_or_an_equals_sign():
     assert parse("evaluate(e*cos(M), e=0.1, M, 0)") == 0.1
     with pytest.raises(PspError, match=r"as in subs\(f, e=0\.1\)"):
         parse("subs(e*cos(M), 2*e=0.1)")
+
+
+@pytest.mark.parametrize(
+    ("text", "printed"),
+    [
+        ("x/x", "1"),
+        ("(x^2 + y)/(2*x)", "1/2*x^-1*y + 1/2*x"),
+        ("cos(0)", "1"),
+        ("sin(0)", "0"),
+        ("sin(a - a)", "0"),
+        ("0*(1 + x*cos(a))", "0"),
+        ("(1 + x*cos(a))^0", "1"),
+        ("x^30000*x^30000", "x^60000"),
+        ("cos(30000*a)^2", "1/2 + 1/2*cos(60000*a)"),
+        ("-x^2", "-x^2"),
+        ("2^-1", "1/2"),
+        ("1/2*x", "1/2*x"),
+        ("x^2^3", "x^8"),
+        ("exp(0)", "1"),
+        ("integrate(1 + cos(M), M)", "M + sin(M)"),
+        ("integrate(t*cos(t), t)", "cos(t) + t*sin(t)"),
+        ("average(cos(2*x - 2*p)*cos(2*x), x)", "1/2*cos(2*p)"),
+        ("cos(M + pi/2)", "-sin(M)"),
+        ("cos(M + 0.3)", f"{math.cos(0.3)}*cos(M) - {math.sin(0.3)}*sin(M)"),
+    ],
+)
+def test_edge_cases_of_text(text, printed):
+    assert str(parse(text)) == printed
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("(x + y)^(-1/2)", "a truncation is needed"),
+        ("integrate(y + 3/x, x)", r"3\*x\^-1 in x is a logarithm"),
+        ("cos(M/2)", "multipliers are integers"),
+        ("cos(1.5*M)", "multipliers are integers"),
+        ("1e308*x*1e308", "overflows"),
+        ("1e308*x + 1e308*x", "overflows"),
+        ("x^2000000000*x^2000000000", "limit"),
+    ],
+)
+def test_text_without_a_series_is_refused(text, cause):
+    with pytest.raises(PspError, match=cause):
+        parse(text)
+
+
+def test_a_sum_of_fifty_thousand_terms():
+    text = " + ".join(f"{n + 2}*x^{n + 2}" for n in range(50_000))
+    assert str(parse(text)) == text

@@ -5,7 +5,7 @@ import sympy
 from hypothesis import given
 
 import psp
-from psp import parse
+from psp import PspError, parse
 from tests.support import POINT, series
 
 
@@ -61,3 +61,19 @@ def test_from_sympy():
 def test_mistakes(expression, cause):
     with pytest.raises(psp.PspError, match=cause):
         psp.from_sympy(expression)
+
+
+def test_sympy_expressions_that_are_not_plain_sums():
+    x = sympy.Symbol("x")
+    assert psp.from_sympy(sympy.exp(x).series(x, 0, 3)) == parse("1 + x + x^2/2")
+    with pytest.raises(PspError, match="too small"):
+        psp.from_sympy(sympy.Float("1e-400") * x)
+    for argument in x, 1:
+        with pytest.raises(PspError, match="cannot hold g"):
+            psp.from_sympy(sympy.Function("g")(argument))
+
+
+def test_the_order_term_of_sympy_is_recorded():
+    sympy = pytest.importorskip("sympy")
+    x = sympy.Symbol("x")
+    assert psp.from_sympy(sympy.exp(x).series(x, 0, 4)).complete_through("x") == 3

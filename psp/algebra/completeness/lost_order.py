@@ -13,16 +13,18 @@ def shortfalls(tail: Tail, operands: Sequence[Tail], truncation: Truncation) -> 
     """Return by how much a result is less complete than each bound, and than its operands."""
     found: list[Degree] = []
     for bound in truncation.bounds:
-        reached = expected = _reached(tail, bound, truncation)
+        reached = expected = _find_order(tail, bound, truncation)
         if reached < bound.limit:
-            expected = min([bound.limit, *(_reached(own, bound, truncation) for own in operands)])
+            expected = min(
+                [bound.limit, *(_find_order(own, bound, truncation) for own in operands)]
+            )
         # An operand that is right through no degree is a guess in an iteration, and loses nothing.
         is_lost = reached < expected and expected >= min(bound.limit, 0)
         found.append(expected - reached if is_lost else 0)
     return found
 
 
-def _reached(tail: Tail, bound: DegreeBound, truncation: Truncation) -> Degree:
+def _find_order(tail: Tail, bound: DegreeBound, truncation: Truncation) -> Degree:
     """Return the order under one bound, without the regions that another bound answers for."""
     others = [other for other in truncation.bounds if other is not bound]
     if others:
@@ -37,10 +39,12 @@ def _answers_for(bound: DegreeBound, region: Region) -> bool:
 
 def warn_of_loss(tail: Tail, operands: Sequence[Tail], truncation: Truncation) -> None:
     """Warn if a result has lost order within a truncation."""
+    if all([region[:2] in truncation.bounds for region in tail]):
+        return  # It lacks just what the truncation drops.
     for bound, lacking in zip(truncation.bounds, shortfalls(tail, operands, truncation)):
         if not lacking:
             continue
-        reached = _reached(tail, bound, truncation)
+        reached = _find_order(tail, bound, truncation)
         if reached == -math.inf or any(region.weights == () for region in tail):
             fault = "terms that a truncation has dropped may change any coefficient of this result"
             advice = "truncate only in variables that stay small, and keep the leading terms"

@@ -85,7 +85,7 @@ def of_power(base: Known, exponent: Number, truncation: Truncation) -> Tail:
     is_natural = isinstance(exponent, int) and exponent > 0
     names = Region(0, None).with_names(terms, *tail)
     if not is_natural:
-        names = _divided_by(names, terms, truncation)
+        names = _mark_dividing(names, terms, truncation)
     regions = []
     for region in tail:
         lowest = base.lowest(region.weights)
@@ -105,7 +105,7 @@ def of_power(base: Known, exponent: Number, truncation: Truncation) -> Tail:
     return join_regions(regions)
 
 
-def _divided_by(names: Region, terms: Fractions, truncation: Truncation) -> Region:
+def _mark_dividing(names: Region, terms: Fractions, truncation: Truncation) -> Region:
     """Return a region in which the names of the leading terms of a series may divide."""
     leading = lowest_part(terms, truncation) if len(terms) > 1 else terms
     if len(leading) > 1 and truncation.amplitude:
@@ -118,7 +118,7 @@ def of_quotient(dividend: Known, divisor: Known, truncation: Truncation) -> Tail
     terms = divisor.terms
     if not (dividend.tail or divisor.tail or truncation.bounds):
         return ()
-    names = _divided_by(Region(0, None).with_names(terms, *divisor.tail), terms, truncation)
+    names = _mark_dividing(Region(0, None).with_names(terms, *divisor.tail), terms, truncation)
     regions = [r.shift(-terms.degree_range(r.weights)[0]).with_names(names) for r in dividend.tail]
     if len(dividend.terms) or dividend.tail:
         for region in divisor.tail:
@@ -143,8 +143,8 @@ def of_function(small: Fractions, tail: Tail, truncation: Truncation) -> Tail:
 
 def of_derivative(tail: Tail, name: str) -> Tail:
     """A derivative lowers each region that has the variable, by its weight."""
-    return tuple(
-        r.shift(-max(weight_of(name, r.weights), 0)) if name in r.variables else r for r in tail
+    return tail and tuple(
+        [r.shift(-max(weight_of(name, r.weights), 0)) if name in r.variables else r for r in tail]
     )
 
 
@@ -213,7 +213,7 @@ def of_substitution(
     for name, value in [*variables.items(), *inside.items()]:
         slope = derivative(f.terms, name) if value.tail else ZERO
         for region in value.tail if len(slope) else ():
-            weights = pulled_back(region.weights, slope.variables, variables)
+            weights = pull_back(region.weights, slope.variables, variables)
             shift = -math.inf if weights is None else slope.degree_range(weights)[0]
             if (
                 name in f.terms.irregular
@@ -237,7 +237,7 @@ def of_substitution(
     return join_regions(regions)
 
 
-def pulled_back(weights: Weights, names: Iterable[str], values: Mapping[str, Known]) -> Weights:
+def pull_back(weights: Weights, names: Iterable[str], values: Mapping[str, Known]) -> Weights:
     """Return the weight that each name has once it is replaced, or None if one has no bound."""
     pulled = []
     for name in sorted(names):
@@ -250,7 +250,9 @@ def pulled_back(weights: Weights, names: Iterable[str], values: Mapping[str, Kno
 
 def _after(region: Region, values: Mapping[str, Known], inside: Mapping[str, Known]) -> Region:
     """Return a region with the names that it has after a substitution."""
-    new = Region(*region[:2], region.variables - values.keys(), region.irregular - values.keys())
+    new = Region(
+        *region[:2], region.variables.difference(values), region.irregular.difference(values)
+    )
     for name, (terms, tail) in values.items():
         if name in region.variables:
             new = new.with_names(terms, *tail)
@@ -280,7 +282,7 @@ def _substitute_in(
             inherited[x] = max(inherited.get(x, 0), weight_of(name, region.weights))
     active = [bound.weights for bound in truncation.bounds if values]
     for weights in *active, region.weights, tuple(sorted(inherited.items())):
-        pulled = pulled_back(weights, region.variables, values)
+        pulled = pull_back(weights, region.variables, values)
         limit = (
             None
             if pulled is None or region.weights == ()

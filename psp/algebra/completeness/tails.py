@@ -8,6 +8,7 @@ an empty tail is exact. `propagation` has the rules by which operations carry a 
 import math
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from psp.storage.degrees import Weights, weight_of
@@ -26,17 +27,20 @@ class Region(NamedTuple):
     irregular: frozenset[str] = frozenset()  # These may have negative or fractional exponents.
 
     def shift(self, degrees: Degree) -> "Region":
-        return Region(self.limit + degrees, *self[1:])
+        return Region(self.limit + degrees, *self[1:]) if degrees else self
 
     def with_names(self, *others: "Fractions | Region") -> "Region":
         """Return the region widened by the variables of some series or regions."""
         limit, weights, variables, irregular = self
         for other in others:
-            variables, irregular = (
-                variables.union(other.variables),
-                irregular.union(other.irregular),
-            )
-        return Region(limit, weights, variables, irregular)
+            if not (
+                variables.issuperset(other.variables) and irregular.issuperset(other.irregular)
+            ):
+                variables, irregular = (
+                    variables.union(other.variables),
+                    irregular.union(other.irregular),
+                )
+        return self if variables is self.variables else Region(limit, weights, variables, irregular)
 
     def through(self, weights: Weights) -> Degree | None:
         """Return a degree in these weights that every term exceeds.
@@ -56,6 +60,7 @@ class Region(NamedTuple):
                 return None
         return ratio * self.limit
 
+    @lru_cache(maxsize=1024)  # noqa: B019
     def floor(self, weights: Weights) -> Degree:
         """Return a degree in these weights that no term is below."""
         counted = {x: weight_of(x, weights) for x in self.variables}
@@ -84,7 +89,10 @@ def join_regions(regions: Iterable[Region]) -> Tail:
     """Return a tail of few regions that holds all of these."""
     kept: list[Region] = []
     for region in regions:
-        if any(own.covers(region) for own in kept):
+        if not kept:
+            kept.append(region)
+            continue
+        if any([own.covers(region) for own in kept]):
             continue
         for own in kept:
             if own[:2] == region[:2]:

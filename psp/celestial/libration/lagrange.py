@@ -5,14 +5,16 @@ from typing import Any
 
 import psp
 from psp import PspError, Series
-from psp.celestial.libration.primaries import checked_mass, primaries_of
+from psp.celestial.libration.primaries import check_mass, primaries_of
 from psp.celestial.libration.synodic import LagrangePoint
-from psp.errors import whole
+from psp.errors import Advice, whole
 from psp.runtime.messages import expecting_lost_order, warn
 
 Vector = Sequence[Series]
 
 _WORST_CANCELLATION = 1e-10  # This is a loss of ten digits out of sixteen.
+
+_POLAR = Advice("give polar=True", "polar variables keep them, and the library has those")
 
 
 def lagrange_point(
@@ -37,14 +39,14 @@ def lagrange_point(
     """
     if point not in ("L1", "L2", "L3", "L4", "L5"):
         raise PspError(f"the point must be one of L1 to L5, not {point!r}")
-    mu = checked_mass(mu)
+    mu = check_mass(mu)
     degree, is_collinear = whole(degree, "the degree", 2), point in ("L1", "L2", "L3")
     polar = not is_collinear if polar is None else polar
     if polar and point in ("L1", "L2"):
         raise PspError("polar variables are for L3, L4 and L5")
     is_at_risk = isinstance(mu, float) and not polar and point not in ("L1", "L2")
     if is_at_risk and mu ** (degree / 2 - 1) < _WORST_CANCELLATION:
-        warn(f"a normal form at {point} to degree {degree} would lose most digits; give polar=True")
+        warn(f"a normal form at {point} to degree {degree} would lose most digits; ", advice=_POLAR)
     expansion, names = (_polar, ["r", "theta"]) if polar else (_cartesian, ["x", "y"])
     names += ["z"] if spatial or (spatial is None and is_collinear) else []
     pairs = [(name, f"p{name}") for name in names]

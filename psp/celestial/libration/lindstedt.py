@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import psp
 from psp import PspError, Series
-from psp.celestial.libration.primaries import checked_mass, primaries_of
+from psp.celestial.libration.primaries import check_mass, primaries_of
 from psp.errors import whole
 from psp.runtime.messages import expecting_lost_order
 from psp.runtime.progress import track
@@ -50,7 +50,9 @@ def lissajous_series(point: str, mu: float, order: int) -> LibrationSeries:
     >>> round(lissajous_series("L1", 3.040423398444176e-6, 3).omega.coefficient("alpha^2"), 6)
     -1.720617
     """
-    return LibrationSeries(*(+f for f in _solved(*_checked(point, mu, order), is_halo=False)))
+    return LibrationSeries(
+        *(+f for f in _solve(*_check_arguments(point, mu, order), is_halo=False))
+    )
 
 
 def halo_series(point: str, mu: float, order: int) -> LibrationSeries:
@@ -62,13 +64,13 @@ def halo_series(point: str, mu: float, order: int) -> LibrationSeries:
     >>> round(halo_series("L1", 3.040423398444176e-6, 3).omega.coefficient("beta^2"), 6)
     0.252667
     """
-    return LibrationSeries(*(+f for f in _solved(*_checked(point, mu, order), is_halo=True)))
+    return LibrationSeries(*(+f for f in _solve(*_check_arguments(point, mu, order), is_halo=True)))
 
 
-def _checked(point: str, mu: float, order: int) -> tuple[str, float, int]:
+def _check_arguments(point: str, mu: float, order: int) -> tuple[str, float, int]:
     if point not in ("L1", "L2"):
         raise PspError(f"the point must be L1 or L2, not {point!r}")
-    return point, float(checked_mass(mu)), whole(order, "the order", 1)
+    return point, float(check_mass(mu)), whole(order, "the order", 1)
 
 
 def _part(left: list[Series], right: list[Series], n: int) -> Series:
@@ -96,7 +98,7 @@ class _Attraction:
 
 
 @lru_cache(maxsize=4)
-def _solved(point: str, mu: float, order: int, is_halo: bool) -> LibrationSeries:
+def _solve(point: str, mu: float, order: int, is_halo: bool) -> LibrationSeries:
     with psp.untruncated():
         work = _Work(point, mu, is_halo)
         for n in track(range(2, order + 1), "Lindstedt series", order - 1):
@@ -169,10 +171,10 @@ class _Work:
             (wb * a - wa * b) / (ya * wb - wa * yb),
             (ya * b - yb * a) / (ya * wb - wa * yb),
         )
-        x = self._scaled(fx, lambda s: c2 - 1 - s) + 2 * _rate(fy, omega, self._nu)
-        y = self._scaled(fy, lambda s: -1 - 2 * c2 - s) - 2 * _rate(fx, omega, self._nu)
+        x = self._scale(fx, lambda s: c2 - 1 - s) + 2 * _rate(fy, omega, self._nu)
+        y = self._scale(fy, lambda s: -1 - 2 * c2 - s) - 2 * _rate(fx, omega, self._nu)
         x, y = (
-            self._scaled(f, lambda s: 1 / ((s + 1 + 2 * c2) * (s + 1 - c2) - 4 * s)) for f in (x, y)
+            self._scale(f, lambda s: 1 / ((s + 1 + 2 * c2) * (s + 1 - c2) - 4 * s)) for f in (x, y)
         )
         return x, y + first * psp.sin(theta1), change / alpha
 
@@ -182,9 +184,9 @@ class _Work:
         if self._is_halo:
             self.delta -= resonant / beta + 2 * self._omega * change
         self.nu += change if self._is_halo else resonant / beta / (-2 * self._nu)
-        return self._scaled(fz - resonant * self._vertical, lambda s: 1 / (self._nu**2 - s))
+        return self._scale(fz - resonant * self._vertical, lambda s: 1 / (self._nu**2 - s))
 
-    def _scaled(self, f: Series, factor: Callable[[Any], Any]) -> Series:
+    def _scale(self, f: Series, factor: Callable[[Any], Any]) -> Series:
         """Return each term times a function of the square of its frequency."""
         omega, nu = self._omega, self._nu
         return f.scale_terms(

@@ -17,7 +17,7 @@ class Primaries(NamedTuple):
     small: tuple[Any, Any]
 
 
-def checked_mass(mu: Any) -> Any:
+def check_mass(mu: Any) -> Any:
     """Return the share of the small primary as a double, or as the ball that it is."""
     is_ball = type(mu).__name__ == "arb"
     if not (is_ball or isinstance(mu, Real)) or not 0 < mu <= 0.5:

@@ -48,7 +48,7 @@ class LagrangePoint(Hamiltonian):
         """
         values = {str(name): value for name, value in point.items()}
         for form in reversed(_chain(self, forms)):
-            values = _mapped(values, form, towards_original=True)
+            values = _map_states(values, form, towards_original=True)
         _check_names(values, _names_of(self.pairs))
         q1, q2, z, p1, p2, pz = (np.asarray(values.get(x, 0), float) for x in self._names())
         if self.pairs[0][0] == "r":
@@ -85,7 +85,7 @@ class LagrangePoint(Hamiltonian):
         values = {name: x for name, x in zip(self._names(), local) if name in _names_of(self.pairs)}
         for form in _chain(self, forms):
             wanted = _names_of(form.linear.original_pairs)
-            values = _mapped({x: values[x] for x in wanted}, form, towards_original=False)
+            values = _map_states({x: values[x] for x in wanted}, form, towards_original=False)
         return values
 
     def _names(self) -> list[str]:
@@ -108,7 +108,7 @@ def _check_names(values: Mapping[str, Any], names: Sequence[str]) -> None:
         raise PspError(f"the variables are {', '.join(names)}, and {strays[0]} is none of them")
 
 
-def _mapped(values: Mapping[str, Any], form: Any, towards_original: bool) -> dict[str, Any]:
+def _map_states(values: Mapping[str, Any], form: Any, towards_original: bool) -> dict[str, Any]:
     given, wanted, function = _change(form, towards_original)
     _check_names(values, given)
     return dict(zip(wanted, function(*(values.get(name, 0.0) for name in given))))

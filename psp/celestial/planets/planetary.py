@@ -74,10 +74,10 @@ def planetary_hamiltonian(
     planets = planets_of(mass_ratios, semi_major_axes)
     degree, harmonic = whole(degree, "the degree", 0), whole(harmonic, "the harmonic order", 0)
     order = whole(action_order, "the order in L", 0)
-    return expanded(Model(planets), degree, order, lambda _: harmonic)
+    return expand_hamiltonian(Model(planets), degree, order, lambda _: harmonic)
 
 
-def expanded(
+def expand_hamiltonian(
     model: Model,
     degree: int,
     order: int,

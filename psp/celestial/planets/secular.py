@@ -7,7 +7,7 @@ from typing import Any
 import psp
 from psp import PspError, Series
 from psp.celestial.planets.bodies import Planet, names_of, pairs_of, planets_of
-from psp.celestial.planets.planetary import Model, expanded
+from psp.celestial.planets.planetary import Model, expand_hamiltonian
 from psp.errors import whole
 from psp.hamiltonian import Hamiltonian
 from psp.runtime.messages import expecting_lost_order, warn
@@ -61,10 +61,12 @@ def secular_hamiltonian(
     '3.652e-05'
     """
     planets = planets_of(mass_ratios, semi_major_axes)
-    return averaged(Model(planets), degree, mass_order, harmonic, generator_degree, expansion)
+    return average_hamiltonian(
+        Model(planets), degree, mass_order, harmonic, generator_degree, expansion
+    )
 
 
-def averaged(
+def average_hamiltonian(
     model: Model,
     degree: int,
     mass_order: int,
@@ -87,7 +89,7 @@ def averaged(
     with psp.untruncated():
         limits = (degree, 0, 0) if mass_order == 1 else (degree + 1, 1, harmonic)
         if expansion is None:
-            expansion = expanded(model, *limits[:2], lambda _: limits[2])
+            expansion = expand_hamiltonian(model, *limits[:2], lambda _: limits[2])
         else:
             _check(expansion := Series(expansion), planets, *limits)
         expansion = expansion.truncate(degree=degree + 1, variables=slow, harmonic=harmonic)

@@ -20,7 +20,7 @@ from psp.celestial.planets.bodies import (
     refuse_crossing,
 )
 from psp.celestial.planets.laplace_lagrange import LaplaceLagrange
-from psp.celestial.planets.planetary import Model, expanded
+from psp.celestial.planets.planetary import Model, expand_hamiltonian
 from psp.celestial.planets.poincare import PlanetaryElements
 from psp.celestial.planets.resonances import Resonance, is_kept, resonances_of, warn_of_omitted
 from psp.errors import whole
@@ -223,7 +223,7 @@ class Planets:
         '3.690e-05'
         """
         self._check([])
-        return secular.averaged(self._model, degree, mass_order, harmonic)
+        return secular.average_hamiltonian(self._model, degree, mass_order, harmonic)
 
     def hamiltonian(
         self, degree: int = 2, resonances: Iterable[Any] = (), *, action_order: int = 2
@@ -250,7 +250,7 @@ class Planets:
                 (degree // (p - q) * (p + q) for own, p, q in chosen if own == pair), default=0
             )
 
-        series = expanded(self._model, degree, order, harmonic, partial(is_kept, chosen))
+        series = expand_hamiltonian(self._model, degree, order, harmonic, partial(is_kept, chosen))
         return Hamiltonian(series - series.homogeneous(0).average(), self._pairs())
 
     def to_osculating(self, degree: int = 3, resonances: Iterable[Any] = ()) -> "Planets":
@@ -264,7 +264,7 @@ class Planets:
         >>> mean.to_osculating(degree=1).elements.semi_major_axes.round(5).tolist()
         [0.9999, 2.50016]
         """
-        self._check(resonances_of(self._planets, resonances := _listed(resonances)))
+        self._check(resonances_of(self._planets, resonances := _list_values(resonances)))
         point, terms = self.poincare_variables(), self._periodic_terms(degree, resonances)
         return self.with_variables({name: point[name] + terms[name] for name in point})
 
@@ -277,7 +277,7 @@ class Planets:
         >>> osculating.to_mean(degree=1).elements.semi_major_axes.round(5).tolist()
         [1.0001, 2.49984]
         """
-        self._check(resonances_of(self._planets, resonances := _listed(resonances)))
+        self._check(resonances_of(self._planets, resonances := _list_values(resonances)))
         mean, point = self, self.poincare_variables()
         for step in range(_MOST_STEPS):  # The small divisors of high degree need good mean axes.
             terms = mean._periodic_terms(degree if step else min(degree, 1), resonances)
@@ -301,7 +301,7 @@ class Planets:
             return ~is_kept(chosen, pair, multipliers) | ~multipliers.any(axis=1)
 
         with psp.untruncated():
-            series = expanded(self._model, degree, 1, harmonic, is_removed)
+            series = expand_hamiltonian(self._model, degree, 1, harmonic, is_removed)
             free, linear = (series.homogeneous(n, names_of(planets, "L")) for n in (0, 1))
             generator, _ = secular.along_mean_motions(free.periodic(), linear, planets)
             brackets = {}
@@ -345,5 +345,5 @@ class Planets:
         return f"<Planets: {len(self.masses)} about a star of {self.star_mass:g} solar masses>"
 
 
-def _listed(resonances: Iterable[Any]) -> list[Any]:
+def _list_values(resonances: Iterable[Any]) -> list[Any]:
     return [resonances] if isinstance(resonances, str) else list(resonances)

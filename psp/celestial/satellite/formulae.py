@@ -122,7 +122,7 @@ def _centre_at_mean(m: Machine, point: Point, anomaly: Any) -> Any:
     return lead + 2 * m.call("arctan2", e_sin, 1 + point["eta"] - e_cos)
 
 
-def _changed(m: Machine, point: Point, changes: Sequence[str]) -> tuple[Point, Any]:
+def _change_variables(m: Machine, point: Point, changes: Sequence[str]) -> tuple[Point, Any]:
     """Return a point after some changes of variables, and what they add to κ."""
     delay = 0
     for change in changes:
@@ -138,7 +138,7 @@ def _changed(m: Machine, point: Point, changes: Sequence[str]) -> tuple[Point, A
     return point, delay
 
 
-def _guarded(m: Machine, point: Point) -> Point:
+def _guard(m: Machine, point: Point) -> Point:
     """Return a point, unless the long-period terms would be no small correction there."""
     half_sine, size = point["sigma"] * point["k"], m.series("smallness", point)
     divisor = 4 - 20 * half_sine * half_sine
@@ -195,7 +195,7 @@ def kepler_elements(m: Machine, state: Sequence[Any]) -> list[Any]:
 def _mean_point(m: Machine, elements: Sequence[Any], time: Any) -> tuple[Point, list[Any], Any]:
     """Return the point of some mean elements at a time, its three rates, and its longitude."""
     (L, radial, tilt, sense), (node, g, anomaly), w = _actions(m, elements), elements[3:], 0
-    point = _guarded(m, _from_actions(m, L, radial, tilt))
+    point = _guard(m, _from_actions(m, L, radial, tilt))
     L = point["L"]
     for _ in range(_ACTION_STEPS):
         point = _from_actions(m, L - (w := m.series("w", point)), radial, tilt)
@@ -222,7 +222,7 @@ def state_at(m: Machine, elements: Sequence[Any], time: Any, order: int) -> list
     for _ in range(order + 3):
         lead = lead - step
         angles = {"theta": mean["theta"] + theta_rate * lead, "g": mean["g"] + g_rate * lead}
-        point, delay = _changed(m, mean | angles, ["add_long", "add_short"])
+        point, delay = _change_variables(m, mean | angles, ["add_long", "add_short"])
         centre, slope = _centre_at_true(m, point)
         step = (time_rate * lead + delay - centre) / slope
     return state_of(m, _in_polar(m, point, mean["N"], longitude + lead, mean["sense"]))
@@ -233,8 +233,8 @@ def mean_elements(m: Machine, state: Sequence[Any]) -> list[Any]:
     polar = polar_of(m, state)
     potential = m.series("potential", {"u": 1 / polar.radius, "s": state[2] / polar.radius})
     osculating = _from_polar(m, polar, potential)
-    point, short = _changed(m, osculating, ["remove_short"])
-    point, long = _changed(m, _guarded(m, point), ["remove_long"])
+    point, short = _change_variables(m, osculating, ["remove_short"])
+    point, long = _change_variables(m, _guard(m, point), ["remove_long"])
     lead = (_centre_at_true(m, osculating)[0] + short + long) / m.series("time_rate", point)
     for name in "theta", "g":
         point[name] = point[name] - m.series(f"{name}_rate", point) * lead

@@ -80,7 +80,7 @@ class Propagator:
         [0.6839, 0.7769, 0.4245, -0.7267, 0.5732, 0.3129]
         """
         with np.errstate(all="ignore"):
-            state = self._state_at(self._machine, _checked(mean), _array(time, "the time"))
+            state = self._state_at(self._machine, _check_elements(mean), _array(time, "the time"))
         return np.stack(_finite(state), axis=-1)
 
     def mean_elements(self, state: Any) -> Elements:
@@ -95,7 +95,9 @@ class Propagator:
         if (array := _array(state, "a state")).shape[-1:] != (6,):
             raise PspError(f"a state has six numbers, but this one has the shape {array.shape}")
         with np.errstate(all="ignore"):
-            return _reduced(self._mean_elements(self._machine, list(np.moveaxis(array, -1, 0))))
+            return _reduce_angles(
+                self._mean_elements(self._machine, list(np.moveaxis(array, -1, 0)))
+            )
 
     def mean_elements_at(self, mean: Sequence[Any], time: Any) -> Elements:
         """Return the mean elements at a time after the epoch of the given ones.
@@ -107,8 +109,8 @@ class Propagator:
         (0.9289, 0.1155)
         """
         time = _array(time, "the time") * self._units[3] / self._units[0]
-        later = formulae.mean_elements_at(self._machine, self._scaled(_checked(mean)), time)
-        return _reduced([later[0] * self._units[0], *later[1:]])
+        later = formulae.mean_elements_at(self._machine, self._scale(_check_elements(mean)), time)
+        return _reduce_angles([later[0] * self._units[0], *later[1:]])
 
     def to_osculating(self, mean: Sequence[Any]) -> Elements:
         """Return the osculating elements that belong to some mean ones.
@@ -121,7 +123,7 @@ class Propagator:
         """
         state = np.moveaxis(self.state_at(mean, 0.0) / self._units, -1, 0)
         a, *others = formulae.kepler_elements(self._machine, list(state))
-        return _reduced([a * self._units[0], *others])
+        return _reduce_angles([a * self._units[0], *others])
 
     def to_mean(self, osculating: Sequence[Any]) -> Elements:
         """Return the mean elements that belong to some osculating ones.
@@ -132,7 +134,7 @@ class Propagator:
         >>> round(mean.a, 4), round(mean.e, 4)
         (1.1994, 0.0989)
         """
-        state = formulae.kepler_state(self._machine, self._scaled(_checked(osculating)))
+        state = formulae.kepler_state(self._machine, self._scale(_check_elements(osculating)))
         return self.mean_elements(np.stack(_finite(state), axis=-1) * self._units)
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -150,12 +152,12 @@ class Propagator:
         """
         programs.write(path, self._series, self._state_at, self._mean_elements)
 
-    def _scaled(self, elements: Sequence[Any]) -> list[Any]:
+    def _scale(self, elements: Sequence[Any]) -> list[Any]:
         return [elements[0] / self._units[0], *elements[1:]]
 
     def _state_at(self, machine: Any, mean: Sequence[Any], time: Any) -> list[Any]:
         time = time * (self._units[3] / self._units[0])
-        state = formulae.state_at(machine, self._scaled(mean), time, self._order)
+        state = formulae.state_at(machine, self._scale(mean), time, self._order)
         return [x * unit for x, unit in zip(state, self._units)]
 
     def _mean_elements(self, machine: Any, state: Sequence[Any]) -> list[Any]:
@@ -175,7 +177,7 @@ def _array(value: Any, what: str) -> Any:
     raise PspError(f"{what} must hold finite numbers, not {value!r}")
 
 
-def _checked(elements: Sequence[Any]) -> list[Any]:
+def _check_elements(elements: Sequence[Any]) -> list[Any]:
     if not hasattr(elements, "__len__") or len(elements) != len(Elements._fields):
         raise PspError(f"the elements are {', '.join(Elements._fields)}, not {elements!r}")
     a, e, i, *angles = (_array(x, name) for x, name in zip(elements, Elements._fields))
@@ -191,7 +193,7 @@ def _finite(values: Sequence[Any]) -> list[Any]:
     return list(arrays)
 
 
-def _reduced(elements: Sequence[Any]) -> Elements:
+def _reduce_angles(elements: Sequence[Any]) -> Elements:
     a, e, i, *angles = _finite(elements)
     values = [a, e, i, *(angle % math.tau for angle in angles)]
     return Elements(*(value if np.ndim(value) else float(value) for value in values))

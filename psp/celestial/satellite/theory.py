@@ -31,7 +31,7 @@ class ZonalTheory:
         self.order = whole(order, "the order", 1)
         self.harmonics = {whole(n, "a degree", 2): Series(f) for n, f in harmonics.items()}
         with psp.untruncated():
-            self._graded = _graded(self.harmonics)
+            self._graded = _grade(self.harmonics)
         self._reductions: dict[int, Reduction] = {}
 
     def _reduction(self, order: int) -> Reduction:
@@ -103,7 +103,7 @@ class ZonalTheory:
         )
 
 
-def _graded(harmonics: Mapping[int, Series]) -> dict[int, Series]:
+def _grade(harmonics: Mapping[int, Series]) -> dict[int, Series]:
     """Return the exact value of each harmonic, with the power of `eps` that gives its order."""
     first = harmonics.get(2, Series(0)).variables
     graded = {}

@@ -12,11 +12,11 @@ def called_command(span: Span) -> tuple[str, Span] | None:
     """Return the command and what stands in its brackets, if a statement is just such a call."""
     if not (found := _CALLED.fullmatch(span.text)):
         return None
-    inside = bracketed(span.part(*found.span(2)))
+    inside = split_brackets(span.part(*found.span(2)))
     return None if inside is None else (found[1], inside)
 
 
-def bracketed(span: Span) -> Span | None:
+def split_brackets(span: Span) -> Span | None:
     """Return what stands inside a pair of brackets that holds the whole of a text."""
     text, depth = span.text, 0
     for mark in _MARKS.finditer(text) if text.startswith(("(", "[", "{")) else ():
@@ -34,9 +34,9 @@ def items_of(span: Span) -> list[Span]:
         if depth == 0 and mark[0] == ",":
             commas.append(mark.start())
     parts = [span.part(a + 1, b) for a, b in zip(commas, [*commas[1:], len(span.text)])]
-    return [_stripped(part) for part in parts]
+    return [_strip(part) for part in parts]
 
 
-def _stripped(span: Span) -> Span:
+def _strip(span: Span) -> Span:
     begin = len(span.text) - len(span.text.lstrip())
     return span.part(begin, max(len(span.text.rstrip()), begin))

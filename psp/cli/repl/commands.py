@@ -11,7 +11,7 @@ from psp.cli import options
 from psp.cli.repl import display, rule_commands, workspace_file
 from psp.cli.repl.context import Context
 from psp.cli.repl.storage_view import describe_storage
-from psp.cli.repl.words import unquoted, words_of
+from psp.cli.repl.words import unquote, words_of
 from psp.cli.repl.workspace import LAST
 from psp.errors import PspError
 from psp.runtime.messages import Action
@@ -105,16 +105,16 @@ def _delete(context: Context, rest: Span) -> None:
 
 
 def _load(context: Context, rest: Span) -> None:
-    from psp.cli.transfer import loaded
+    from psp.cli.transfer import load_theory
 
-    words, name = list(map(unquoted, words_of(rest))), None
+    words, name = list(map(unquote, words_of(rest))), None
     if words[1:2] == ["as"] and len(words) > 2:
         words, name = [words[0], *words[3:]], words[2]
     parser = _Parser(prog="load", add_help=False)
     options.add_reading(parser, "FILE")
     if (chosen := parser.parse_args(words)).file == "-":
         raise PspError("standard input is where the statements come from; name a file")
-    theory, _ = loaded(chosen)
+    theory, _ = load_theory(chosen)
     if name is not None:
         theory = theory.renamed(
             {old: name if len(theory) == 1 else f"{name}_{old}" for old in theory}
@@ -125,27 +125,29 @@ def _load(context: Context, rest: Span) -> None:
 
 
 def _save(context: Context, rest: Span) -> None:
-    from psp.cli.transfer import saved
+    from psp.cli.transfer import save_theory
 
     parser = _Parser(prog="save", add_help=False)
     options.add_writing(parser)
     parser.add_argument("names", nargs="*")
-    chosen = parser.parse_intermixed_args(list(map(unquoted, words_of(rest))))
+    chosen = parser.parse_intermixed_args(list(map(unquote, words_of(rest))))
     known = context.workspace.series
     names = name_list(" ".join(chosen.names)) or [n for n in known if n != LAST] or list(known)
     if strays := [name for name in names if name not in known]:
         raise PspError(f"there is no series {strays[0]}")
     sys.stdout.flush()
-    saved(context.workspace.theory({UNNAMED if n == LAST else n: known[n] for n in names}), chosen)
+    save_theory(
+        context.workspace.theory({UNNAMED if n == LAST else n: known[n] for n in names}), chosen
+    )
     context.notify(f"saved {', '.join(names)}")
 
 
 def _workspace(context: Context, rest: Span) -> None:
-    match list(map(unquoted, words_of(rest))):
+    match list(map(unquote, words_of(rest))):
         case ["save", path]:
             workspace_file.save(context.workspace, path)
         case ["restore", path]:
-            context.workspace = workspace_file.restored(path)
+            context.workspace = workspace_file.restore(path)
         case _:
             raise _misuse("workspace")
 

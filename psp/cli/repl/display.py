@@ -33,7 +33,7 @@ def amplitude_table(series: Series, count: int) -> list[str]:
     ]
 
 
-def listed(names: Collection[str], between: str) -> str:
+def list_names(names: Collection[str], between: str) -> str:
     """Return some names in a line, or the first few and their number."""
     if len(names) <= _MOST_NAMES:
         return between.join(names)
@@ -41,12 +41,12 @@ def listed(names: Collection[str], between: str) -> str:
 
 
 def summary(series: Series) -> str:
-    names = listed(dict.fromkeys(series.variables + series.angles), ", ")
+    names = list_names(dict.fromkeys(series.variables + series.angles), ", ")
     terms = f"{len(series):,} {series.kind} term{'s' * (len(series) != 1)}"
     return f"{terms} in {names}" if names else terms
 
 
-def shortened(series: Series) -> str:
+def shorten(series: Series) -> str:
     """A result for the prompt: all of a short one, and the beginning of a long one."""
     head = readable(leading_terms(fractions_of(series), _SHOWN_TERMS))
     if len(series) <= _SHOWN_TERMS and len(head) <= _SHOWN_CHARACTERS:

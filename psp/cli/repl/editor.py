@@ -19,7 +19,7 @@ from prompt_toolkit.styles import Style
 from psp.cli.repl import display
 from psp.cli.repl.commands import COMMANDS
 from psp.cli.repl.session import Session
-from psp.text.functions import FUNCTIONS
+from psp.text.builtins.table import FUNCTIONS
 from psp.text.statements import is_unfinished
 
 _COLOURS = {

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from psp.errors import PspError
-from psp.text.functions import FUNCTIONS
+from psp.text.builtins.table import FUNCTIONS, GROUPS
 from psp.text.hints import HINTS, close_word
 
 _LANGUAGE = """\
@@ -14,25 +14,6 @@ r = 1 - e*cos(M)                  a name for a series; any other name is a symbo
 square(f) = f*f                   a function
 for n from 1 to 5 { s = s + x^n } a loop; also with step -1
 1/3 is exact, 0.5 is a double, 2j is imaginary. ; separates statements, # starts a comment."""
-
-
-_GROUPS = {
-    "Elementary functions": "cos sin tan acos asin atan atan2 cosh sinh tanh exp log sqrt pow",
-    "Special functions and sums": "legendre bessel factorial binomial sum",
-    "Inverses": "revert inverse_map lagrange_inversion",
-    "Calculus": "diff total_derivative bracket integrate integrate_flow resonant average periodic",
-    "Substitution": "subs evaluate at taylor rename to_action_angle from_action_angle to_complex "
-    "from_complex",
-    "Parts of a series": "coefficient polynomial_of fourier_series_of homogeneous up_to_degree "
-    "up_to_harmonic above largest",
-    "Measures": "degree harmonic_order length norm isclose complete_through assume_complete o",
-    "Forms": "expand simplify together factored collect denominators",
-    "Coefficients": "exact double ball real imag conjugate",
-    "Two bodies": "eccentric_minus_mean equation_of_centre radius cos_true sin_true hansen",
-    "Planets": "laplace disturbing_function indirect_external indirect_internal indirect_velocity",
-    "Hamiltonians": "normal_form normal_form_in_actions first_integral centre_manifold "
-    "lagrange_point",
-}
 
 
 class Topic(NamedTuple):
@@ -74,7 +55,7 @@ def page(name: str, commands: Mapping[str, Any]) -> str:
         return "\n".join([entry.usage, f"  {entry.summary}", "", *(f"  {x}" for x in lines if x)])
     if word in HINTS:
         return f"There is no function {name}; {HINTS[word]}."
-    for title in _GROUPS:
+    for title in GROUPS:
         if word in (title.lower(), title.lower().split()[0]):
             return _group(title)
     close = close_word(name, entries)
@@ -82,7 +63,7 @@ def page(name: str, commands: Mapping[str, Any]) -> str:
     raise PspError(f"there is no help on {name}; {advice}")
 
 
-def _listed(title: str, summaries: Mapping[str, str]) -> str:
+def _list_entries(title: str, summaries: Mapping[str, str]) -> str:
     lines = (
         textwrap.fill(text, 99, initial_indent=f"  {name:23}", subsequent_indent=" " * 25)
         for name, text in summaries.items()
@@ -91,11 +72,12 @@ def _listed(title: str, summaries: Mapping[str, str]) -> str:
 
 
 def _group(title: str) -> str:
-    functions = [FUNCTIONS[name] for name in _GROUPS[title].split()]
-    return _listed(title, {f.usage.partition("(")[0]: f.summary for f in functions})
+    return _list_entries(title, {function.name: function.summary for function in GROUPS[title]})
 
 
 def _overview(commands: Mapping[str, Any]) -> str:
     summaries = {name: entry.summary for name, entry in {**commands, **TOPICS}.items()}
     last = "help NAME shows how to use one, with an example; help calculus shows one group."
-    return "\n\n".join([*map(_group, _GROUPS), _listed("Commands", summaries), _LANGUAGE, last])
+    return "\n\n".join(
+        [*map(_group, GROUPS), _list_entries("Commands", summaries), _LANGUAGE, last]
+    )

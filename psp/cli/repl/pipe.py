@@ -8,7 +8,7 @@ from typing import cast
 
 from psp.cli.repl.session import Session
 from psp.errors import PspError
-from psp.formats.files import decoded, marked_encoding
+from psp.formats.files import decode, marked_encoding
 from psp.text.source import Source
 from psp.text.statements import OPERATORS, is_unfinished, opened_brackets, statements
 
@@ -42,7 +42,7 @@ def _lines() -> Iterator[str]:
     stream = cast(io.BufferedReader, sys.stdin.buffer)
     if encoding := marked_encoding(stream.peek(4)):
         return io.TextIOWrapper(stream, encoding, errors="replace")
-    return (decoded(line, errors="replace") for line in stream)
+    return (decode(line, errors="replace") for line in stream)
 
 
 def _sources(lines: Iterator[NumberedLine]) -> Iterator[Source]:
@@ -56,14 +56,14 @@ def _sources(lines: Iterator[NumberedLine]) -> Iterator[Source]:
             if line.strip()[:1] not in ("", "#"):
                 goes_on = depth > 0 or is_unfinished(line)
             if not goes_on:
-                yield _joined(gathered)
+                yield _join_lines(gathered)
                 gathered, depth = [], 0
         if not gathered:
             return
         rest = list(dropwhile(lambda item: item[1][0].isspace(), gathered[1:]))
-        yield _joined(gathered[: len(gathered) - len(rest)])
+        yield _join_lines(gathered[: len(gathered) - len(rest)])
         lines = iter(rest)
 
 
-def _joined(lines: list[NumberedLine]) -> Source:
+def _join_lines(lines: list[NumberedLine]) -> Source:
     return Source("".join(line for _, line in lines), None, lines[0][0])

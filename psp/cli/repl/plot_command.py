@@ -4,10 +4,10 @@ import re
 
 from psp.cli.dates import julian_date
 from psp.cli.plotting import Request, draw
-from psp.cli.repl.call_form import bracketed, items_of
+from psp.cli.repl.call_form import items_of, split_brackets
 from psp.cli.repl.context import Context
 from psp.cli.repl.time_arguments import Origins
-from psp.cli.repl.words import unquoted, words_of
+from psp.cli.repl.words import unquote, words_of
 from psp.cli.repl.workspace import LAST
 from psp.storage.names import name_list
 from psp.text.source import Span
@@ -39,7 +39,7 @@ def plot_call(context: Context, inside: Span) -> None:
     request, waiting = Request("", [], [], {}, None, None), items_of(inside)
     expressions: list[Span] = []
     while waiting:
-        group = items_of(inner) if (inner := bracketed(waiting[0])) else []
+        group = items_of(inner) if (inner := split_brackets(waiting[0])) else []
         if _SETTING.match(waiting[0].text):
             request = _with_setting(context, request, waiting.pop(0))
         elif len(group) > 1:
@@ -55,7 +55,9 @@ def plot_call(context: Context, inside: Span) -> None:
 def _is_range(context: Context, items: list[Span]) -> bool:
     if len(items) < 3 or not _NAME.fullmatch(items[0].text):
         return False
-    if any(_SETTING.match(end.text) or len(items_of(bracketed(end) or end)) > 1 for end in items):
+    if any(
+        _SETTING.match(end.text) or len(items_of(split_brackets(end) or end)) > 1 for end in items
+    ):
         return False
     ends = (context.value(end) for end in items[1:])
     return not any(end.variables or end.angles for end in ends)
@@ -66,7 +68,7 @@ def _with_setting(context: Context, request: Request, word: Span) -> Request:
         raise word.error("expected a setting without blanks, like M=0..2*pi or e=0.1")
     key, (start, dots, stop) = found[1], value.text.partition("..")
     if key == "file":
-        return request._replace(file=unquoted(value))
+        return request._replace(file=unquote(value))
     if key == "in":
         return request._replace(variables=name_list(value.text))
     if key == "dates":

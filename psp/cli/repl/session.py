@@ -7,19 +7,19 @@ from typing import Any
 from lark import Token, Tree
 
 from psp.cli.dates import julian_date
-from psp.cli.repl.advice import for_the_prompt
 from psp.cli.repl.call_form import called_command
 from psp.cli.repl.commands import COMMANDS
 from psp.cli.repl.context import Context
-from psp.cli.repl.display import doubts, shortened
+from psp.cli.repl.display import doubts, shorten
 from psp.cli.repl.workspace import LAST
-from psp.errors import PspError
+from psp.errors import PspError, for_the_prompt
 from psp.formats.own.psp_text import Reader
 from psp.runtime import progress
 from psp.runtime.messages import plain_warnings
 from psp.series.series import Series
-from psp.storage.names import checked_name
-from psp.text.functions import FUNCTIONS
+from psp.storage.names import check_name
+from psp.text.builtins.declaration import Type
+from psp.text.builtins.table import FUNCTIONS
 from psp.text.hints import close_word
 from psp.text.parser import Node, position, syntax_tree
 from psp.text.source import Source, Span, TextError
@@ -45,19 +45,18 @@ class Session(Context):
 
     def execute(self, span: Span, tree: "Tree[Any] | None" = None) -> None:
         try:
-            tree = tree or self.parsed(span)
+            tree = tree or self.parse(span)
             getattr(self, f"_{tree.data}")(tree, span)
         except TextError as error:
-            error.args = (for_the_prompt(str(error)),)
-            raise
+            raise TextError(for_the_prompt(error)) from None
         except PspError as error:
-            raise span.error(for_the_prompt(str(error))) from None
+            raise span.error(for_the_prompt(error)) from None
         except MemoryError:
             raise span.error("this does not fit in memory") from None
         except RecursionError:
             raise span.error("this is nested too deeply") from None
 
-    def parsed(self, span: Span) -> "Tree[Any]":
+    def parse(self, span: Span) -> "Tree[Any]":
         """The tree of a statement. A misspelt command must not pass for a product of names."""
         found = re.match(r'([A-Za-z]{3,})[ \t]+[\w"./~]', span.text)
         if found and found[1] not in (*COMMANDS, *self.workspace.series, "for", "exit"):
@@ -94,18 +93,16 @@ class Session(Context):
         function = FUNCTIONS.get(str(name).lower())
         if function is None or not function.prints or name in self.workspace.definitions:
             return False
-        if (letters := function.letters(len(nodes))) is None:
-            raise PspError(function.advice)
         arguments = [
-            str(own) if letter == "n" and isinstance(own, Token) else self.value(span, own)
-            for letter, own in zip(letters, nodes)
+            str(own) if kind is Type.NAME and isinstance(own, Token) else self.value(span, own)
+            for kind, own in zip(function.types_for(len(nodes)), nodes)
         ]
         print(function.call(*arguments))
         return True
 
     def _show(self, series: Series) -> None:
         self.workspace.assign(LAST, series)
-        print(shortened(series) if self.is_watched else series)
+        print(shorten(series) if self.is_watched else series)
         if self.is_watched and self.warnings != "ignore":
             for note in doubts(series, self.workspace.truncation):
                 print(f"psp: note: {note}", file=sys.stderr)
@@ -113,14 +110,14 @@ class Session(Context):
     def _assignment(self, tree: "Tree[Any]", span: Span) -> None:
         name, node = tree.children
         like = str(node) if isinstance(node, Token) else ""
-        self.workspace.assign(checked_name(str(name)), self.value(span, node), like)
+        self.workspace.assign(check_name(str(name)), self.value(span, node), like)
 
     def _definition(self, tree: "Tree[Any]", span: Span) -> None:
         self.workspace.define(tree, span)
 
     def _loop(self, tree: "Tree[Any]", span: Span) -> None:
         token, *nodes, body = tree.children
-        header, name = span.part(0, position(body)), checked_name(str(token))
+        header, name = span.part(0, position(body)), check_name(str(token))
         first, last, step, *_ = *(self.number(header, node) for node in nodes), 1
         if not all(isinstance(number, int) for number in (first, last, step)) or step == 0:
             raise span.error(
@@ -143,7 +140,7 @@ class Session(Context):
                         if self.finished:
                             return
                         if number not in trees:
-                            trees[number] = self.parsed(statement)
+                            trees[number] = self.parse(statement)
                         self.execute(statement, trees[number])
         finally:  # the counter must not replace a symbol of the same name from now on
             self.workspace.series.pop(name, None)

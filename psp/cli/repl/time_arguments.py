@@ -67,7 +67,7 @@ class Timings:
                 f"this mixes series of different theories, and {conflict}; "
                 "give each a name, and take one theory at a time"
             )
-        return _merged(uses)
+        return _merge(uses)
 
     def _of(self, series: Series, origins: Origins) -> list[Theory]:
         """Those that it was made from; failing that, the latest of those that fit it best."""
@@ -122,7 +122,7 @@ def _conflict(uses: list[tuple[Theory, set[str]]]) -> str:
     return f"their time arguments differ for {', '.join(differing)}" if differing else ""
 
 
-def _merged(uses: list[tuple[Theory, set[str]]]) -> Theory:
+def _merge(uses: list[tuple[Theory, set[str]]]) -> Theory:
     """One set of time arguments for several that do not conflict, with the notes they share."""
     if not uses:
         return Theory({})

@@ -13,6 +13,6 @@ def words_of(span: Span) -> list[Span]:
     return [span.part(*word.span()) for word in re.finditer(r'(?:"[^"]*"|[^\s"])+', span.text)]
 
 
-def unquoted(word: Span) -> str:
+def unquote(word: Span) -> str:
     text = word.text.replace('"', "")
     return os.path.expanduser(text) if word.text.startswith("~") else text

@@ -12,10 +12,10 @@ from psp.errors import PspError
 from psp.series.series import Series, fractions_of
 from psp.series.truncation import active
 from psp.storage.bounds import NONE
-from psp.storage.names import checked_name
+from psp.storage.names import check_name
 from psp.text import slips
+from psp.text.builtins.table import RESERVED_FUNCTIONS
 from psp.text.expressions import series_of
-from psp.text.functions import RESERVED_FUNCTIONS
 from psp.text.parser import Node, position
 from psp.text.products import names_written
 from psp.text.scope import Definition, Scope
@@ -58,7 +58,7 @@ class Workspace:
         """Name a series. If it is `like` one that has a name, it keeps what is known of that."""
         origins = self.origins.get(like) or self.origins_of(series, Origins())
         unit, is_longitude = self.units.get(like), like in self.longitudes
-        self.forget(checked_name(name))
+        self.forget(check_name(name))
         self.series[name], self.origins[name] = series, origins
         if unit is not None:
             self.units[name] = unit
@@ -81,8 +81,8 @@ class Workspace:
             is_name = isinstance(parameter, Token) and parameter.type == "NAME"
             if not is_name or parameter in parameters[:number]:
                 raise span.error("the parameters must be distinct names", position(parameter))
-        names = tuple(checked_name(str(parameter)) for parameter in parameters)
-        self.definitions[checked_name(name)] = Definition(names, body, span)
+        names = tuple(check_name(str(parameter)) for parameter in parameters)
+        self.definitions[check_name(name)] = Definition(names, body, span)
 
     def set_family(self, family: str, bits: int) -> None:
         if family not in ("exact", "double", "ball") or bits not in _PRECISIONS:
@@ -140,5 +140,5 @@ class Workspace:
         name, series = (names[0], self.series[names[0]]) if names else (LAST, series)
         origins = self._origins_in(expression, inside_at=True)
         warn_if_remote(theory := self.theory({name: series}, origins), [jd])
-        theory = theory.with_series({**theory, **needed_by(theory, self.series, theory.notes)})
+        theory = theory.with_series({**theory, **needed_by(theory, self.series, theory.dependent)})
         return theory.at(jd)[name]

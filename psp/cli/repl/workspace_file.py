@@ -18,7 +18,7 @@ from psp.formats.own import json_format
 from psp.runtime import budget
 from psp.series.series import fractions_of, from_data, known_of
 from psp.series.truncation import truncation_from_arguments
-from psp.storage.names import checked_name
+from psp.storage.names import check_name
 from psp.text.expressions import parse
 from psp.text.parser import syntax_tree
 from psp.text.source import Source, Span
@@ -64,10 +64,10 @@ def save(workspace: Workspace, path: PathName) -> None:
     write_whole(path, map(str.encode, chunks))
 
 
-def restored(path: PathName) -> Workspace:
+def restore(path: PathName) -> Workspace:
     """The workspace in a file. Nothing in it is run: definitions are only read."""
     content, workspace = Input(path, ReadOptions()), Workspace()
-    document = description.parsed(content.source.text, content, offset=0)
+    document = description.parse_document(content.source.text, content, offset=0)
     if not isinstance(document, dict) or "workspace" not in document:
         raise PspError(f"{content.name} is no workspace; for a file of series, use load")
     workspace.take_in(json_format.theory_of(document, content))
@@ -116,11 +116,11 @@ def _restore(workspace: Workspace, state: Any, content: Input) -> None:
     if "relations" in state:
         with budget.limited(len(content.data)):
             squares, declared = _known(state, "relations"), member(state, "partials", dict)
-            partials = {checked_name(name): _known(declared, name) for name in declared}
+            partials = {check_name(name): _known(declared, name) for name in declared}
             workspace.rules = extend_rules(NO_RULES, squares, partials)
     workspace.set_family(member(state, "coefficients", str), member(state, "bits", int))
 
 
 def _known(state: Any, key: str) -> dict[str, Known]:
     texts = member(state, key, dict)
-    return {checked_name(name): known_of(parse(member(texts, name, str))) for name in texts}
+    return {check_name(name): known_of(parse(member(texts, name, str))) for name in texts}

@@ -86,7 +86,7 @@ def write(output: Output) -> Iterator[str]:
     texts = [_LOOP + _REDUCTION * any(function.is_longitude for function, _ in functions)]
     for function, dated in functions:
         texts.append("\n".join(_function(function)))
-        texts += ["\n".join(_dated(function, dated))] if dated else []
+        texts += ["\n".join(_write_dated(function, dated))] if dated else []
     for text in texts:  # Two files with prefixes can be included in one.
         yield (
             re.sub(r"\bpsp_(?=sum|reduced)", f"psp_{output.prefix}_", text)
@@ -119,7 +119,7 @@ def _function(f: Function) -> Iterator[str]:
     yield f"    return {'psp_reduced(psp_value)' if f.is_longitude else 'psp_value'};\n}}\n"
 
 
-def _dated(function: Function, dated: Dated) -> Iterator[str]:
+def _write_dated(function: Function, dated: Dated) -> Iterator[str]:
     yield _signature(dated.name, ["jd", *dated.parameters])
     yield f"    const double psp_time = (jd - ({dated.epoch!r})) / {dated.days!r};"
     yield from (f"    const double {name} = {horner(values)};" for name, values in dated.arguments)

@@ -122,7 +122,7 @@ def _module(output: Output) -> Iterator[str]:
     for number, (function, dated) in enumerate(functions):
         yield from _function(function, number)
         if dated:
-            yield from _dated(function, dated, number)
+            yield from _write_dated(function, dated, number)
     yield f"\nend module {module}\n"
 
 
@@ -164,7 +164,7 @@ def _function(f: Function, number: int) -> Iterator[str]:
     yield f"  end function {f.name}\n"
 
 
-def _dated(function: Function, dated: Dated, number: int) -> Iterator[str]:
+def _write_dated(function: Function, dated: Dated, number: int) -> Iterator[str]:
     yield from _opening(dated.name, ["jd", *dated.parameters])
     yield f"    real(psp_real) :: {_items(['psp_time', *(name for name, _ in dated.arguments)])}\n"
     if function.takes_array:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import chain, islice
 
 from psp.formats.output import Output
-from psp.printing.canonical import wrapped
+from psp.printing.canonical import wrap_lines
 from psp.printing.latex import LATEX
 from psp.series.series import Series, fractions_of
 from psp.theory import polynomial
@@ -47,7 +47,7 @@ def _equation(name: str, series: Series) -> Iterator[str]:
         for piece in group
         for part in _parts(piece)
     )
-    lines = wrapped(chain([f"{LATEX.name(name)} ="], pieces), _WIDTH, _printed_width)
+    lines = wrap_lines(chain([f"{LATEX.name(name)} ="], pieces), _WIDTH, _printed_width)
     rows = (f"&{line}&" if number == 0 else rf"&\quad {line}&" for number, line in enumerate(lines))
     while display := list(islice(rows, _LINES_PER_DISPLAY)):
         yield "\\begin{flalign*}\n" + "\\\\\n".join(display) + "\n\\end{flalign*}\n"

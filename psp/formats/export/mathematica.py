@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from psp.coefficients.base import Coefficients
 from psp.formats.export.identifiers import identifiers
 from psp.formats.output import Output
-from psp.printing.canonical import Style, wrapped
+from psp.printing.canonical import Style, wrap_lines
 from psp.series.series import Series, fractions_of
 from psp.storage.nodes import Entry
 from psp.theory import polynomial
@@ -32,7 +32,7 @@ class _Wolfram(Style):
 
     def lines(self, series: Series) -> str:
         pieces = (piece for group in self.groups(fractions_of(series)) for piece in group)
-        return "(\n  " + "\n  ".join(wrapped(pieces, 96)) + "\n)"
+        return "(\n  " + "\n  ".join(wrap_lines(pieces, 96)) + "\n)"
 
 
 def _number(text: str) -> str:
@@ -66,5 +66,6 @@ def write(output: Output) -> Iterator[str]:
         yield "(* For a value at a date: series //. arguments /. JD -> 2451545. *)\n"
         yield f"arguments = {{\n  {symbols[time.name]} -> (JD + ({epoch}))/{days}"
         for name, values in theory.arguments.items():
-            yield f",\n  {symbols[name]} -> {style.line(fractions_of(polynomial(values, time.name)))}"
+            argument = fractions_of(polynomial(values, time.name))
+            yield f",\n  {symbols[name]} -> {style.line(argument)}"
         yield "\n};\n"

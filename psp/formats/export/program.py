@@ -21,7 +21,7 @@ from psp.coefficients import kinds
 from psp.formats.export.identifiers import identifiers
 from psp.formats.output import Output
 from psp.kernels.recurrence import recurrence
-from psp.printing.canonical import wrapped
+from psp.printing.canonical import wrap_lines
 from psp.series.series import Series, store_of
 from psp.storage.names import in_natural_order
 from psp.storage.terms import in_public_order
@@ -176,7 +176,9 @@ def _tables(series: Series) -> tuple[list[int], list[float], int, int]:
 
 def listed(items: Sequence[object], indent: str = "    ", width: int = 96) -> Iterator[str]:
     """Indented lines of items, each followed by a comma."""
-    return (indent + line for line in wrapped((f"{item}," for item in items), width - len(indent)))
+    return (
+        indent + line for line in wrap_lines((f"{item}," for item in items), width - len(indent))
+    )
 
 
 def horner(coefficients: Sequence[float]) -> str:

@@ -52,7 +52,7 @@ def write(output: Output) -> Iterator[str]:
     for number, (function, dated) in enumerate(functions):
         yield "\n".join(_function(function, number))
         if dated:
-            yield "\n".join(_dated(function, dated))
+            yield "\n".join(_write_dated(function, dated))
 
 
 def _function(f: Function, number: int) -> Iterator[str]:
@@ -68,7 +68,7 @@ def _function(f: Function, number: int) -> Iterator[str]:
     yield f"    return psp_sum(psp_code_{number}, psp_values_{number}, {lists}){reduction}\n"
 
 
-def _dated(function: Function, dated: Dated) -> Iterator[str]:
+def _write_dated(function: Function, dated: Dated) -> Iterator[str]:
     yield f"\n\ndef {dated.name}({', '.join(['jd', *dated.parameters])}):"
     yield f"    psp_time = (jd - ({dated.epoch!r})) / {dated.days!r}"
     yield from (f"    {name} = {horner(values)}" for name, values in dated.arguments)

@@ -80,7 +80,7 @@ def read(content: Input) -> Theory:
         description.check_terms(entry, count)
         return terms
 
-    return description.described(document, content, series_of)
+    return description.read_description(document, content, series_of)
 
 
 def _header(content: Input) -> Line:
@@ -135,9 +135,9 @@ def _description(lines: list[Line]) -> tuple[dict[str, Any], dict[str, list[str]
             case ["#psp", version]:
                 document["version"] = numbers([version])[0]
             case ["#note", key, *text]:
-                document["notes"][key] = _unescaped(line, delimiter.join(text))
+                document["notes"][key] = _unescape(line, delimiter.join(text))
             case ["#divisor", name, text] if document["version"] != description.VERSION:
-                document.setdefault("divisors", {})[name] = _unescaped(line, text)
+                document.setdefault("divisors", {})[name] = _unescape(line, text)
             case ["#time", name, epoch, days]:
                 document["time"] = dict(
                     zip(("name", "epoch", "days"), [name, *numbers([epoch, days])])
@@ -148,7 +148,7 @@ def _description(lines: list[Line]) -> tuple[dict[str, Any], dict[str, list[str]
                 names["exponent" if side == "#variables" else "multiplier"] = listed
             case ["#series", name, kind, count, *more] if len(more) <= 2:
                 entry = {"name": name, "kind": kind.lower(), "count": numbers([count])[0]}
-                entry["unit"] = _unescaped(line, more[0]) if more and more[0] else None
+                entry["unit"] = _unescape(line, more[0]) if more and more[0] else None
                 document["series"].append(entry | {"longitude": len(more) == 2})
             case ["#psp" | "#note" | "#time" | "#argument" | "#series", *_]:
                 raise line.error(f"the fields of this {first} row are not as expected")
@@ -198,7 +198,7 @@ def _columns(header: Line, delimiter: str, listed: dict[str, list[str]]) -> list
     for role, names in listed.items():  # they restore the case that the header may have lost
         places = [number for number, column in enumerate(columns) if column.role == role]
         given = names_with(role, columns)
-        if sorted(given) != sorted(names) and _folded(given) == _folded(names):
+        if sorted(given) != sorted(names) and _fold(given) == _fold(names):
             for place, name in zip(places, names):
                 columns[place] = Column(role, name)
         elif missing := [name for name in names if name not in given]:
@@ -210,7 +210,7 @@ def _columns(header: Line, delimiter: str, listed: dict[str, list[str]]) -> list
     return columns
 
 
-def _folded(names: list[str]) -> list[str]:
+def _fold(names: list[str]) -> list[str]:
     return [name.upper().lower() for name in names]
 
 
@@ -313,14 +313,14 @@ def _read_rows(
     return {name: (series, terms.rows[name]) for name, series in terms.series().items()}
 
 
-def _escaped(text: str) -> str:
+def _escape(text: str) -> str:
     """Text that stays in one cell, and that no spreadsheet takes for a formula."""
     escaped = json.dumps(text, ensure_ascii=not text.isprintable())[1:-1].replace('\\"', r"\u0022")
     escaped = re.sub(r"[,;|]|^ | $", lambda found: f"\\u{ord(found[0]):04x}", escaped)
     return escaped if escaped[:1].isalpha() else f"'{escaped}"
 
 
-def _unescaped(line: Line, cell: str) -> str:
+def _unescape(line: Line, cell: str) -> str:
     try:
         return json.loads('"' + cell.removeprefix("'").replace('"', '\\"') + '"', strict=False)
     except ValueError:
@@ -332,13 +332,13 @@ def write(output: Output) -> Iterator[str]:
     rows: list[list[object]] = [
         ["# psp", description.NEWEST_VERSION if output.divisors else description.VERSION]
     ]
-    rows += [["# divisor", name, _escaped(str(f))] for name, f in output.divisors.items()]
-    rows += [["# note", key, _escaped(text)] for key, text in theory.notes.items()]
+    rows += [["# divisor", name, _escape(str(f))] for name, f in output.divisors.items()]
+    rows += [["# note", key, _escape(text)] for key, text in theory.notes.items()]
     rows += [["# time", *theory.time]] if theory.time else []
     rows += [["# argument", name, *values] for name, values in theory.arguments.items()]
     rows += [["# variables", *variables], ["# angles", *angles]]
     for name, series in theory.items():
-        unit = _escaped(theory.units[name]) if name in theory.units else ""
+        unit = _escape(theory.units[name]) if name in theory.units else ""
         more = [unit, "longitude"] if name in theory.longitudes else [unit] if unit else []
         rows.append(["# series", name, series.kind, len(series), *more])
     arrays = [store_of(series).coefficients for series in theory.values()]

@@ -7,7 +7,14 @@ from typing import Any
 
 from psp.coefficients.base import Number
 from psp.errors import PspError
-from psp.formats.description import Entry, check_terms, described, description, member, parsed
+from psp.formats.description import (
+    Entry,
+    check_terms,
+    description,
+    member,
+    parse_document,
+    read_description,
+)
 from psp.formats.files import Input
 from psp.formats.lines import read_coefficient, read_number
 from psp.formats.output import Output, cells_of
@@ -25,12 +32,12 @@ def recognises(content: Input) -> bool:
 
 def read(content: Input) -> Theory:
     with without_collection():
-        return theory_of(parsed(content.source.text, content, offset=0), content)
+        return theory_of(parse_document(content.source.text, content, offset=0), content)
 
 
 def theory_of(document: Any, content: Input) -> Theory:
     with budget.limited(len(content.source.text)):
-        return described(document, content, _series)
+        return read_description(document, content, _series)
 
 
 def _series(_: int, entry: Entry) -> Series:

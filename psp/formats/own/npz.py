@@ -12,7 +12,14 @@ from psp.coefficients.base import Coefficients
 from psp.coefficients.exact import Exact
 from psp.coefficients.exact_complex import ExactComplex
 from psp.errors import PspError
-from psp.formats.description import Entry, check_terms, described, description, member, parsed
+from psp.formats.description import (
+    Entry,
+    check_terms,
+    description,
+    member,
+    parse_document,
+    read_description,
+)
 from psp.formats.files import Input
 from psp.formats.lines import read_coefficient
 from psp.formats.output import Output
@@ -48,7 +55,9 @@ def read(content: Input) -> Theory:
         return _series(entry, get)
 
     with budget.limited(len(content.data)):
-        return described(parsed(arrays["psp"].tobytes(), content), content, series_of)
+        return read_description(
+            parse_document(arrays["psp"].tobytes(), content), content, series_of
+        )
 
 
 def _arrays(content: Input) -> dict[str, Array]:

@@ -12,10 +12,10 @@ from psp.formats.amplitudes import RADIANS
 from psp.formats.description import NEWEST_VERSION, VERSION, check_version
 from psp.formats.files import Input
 from psp.formats.output import Output
-from psp.printing.canonical import CANONICAL, wrapped
+from psp.printing.canonical import CANONICAL, wrap_lines
 from psp.runtime import budget
 from psp.series.series import Series, fractions_of
-from psp.storage.names import checked_name, in_natural_order, is_name
+from psp.storage.names import check_name, in_natural_order, is_name
 from psp.text import bulk
 from psp.text.expressions import bulk_series, series_of
 from psp.text.numerals import read_double, read_integer
@@ -104,7 +104,7 @@ class Reader:
         check_version(read_integer(number))
 
     def _note(self, span: Span, key: Token, text: Token) -> None:
-        self.notes[_new(key, self.notes, "note")] = _unquoted(text)
+        self.notes[_new(key, self.notes, "note")] = _unquote(text)
 
     def _time(self, span: Span, name: Token, sign: Token, epoch: Token, days: Token) -> None:
         if self.time is not None:
@@ -120,7 +120,7 @@ class Reader:
         time = self.time[0]
         if name == time:
             raise PspError(f"{name} is the time, so it cannot be an argument too")
-        scale = RADIANS.get("rad" if unit is None else _unquoted(unit))
+        scale = RADIANS.get("rad" if unit is None else _unquote(unit))
         if scale is None:
             raise PspError(f"the unit of an argument is one of {', '.join(RADIANS)}, not {unit}")
         given = series_of(node, span).astype(float)
@@ -137,7 +137,7 @@ class Reader:
         self.declared[_new(name, self.declared, "declaration of")] = span
         for detail in details:
             if detail.type == "STRING":
-                self.units[name.value] = _unquoted(detail)
+                self.units[name.value] = _unquote(detail)
             elif detail == "longitude":
                 self.longitudes.append(name.value)
             else:
@@ -168,10 +168,10 @@ class Reader:
 def _new(name: Token, taken: dict[str, Any], what: str) -> str:
     if name.value in taken:
         raise PspError(f"the {what} {name} is given twice")
-    return checked_name(name.value)
+    return check_name(name.value)
 
 
-def _unquoted(string: Token) -> str:
+def _unquote(string: Token) -> str:
     try:
         return json.loads(string, strict=False)
     except ValueError:
@@ -183,7 +183,7 @@ def write(output: Output) -> Iterator[str]:
     has_divisors = any(fractions_of(series).proper for series in theory.values())
     yield f"@psp {NEWEST_VERSION if has_divisors else VERSION}\n"
     for key, text in theory.notes.items():
-        yield f"@note {key} {_quoted(text)}\n"
+        yield f"@note {key} {_quote(text)}\n"
     if theory.time:
         time, epoch, days = theory.time
         yield f"@time {time} = (JD {'-' if epoch >= 0 else '+'} {abs(epoch)!r})/{days!r}\n"
@@ -192,7 +192,7 @@ def write(output: Output) -> Iterator[str]:
             text = f"{values[1]!r}*{time}" if is_wave else str(polynomial(values, time))
             yield f"@argument {name} = {text}\n"
     for name in theory:
-        unit = f" {_quoted(theory.units[name])}" if name in theory.units else ""
+        unit = f" {_quote(theory.units[name])}" if name in theory.units else ""
         yield f"@series {name}{unit}{' longitude' if name in theory.longitudes else ''}\n"
     used = {name for series in theory.values() for name in series.variables + series.angles}
     if clashes := in_natural_order(used & set(theory)):
@@ -203,11 +203,11 @@ def write(output: Output) -> Iterator[str]:
         yield ")\n"
 
 
-def _quoted(text: str) -> str:
+def _quote(text: str) -> str:
     return json.dumps(text, ensure_ascii=not text.isprintable())
 
 
 def _lines(series: Series) -> Iterator[str]:
     """A line for each harmonic, and more where its polynomial is long."""
     for group in CANONICAL.groups(fractions_of(series)):
-        yield "    " + "\n        ".join(wrapped(group, _WIDTH - 8)) + "\n"
+        yield "    " + "\n        ".join(wrap_lines(group, _WIDTH - 8)) + "\n"

@@ -8,8 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from psp.errors import PspError
-from psp.formats.description import VERSION, check_version, member, parsed
-from psp.formats.files import Input, PathName, ReadOptions, checked_path, write_whole
+from psp.formats.description import VERSION, check_version, member, parse_document
+from psp.formats.files import Input, PathName, ReadOptions, check_path, write_whole
 from psp.formats.own import npz
 from psp.series.series import Series, from_store, store_of
 from psp.storage.sums import add_stores
@@ -45,15 +45,15 @@ def shards(folder: PathName) -> Iterator[Series]:
     ...     sum(len(shard) for shard in psp.cluster.shards(folder))
     3
     """
-    return (_shard(path, count) for path, count in _listed(checked_path(folder)).items())
+    return (_shard(path, count) for path, count in _read_manifest(check_path(folder)).items())
 
 
-def _listed(folder: Path) -> dict[Path, int]:
+def _read_manifest(folder: Path) -> dict[Path, int]:
     """Each shard, with its number of terms."""
     if not (folder / _MANIFEST).is_file():
         raise PspError(f"{folder} has no {_MANIFEST}: it holds no shards, or saving did not finish")
     content = Input(folder / _MANIFEST, ReadOptions())
-    manifest = parsed(content.source.text, content, 0)
+    manifest = parse_document(content.source.text, content, 0)
     try:
         if member(manifest, "format", str) != _FORMAT:
             raise PspError(f'its "format" is not "{_FORMAT}"')
@@ -83,7 +83,7 @@ def write_folder(folder: PathName, counts: list[int], write: Callable[[list[Path
 
     An earlier series in the folder stays whole until then, and is removed afterwards.
     """
-    folder, stem = checked_path(folder).resolve(), f"shard-{secrets.token_hex(4)}"
+    folder, stem = check_path(folder).resolve(), f"shard-{secrets.token_hex(4)}"
     paths = [folder / f"{stem}-{number:05}.npz" for number in range(len(counts))]
     entries = [{"file": path.name, "count": count} for path, count in zip(paths, counts)]
     manifest = {"format": _FORMAT, "version": VERSION, "count": sum(counts), "shards": entries}

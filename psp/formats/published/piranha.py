@@ -90,7 +90,7 @@ def _as_described(terms: Terms, document: Any, content: Input) -> Theory:
             .astype(float if entry.get("kind") == "double" else Fraction)
         )
 
-    return description.described(document, content, series_of)
+    return description.read_description(document, content, series_of)
 
 
 def _timing(
@@ -128,7 +128,7 @@ def _heading(
         text = line.text.strip()
         key, _, value = map(str.strip, text.partition("="))
         if text.startswith(_COMMENT + "{"):
-            document = description.parsed(
+            document = description.parse_document(
                 text[len(_COMMENT) :], content, line.offset + len(_COMMENT)
             )
         elif text.lower() == "[terms]" and role is None:

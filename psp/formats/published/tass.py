@@ -8,7 +8,7 @@ from psp.formats.files import Input
 from psp.formats.published.satellites import Elements, Sequel
 from psp.series.series import from_store
 from psp.storage.terms import Term, store_of_terms
-from psp.theory import DEPENDENT, Theory, Time
+from psp.theory import Theory, Time
 
 _NAMES = "Mimas", "Enceladus", "Tethys", "Dione", "Rhea", "Titan", "Hyperion", "Iapetus"
 _HYPERION = 7
@@ -43,9 +43,10 @@ def read(content: Input) -> Theory:
         "theory": "TASS 1.7",
         "GM": f"{[gauss * gauss * (1 + 1 / ratio) / sun for ratio in ratios]} au^3/day^2",
         "frame": f"Saturn's equator, of node {node} and inclination {inclination} deg",
-        DEPENDENT: " ".join(long_periods),
     }
-    return elements.theory(content, _NAMES, _TIME, "rad/day", Theory(long_periods, notes=notes))
+    return elements.theory(
+        content, _NAMES, _TIME, "rad/day", Theory(long_periods, notes=notes, dependent=long_periods)
+    )
 
 
 def _expect(lines: Sequel, satellite: int, element: int) -> None:

@@ -43,7 +43,7 @@ class Description(NamedTuple):
     arguments: str | Theory | None
 
 
-def described(content: Input) -> Description:
+def read_description(content: Input) -> Description:
     """Return the description that the options give, or else the one at the head of the table."""
     options = content.options
     if (text := options.columns) is None:

@@ -125,9 +125,8 @@ def _proposal(columns: list[_Cells]) -> list[str]:
         names = ["amplitude", "phase", "frequency", *["skip"] * (len(amounts) - 3)]
         integer_names = ["exponent:t", *["skip"] * len(integers)]
     elif has_angles:
-        names = (
-            ["skip"] * (len(amounts) % 2) if len(amounts) > 1 else ["cos"]
-        )  # It may be a period.
+        # It may be a period.
+        names = ["skip"] * (len(amounts) % 2) if len(amounts) > 1 else ["cos"]
         names += [f"{f}:f{n + 1}" for n in range(len(amounts) // 2) for f in ("sin", "cos")]
         integer_names = [f"multiplier:a{n + 1}" for n in range(len(integers))]
     else:

@@ -14,7 +14,7 @@ from psp.formats.lines import Line, lines_of
 from psp.formats.output import Output
 from psp.formats.tables import survey
 from psp.formats.tables.arguments import timing
-from psp.formats.tables.description import OWN_DESCRIPTION, Description, described
+from psp.formats.tables.description import OWN_DESCRIPTION, Description, read_description
 from psp.formats.tables.rows import NUMBER, is_remark, rows_of, warn_at
 from psp.runtime.messages import warn
 from psp.series.series import store_of
@@ -39,7 +39,7 @@ def recognises(content: Input) -> bool:
 def read(content: Input) -> Theory:
     if content.options.columns is None and not OWN_DESCRIPTION.match(content.source.text[:16384]):
         raise survey.unknown_layout(content)
-    description = described(content)
+    description = read_description(content)
     columns = [*description.columns, *(column for column, _ in description.headings)]
     used = [n for n, column in enumerate(columns) if column.role not in ("skip", "rest", *_LABELS)]
     terms, marks = Terms([columns[number] for number in used]), DecimalMarks()

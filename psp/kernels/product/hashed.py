@@ -13,46 +13,59 @@ from psp.kernels.arrays import Array, Integers
 from psp.kernels.compiler import kernel, subroutine
 from psp.kernels.product.values import Values, add_product
 
-Codes = tuple[
-    Integers, Integers | None
-]  # These are monomials, and arguments if a pair gives two terms.
+# These are monomials, and arguments if a pair gives two terms.
+Codes = tuple[Integers, Integers | None]
 
 _GOLDEN = uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio spreads keys over the slots.
-_FIRST_ROOM, _GROWTH = 4096, 8
+_GROWTH = 4
 
 
 def accumulate(
-    left: Codes, right: Codes, values: Values, partners: tuple[Integers, Integers], most_terms: int
-) -> tuple[Integers, Array] | None:
-    """Return the distinct codes of the products with their sums, or None if there are too many."""
+    left: Codes,
+    right: Codes,
+    values: Values,
+    partners: tuple[Integers, Integers],
+    room: int,
+    most_terms: int,
+) -> tuple[Integers, Array]:
+    """Return the distinct codes of the products with their sums. `room` guesses their number."""
     (x, y, is_complex), words = values, len(left[0])
     a, b = (monomials if own is None else own for monomials, own in (left, right))
-    codes = left[0], a, right[0], b, 1 if left[1] is None else 2
-    # The length of a tuple is known to the compiler, which then drops the loops over one word.
+    # The compiler knows the length of a tuple, and drops the loops and the tests that it decides.
     each_word = (0,) if words == 1 else np.empty(words, np.int8)
-    room = _FIRST_ROOM + 4 * right[0].shape[1]
+    each_half = (0,) if left[1] is None else (0, 1)
     while True:
         room = min(room, most_terms)
-        bits = (4 * room - 1).bit_length()  # At most a quarter full, it has few collisions.
+        bits = (3 * room - 1).bit_length()  # At most a third full, it has few collisions.
         slots, found = np.zeros(1 << bits, np.int32), np.empty((words, room + 2), np.int64)
         sums = np.empty((room + 2, x.shape[1]), x.dtype)
         count = _accumulate(
-            *codes, x, y, is_complex, *partners, each_word, bits, slots, found, sums
+            left[0],
+            a,
+            right[0],
+            b,
+            x,
+            y,
+            is_complex,
+            *partners,
+            each_word,
+            each_half,
+            bits,
+            slots,
+            found,
+            sums,
         )
         if count >= 0:
             return np.ascontiguousarray(found[:, 1 : count + 1]), sums[1 : count + 1]
-        if room == most_terms:
-            return None
         room *= _GROWTH
 
 
 @subroutine
-def _sign(a: Integers, i: int, b: Integers, j: int, factor: int, each_word: Any) -> int:
-    """Return the sign of the first word of a[i] + factor·b[j] that is not zero."""
-    entry = 0
-    for word in range(len(each_word)):
-        entry = entry if entry != 0 else a[word, i] + factor * b[word, j]
-    return min(max(entry, -1), 1)
+def _lead(first: int, a: Integers, i: int, b: Integers, j: int, factor: int, each_word: Any) -> int:
+    """Return the first word of a[i] + factor·b[j] that is not zero, given the very first."""
+    for word in range(1, len(each_word)):
+        first = first if first != 0 else a[word, i] + factor * b[word, j]
+    return first
 
 
 @kernel
@@ -61,13 +74,13 @@ def _accumulate(
     a: Integers,
     right: Integers,
     b: Integers,
-    halves: int,
     x: Array,
     y: Array,
     is_complex: bool,
     begins: Integers,
     ends: Integers,
     each_word: Any,
+    each_half: Any,
     bits: int,
     slots: Integers,
     found: Integers,
@@ -75,31 +88,35 @@ def _accumulate(
 ) -> int:
     """Fill `found` and `sums` from place 1 on, and return how many there are, or -1 if too many.
 
-    A slot holds the place of a code, or 0 while it is free. Each new code is made at place 0.
+    A slot holds the place of a code, or 0 while it is free. The later words of a new code are made
+    at place 0.
     """
     count, words, lanes = 0, len(each_word), x.shape[1]
     shift, mask = uint64(64 - bits), uint64(len(slots) - 1)
     for i in range(len(begins)):
-        is_left_sine = _sign(a, i, a, i, 0, each_word) < 0
+        monomial, argument, value = left[0, i], a[0, i], x[i, 0]
+        is_left_sine = _lead(argument, a, i, a, i, 0, each_word) < 0
         for j in range(uint64(begins[i]), uint64(ends[i])):
-            for half in range(halves):
-                sign, flip, factor, spread = 1, 0, 2 * half - 1, uint64(0)
-                if halves == 2:
-                    is_sine = is_left_sine != (_sign(b, j, b, j, 0, each_word) < 0)
-                    flip = _sign(a, i, b, j, factor, each_word) * (-1 if is_sine else 1)
-                    if half == 1 and (flip != 0 or is_sine):
-                        sign = flip
-                for word in range(words):
-                    code = (
+            both, other, product = monomial + right[0, j], b[0, j], value * y[j, 0]
+            is_sine = is_left_sine != (_lead(other, b, j, b, j, 0, each_word) < 0)
+            for half in range(len(each_half)):
+                code, sign, flip, factor = both, 1, 0, 2 * half - 1
+                if len(each_half) == 2:
+                    lead = _lead(argument + factor * other, a, i, b, j, factor, each_word)
+                    flip = 1 - 2 * ((lead < 0) != is_sine)
+                    code += flip * (argument + factor * other)
+                    sign = flip * ((lead != 0) | (not is_sine)) if half else 1
+                spread = uint64(code) * _GOLDEN
+                for word in range(1, words):
+                    found[word, 0] = (
                         left[word, i] + right[word, j] + flip * (a[word, i] + factor * b[word, j])
                     )
-                    found[word, 0], spread = code, (spread ^ uint64(code)) * _GOLDEN
-                    spread = (spread ^ spread >> uint64(32)) * _GOLDEN
-                slot = spread >> shift
+                    spread = (spread ^ spread >> uint64(32) ^ uint64(found[word, 0])) * _GOLDEN
+                slot = (spread ^ spread >> uint64(32)) * _GOLDEN >> shift
                 place = uint64(slots[slot])
                 while place != 0:
-                    difference = 0
-                    for word in range(words):
+                    difference = found[0, place] ^ code
+                    for word in range(1, words):
                         difference |= found[word, place] ^ found[word, 0]
                     if difference == 0:
                         break
@@ -110,12 +127,13 @@ def _accumulate(
                     if count + 1 == len(sums):
                         return -1
                     slots[slot], place = count, uint64(count)
-                    for word in range(words):
+                    found[0, place] = code
+                    for word in range(1, words):
                         found[word, place] = found[word, 0]
                     for lane in range(lanes):
                         sums[place, lane] = 0
                 if lanes == 1:
-                    sums[place, 0] += sign * (x[i, 0] * y[j, 0])
+                    sums[place, 0] += sign * product
                 else:
                     add_product(sums, place, x, i, y, j, sign, is_complex)
     return count

@@ -58,7 +58,7 @@ def _accumulate(
     found: Integers,
     sums: Array,
 ) -> int:
-    """Move the sums that are not zero to the front, fill `found` with their keys, and count them."""
+    """Move the sums that are not zero to the front, put their keys in `found`, and count them."""
     for j in range(right.shape[1]):
         codes[0, j], codes[1, j] = _codes(right[0, j], weights, bits)
     start, lanes = uint64(first), x.shape[1]

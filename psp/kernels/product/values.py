@@ -7,9 +7,8 @@ from numpy import uint64
 from psp.kernels.arrays import Array
 from psp.kernels.compiler import subroutine
 
-Values = tuple[
-    Array, Array, bool
-]  # These are both sides as (terms, lanes), and whether they are complex.
+# These are both sides as (terms, lanes), and whether they are complex.
+Values = tuple[Array, Array, bool]
 
 
 @subroutine

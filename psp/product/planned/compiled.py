@@ -131,7 +131,7 @@ class CompiledSum:
             capacity.count(digits.shape[1])
             for row in np.flatnonzero(self._strides > 1):
                 digits[row] *= self._strides[row]
-            return piece_of(digits, self._lanes.checked(packed), len(self._angles))
+            return piece_of(digits, self._lanes.check(packed), len(self._angles))
 
         return multiplication.run(tasks, finish)
 

@@ -49,12 +49,12 @@ def blocks_of(factor: Factor, side: Sequence[Keys]) -> Blocks:
 
 def in_exponentials(factors: list[Factor], blocks: list[Blocks]) -> list[Factor]:
     """Both factors with the digits of their blocks in front, and in order of part and those."""
-    copies = _by_function(*map(_mirrored, blocks))
+    copies = _by_function(*map(_mirror, blocks))
     jobs = [partial(_terms, factor, own) for factor, own in zip(factors, copies)]
     return side_by_side(jobs, min(factor.size for factor in factors), sorts=False)
 
 
-def _mirrored(blocks: Blocks) -> Blocks:
+def _mirror(blocks: Blocks) -> Blocks:
     """Each block with an argument as two halves, at k and at -k."""
     count, with_argument = len(blocks.parts), np.flatnonzero(blocks.digits[:-1].any(axis=0))
     both = blocks.take(np.append(np.arange(count), with_argument))

@@ -29,7 +29,7 @@ _LEAST_DOUBLE = math.ulp(0.0)
 def factors_of(
     sides: Sequence[Sequence[Keys]], values: list[Doubles], truncation: Truncation
 ) -> tuple[Factor, Factor, Limits]:
-    """Return the two sides of Σ a·b, given the aligned keys of every a and every b, and their lanes."""
+    """Return the two sides of Σ a·b, given the aligned keys and the lanes of every a and b."""
     layout, every = sides[0][0].layout, list(chain(*sides))
     # The type holds the sum of a left and a right digit, with room to round it up to a whole run.
     multipliers = [largest(keys.harmonics.vectors) for keys in every if keys.order > _SMALL_ORDER]

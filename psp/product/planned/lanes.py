@@ -38,7 +38,7 @@ class DoubleLanes:
             component += own  # which also turns -0.0 into 0.0
         return packed
 
-    def checked(self, packed: Array) -> Array:
+    def check(self, packed: Array) -> Array:
         """Piece by piece, while it is in the cache."""
         Double(packed[0].view(np.float64)).normalise()
         return packed
@@ -76,7 +76,7 @@ class ResidueLanes:
         limbs = [r.rebuild(np.ascontiguousarray(own)) for r, own in zip(self._residues, apart)]
         return limbs[0] if len(limbs) == 1 else np.vstack(limbs)
 
-    def checked(self, packed: Array) -> Array:
+    def check(self, packed: Array) -> Array:
         return packed  # integers cannot overflow
 
     def coefficients(self, packed: Array) -> Coefficients:

@@ -50,7 +50,7 @@ def piece_of(digits: Integers, packed: Array, angles: int) -> Piece:
 
 
 def join_pieces(pieces: list[Any], layout: Layout) -> tuple[Integers, Array]:
-    """Return the keys and the coefficients in leaf order. The list is emptied, to free each piece."""
+    """Return the keys and coefficients in leaf order. The list is emptied, to free each piece."""
     first_blocks, ends = (_offsets([piece[field] for piece in pieces]) for field in (2, 3))
     starts = _starts_in_order(pieces) if layout.angles else np.array(ends)
     words = np.empty((layout.words, ends[-1]), np.int64)

@@ -1,4 +1,5 @@
 import math
+import random
 from fractions import Fraction
 
 import numpy as np
@@ -76,3 +77,16 @@ def test_mistakes(compiled, point, cause):
     f = parse("y^2/x")
     with path_forced(compiled), pytest.raises(psp.PspError, match=cause):
         f.evaluate(point)
+
+
+def test_powers_beyond_the_range_of_doubles_may_cancel():
+    draw = random.Random(1)
+    cases = [(45, 46, 6.378e6, 1.2e7), (50, 50, 6.378e6, 7e6)]
+    for _ in range(20):
+        n, scale = draw.randint(2, 900), 10.0 ** draw.randint(-200, 200)
+        cases.append((n, n, -scale, scale * draw.uniform(0.7, 1.4)))
+    for m, n, big, r in cases:
+        expected = float(Fraction(big) ** m / Fraction(r) ** n) * math.sin(1)
+        values = parse(f"R^{m}/r^{n}*sin(a)").evaluate(R=[big, 1], r=[r, 1], a=1)
+        assert values == pytest.approx([expected, math.sin(1)], rel=1e-12, abs=0)
+    assert parse("z^50/r^50").evaluate(z=1e7j, r=1e7) == pytest.approx(-1)

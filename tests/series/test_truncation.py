@@ -4,7 +4,7 @@ from fractions import Fraction
 import pytest
 
 import psp
-from psp import parse
+from psp import PspWarning, parse
 
 F = parse("1 + x/10 + x*y + y^3*cos(a - 2*b) + 5*x^2/y*sin(a)")
 
@@ -103,3 +103,35 @@ def test_a_truncation_can_be_entered_again():
         with low, low:
             assert x * x == 0
     assert len(x * x) == 1
+
+
+def test_nothing_cached_outlives_its_truncation():
+    f = parse("1 + x")
+    assert len(f**3) == 4
+    with psp.truncation(degree=1):
+        assert str(f**3) == str(parse("(1 + x)^3")) == "1 + 3*x"
+    assert len(f**3) == 4
+
+
+def test_powers_of_monomials_obey_truncation():
+    x, x5 = parse("x"), parse("x^5")
+    with psp.truncation(degree=3):
+        assert [x**10, (-x) ** 10, x5 * x5, x**10 + 1] == [0, 0, 0, 1]
+        assert [parse(t) for t in ("x^10", "(-x)^10", "x^5*x^5", "x^10 + 1")] == [0, 0, 0, 1]
+
+
+def test_discarded_terms_cannot_overflow():
+    f, g, huge = parse("x^14"), parse("y^14"), parse("y^2000000000")
+    with psp.truncation(degree=14):
+        assert f.subs({"x": g}) == f.subs(x=huge) == f.subs(x=g + huge) == 0
+
+
+def test_negative_exponents_keep_partial_products():
+    f = parse("x^-1 + x^3")
+    with psp.truncation(degree=1):
+        assert str(f**3) == str(parse("(x^-1 + x^3)^3")) == "x^-3 + 3*x"
+
+
+def test_a_truncation_outside_a_block_warns():
+    with pytest.warns(PspWarning, match="never used"):
+        psp.truncation(degree=2)

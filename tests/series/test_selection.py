@@ -1,6 +1,7 @@
 import math
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from hypothesis import given
 
@@ -90,3 +91,21 @@ def test_a_symbol_stands_for_its_name():
 def test_arguments_that_are_no_use(call):
     with pytest.raises(psp.PspError):
         call(psp.parse("x*cos(M)"))
+
+
+def test_columns_of_terms_do_not_wrap():
+    f = parse("x^70 + x")
+    assert f.scale_terms(lambda t: 2 ** t.exponent("x")) == parse("2^70*x^70 + 2*x")
+    assert f.scale_terms(lambda t: 1 << t.exponent("x")) == parse("2^70*x^70 + 2*x")
+    odd = f.scale_terms(lambda t: np.where(t.sine, 0, t.exponent("x") + 1) ** 20)
+    assert odd == parse("71^20*x^70 + 2^20*x")
+    assert f.filter(lambda t: 2 ** t.exponent("x") > 2) == parse("x^70")
+
+
+def test_exact_columns():
+    def inverse(t):
+        return 1 / (t.multiplier("t") ** 2 - 1)
+
+    assert parse("cos(2*t)").scale_terms(inverse, exact=True) == parse("1/3*cos(2*t)")
+    with pytest.raises(PspError, match="divides by zero"):
+        parse("cos(t)").scale_terms(inverse, exact=True)

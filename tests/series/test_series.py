@@ -175,3 +175,39 @@ x = parse("x")
 def test_mistakes_are_named(mistake, cause):
     with pytest.raises(PspError, match=cause):
         mistake()
+
+
+def test_the_empty_series_works_everywhere():
+    f = parse("1 + x*cos(a)")
+    zero = f - f
+    results = [zero * f, zero + zero, -zero, zero**3, zero / parse("x"), zero.diff("x"), 0 * f]
+    results += [zero.truncate(degree=1, harmonic=1, amplitude=1), zero.astype(float)]
+    results += [psp.bracket(zero, f, [("a", "x")]), psp.sin(zero), pickle.loads(pickle.dumps(zero))]
+    results += [zero.integrate("a"), zero.average(), zero.periodic("a"), zero.subs(x=f), zero.real]
+    results += [zero.total_derivative(x=1), zero.integrate_flow({"a": 1}).integral, zero.largest(2)]
+    results += [zero.homogeneous(1), zero.polynomial_of(1), zero.fourier_series_of("x"), zero.imag]
+    results += [zero.filter(lambda t: t.sine), zero.rename(x="y"), zero.taylor(), psp.sqrt(zero)]
+    results += [zero.to_latex(), zero.to_sympy(), zero.degree(), psp.lagrange_inversion(0, "x", 0)]
+    assert [str(result) for result in results] == ["0"] * len(results)
+    assert (zero**0, zero.norm(), zero.evaluate(), zero.terms(), len(zero)) == (1, 0, 0, [], 0)
+    assert zero.coefficient("x") == zero.coefficient(1) == 0
+    psp.save("zero.psp", zero)
+    assert psp.load("zero.psp")["series"] == 0
+
+
+def test_cancelled_names_leave_no_trace():
+    f, a = parse("a + cos(b) - cos(b)"), parse("a")
+    assert (f, hash(f), f.angles) == (a, hash(a), ())
+
+
+def test_large_rationals_are_exact():
+    f = parse("(2^70*x + 1/3^50)^3")
+    assert f.coefficient("x") == Fraction(3 * 2**70, 3**100)
+    assert f.coefficient("x^3") == 2**210
+
+
+def test_python_idioms_give_a_series():
+    f = parse("1 + x*cos(a)")
+    for result in (np.float64(2) * f, sum([f, f]), pickle.loads(pickle.dumps(2 * f))):
+        assert isinstance(result, psp.Series)
+        assert result == 2 * f

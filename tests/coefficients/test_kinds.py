@@ -4,8 +4,11 @@ import pickle
 from fractions import Fraction
 
 import flint
+import mpmath
 import numpy as np
 import pytest
+import sympy
+from flint import arb, ctx
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -146,3 +149,15 @@ def test_mistakes(text, cause):
 def test_complex_to_real_is_refused():
     with pytest.raises(PspError, match="not real"):
         parse("1j*x").astype(float)
+
+
+def test_balls_enclose_long_floats():
+    x = parse("ball(x)")
+    with mpmath.workprec(200):
+        thirds = [-mpmath.mpf(1) / 3, sympy.Float(sympy.Rational(-1, 3), 60)]
+    with ctx.workprec(300):
+        third = arb(-1) / 3
+    for number in thirds:
+        assert (x * number).coefficient("x").contains(third)
+        assert (x + number).coefficient("1").contains(third)
+    assert x.evaluate(x=[2**60 + 1, 0.5])[0].contains(2**60 + 1)

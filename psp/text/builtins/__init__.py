@@ -1,0 +1,1 @@
+"""The functions that text can call, by topic. `declaration` says how one is declared."""
