@@ -1,18 +1,20 @@
-"""Series of ten to a thousand terms, against SymPy's rings and FLINT, and whole jobs with them."""
+"""Series of ten to a thousand terms, against SymPy's rings, FLINT, NumPy and a dict."""
 
 import random
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
+from itertools import product
 from operator import add, mul
 from typing import Any
 
 import flint
+import numpy as np
 import sympy
 
 import psp
 from benchmarks import workloads
-from benchmarks.jobs import JOBS
+from benchmarks.linear import random_series
 from benchmarks.measure import best_times, duration, report
 
 _NAMES = "t x y z"
@@ -75,15 +77,43 @@ def middling() -> None:
     _against_flint("scattered, 1,500 terms", 1500, 3000, 1)
 
 
-def jobs() -> None:
-    """No peer does these, so the unit is the time of a 10 by 10 product in `sympy.ring`."""
+def linear() -> None:
+    """The peer is NumPy's stable sort and `take` of two ascending arrays of keys, joined."""
     _load_kernels()
-    _, x, y, z = sympy.ring("x y z", sympy.QQ)
-    p, q = (1 + x + y) ** 3, (1 + y + 2 * z) ** 3
-    (unit,) = best_times(lambda: p * q, calls=200, budget=1)
-    for name, job in JOBS.items():
-        (seconds,) = best_times(job, budget=1)
-        report(name, duration(seconds), seconds / unit, " units")
+    draw = np.random.default_rng(1)
+    for terms, exact in product((300, 1500, 6000), (False, True)):
+        f, g = (random_series(seed, terms, exact) for seed in (1, 2))
+        keys = [np.sort(draw.integers(2**60, size=terms)) for _ in range(2)]
+
+        def merge(keys: list[np.ndarray] = keys) -> np.ndarray:
+            return (joined := np.concatenate(keys)).take(joined.argsort(kind="stable"))
+
+        assert (f + g - f).isclose(g)
+        _compare(f"sum of {terms:,} terms, {f.kind}", partial(add, f, g), merge, 5, 20)
+        _compare("  derivative in a variable", partial(f.diff, "x"), merge, 5, 20)
+        _compare("  derivative in an angle", partial(f.diff, "a"), merge, 5, 20)
 
 
-BENCHMARKS = {"ten-terms": ten_terms, "middling": middling, "jobs": jobs}
+def builder() -> None:
+    """The peer adds the same terms to a dict, whose keys are tuples of their sorted items."""
+    terms = random_series(1, 3000, False).terms()
+    random.Random(1).shuffle(terms)
+
+    def build() -> psp.Series:
+        builder = psp.SeriesBuilder()
+        for term in terms:
+            builder.add(*term)
+        return builder.build()
+
+    def fill() -> dict[Any, float]:
+        table: dict[Any, float] = {}
+        for coefficient, exponents, multipliers, function in terms:
+            key = tuple(sorted(exponents.items())), tuple(sorted(multipliers.items())), function
+            table[key] = table.get(key, 0) + coefficient
+        return table
+
+    assert len(build()) == len(fill())
+    _compare("SeriesBuilder, 3,000 terms", build, fill, 10, 1)
+
+
+BENCHMARKS = {"ten-terms": ten_terms, "middling": middling, "linear": linear, "builder": builder}

@@ -4,11 +4,13 @@ from benchmarks import (
     cluster,
     divisors,
     files,
+    functions,
     hamiltonian,
     latency,
     linear,
     planets,
     products,
+    release,
     rigour,
     satellite,
     small,
@@ -20,6 +22,8 @@ BENCHMARKS = (
     products.BENCHMARKS
     | linear.BENCHMARKS
     | small.BENCHMARKS
+    | functions.BENCHMARKS
+    | release.BENCHMARKS
     | latency.BENCHMARKS
     | theory.BENCHMARKS
     | divisors.BENCHMARKS

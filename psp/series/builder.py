@@ -45,8 +45,7 @@ class _Side:
             return None
         if (index := self.indexing.index(vector)) >> self.bits:
             return None
-        if index not in self.nodes:
-            self.nodes[index] = entries
+        self.nodes.setdefault(index, entries)
         return index
 
     def widen(self, entries: Entries) -> "_Side":
@@ -277,12 +276,12 @@ class SeriesBuilder:
 def _check_entries(entries: object, what: str) -> dict[str, Entry]:
     if entries is None:
         return {}
-    if not isinstance(entries, Mapping):
+    if type(entries) is not dict and not isinstance(entries, Mapping):
         raise PspError(f"the {what}s must map names to numbers, not {entries!r}")
     checked: dict[str, Entry] = {}
     for key, given in entries.items():
         name = check_name(key)
-        value = entry(given, f"the {what} of {name}")
+        value = given if type(given) is int else entry(given, f"the {what} of {name}")
         if what == "multiplier" and value.denominator > 1:
             raise PspError(f"the multiplier of {name} must be an integer, not {given}")
         if not -LIMIT <= value <= LIMIT:

@@ -38,15 +38,16 @@ class Indexing(ABC):
         """
         index: Any = 0
         norm: Any = 0  # of the components from here to the last
+        within: Any = self.within
         if isinstance(vectors, np.ndarray):
-            vectors = vectors.astype(np.int64)
+            vectors, within = vectors.astype(np.int64), self._within_each
             count = self.within(len(vectors), largest(np.abs(vectors).sum(axis=0)))
             index = np.zeros(vectors.shape[1:], np.int64 if count < 2**63 else object)
         for n, k in enumerate(vectors[::-1], start=1):
             if self.signed:
-                index = index + self._within(n - 1, norm - (k >= 0))
+                index = index + within(n - 1, norm - (k >= 0))
             norm = norm + abs(k)
-            index = index + self._within(n, norm - 1)
+            index = index + within(n, norm - 1)
         return index
 
     def vectors(self, indices: Array | Sequence[int], components: int) -> Integers:
@@ -59,12 +60,12 @@ class Indexing(ABC):
         vectors = np.zeros((components, len(rest)), np.int64)
         for row, n in enumerate(range(components, 0, -1)):
             norm = self._norm(n, rest)
-            rest = rest - self._within(n, norm - 1)
+            rest = rest - self._within_each(n, norm - 1)
             # Before each norm of the tail come all smaller tails, once for each sign of k₁.
             tail = self._norm(n - 1, rest // 2 if self.signed else rest)
             vectors[row] = norm - tail
             if self.signed:
-                smaller, not_greater = self._within(n - 1, tail - 1), self._within(n - 1, tail)
+                smaller, not_greater = self._within_each(n - 1, tail - 1), self._within_each(n - 1, tail)
                 negative = rest >= smaller + not_greater
                 rest = rest - np.where(negative, not_greater, smaller)
                 vectors[row, negative] *= -1
@@ -74,7 +75,7 @@ class Indexing(ABC):
         """The vector that follows each column."""
         return self.vectors(self.index(vectors) + 1, len(vectors))
 
-    def _within(self, n: int, norms: Any) -> Any:
+    def _within_each(self, n: int, norms: Any) -> Any:
         if not isinstance(norms, np.ndarray):
             return self.within(n, int(norms))
         if (top := largest(norms)) < len(norms):
@@ -93,7 +94,7 @@ class Indexing(ABC):
         while self.within(n, step) <= top:
             step *= 2
         while step:
-            norms += step * (self._within(n, norms + step - 1) <= indices)
+            norms += step * (self._within_each(n, norms + step - 1) <= indices)
             step //= 2
         return norms
 

@@ -15,7 +15,7 @@ from psp.kernels.arrays import (
     largest,
     run_starts,
 )
-from psp.kernels.codes import rank
+from psp.kernels.codes import rank, stable_order
 from psp.kernels.gathering import by_stretches, gather
 from psp.runtime.cached import cached
 from psp.storage.caches import for_layouts
@@ -149,7 +149,7 @@ class Keys:
         sizes = layout.sizes.read_one(self.words, row)
         if row + 1 < len(layout.angles):
             sizes -= layout.sizes.read_one(self.words, row + 1)
-        return np.where(layout.signs.read_one(self.words, row), -sizes, sizes)
+        return sizes * (1 - 2 * layout.signs.read_one(self.words, row))
 
     def orders(self) -> Integers:
         """Return the order of the harmonic of each term. They ascend."""
@@ -278,9 +278,10 @@ class Keys:
         return self.layout.sizes.write(self.layout.unpack_harmonics(self.words))
 
     @cached
-    def opposites(self) -> Integers:
-        """The key of each term with -k for its harmonic k. These do not ascend."""
-        return by_stretches(self._turn, self.words)
+    def turned(self) -> tuple["Keys", Integers]:
+        """The keys with -k for each harmonic k, and the term that each of them comes from."""
+        order = stable_order(words := by_stretches(self._turn, self.words))
+        return self.holding(gather(words, order)), order
 
     def _turn(self, words: Integers) -> Integers:
         sizes = self.layout.sizes.read(words)

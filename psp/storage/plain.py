@@ -172,8 +172,8 @@ class Store:
         budget.spend_on_terms(self.keys.size, len(self.keys.layout.angles))
         if not self.keys.order:
             return self.with_coefficients(coefficients)
-        order = stable_order(words := self.keys.opposites)
-        return drop_zeros(self.keys.holding(gather(words, order)), coefficients.take(order))
+        keys, order = self.keys.turned
+        return drop_zeros(keys, coefficients.take(order))
 
     def negate(self) -> "Store":
         """Return the terms with the opposite signs."""
@@ -245,15 +245,14 @@ class Store:
 
         Whether k stands for a cosine or a sine, its derivative is kⱼ times the harmonic -k.
         """
-        keys = self.keys
-        if name not in keys.layout.angle_rows:
+        if name not in self.keys.angles:
             return EMPTY
-        multipliers = keys.multipliers_of(name)
-        if not len(terms := multipliers.nonzero()[0]):
-            return EMPTY
-        terms = gather(terms, stable_order(gather(keys.opposites, terms)))
-        coefficients = self.coefficients.take(terms).scale(gather(multipliers, terms))
-        return Store(keys.holding(gather(keys.opposites, terms)), coefficients.normalise())
+        (keys, order), multipliers = self.keys.turned, self.keys.multipliers_of(name)
+        multipliers = gather(multipliers, order)
+        if len(terms := multipliers.nonzero()[0]) < keys.size:
+            order, multipliers = gather(order, terms), gather(multipliers, terms)
+            keys = keys.holding(gather(keys.words, terms))
+        return Store(keys, self.coefficients.take(order).scale(multipliers).normalise())
 
     def in_kind(self, kind: Kind) -> "Store":
         """Return the terms with coefficients of another kind."""
