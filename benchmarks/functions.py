@@ -47,7 +47,7 @@ def _dense(dace: Any, count: int, degree: int, seed: int, lowest: int = 1) -> tu
     """Return a polynomial with every term from the `lowest` degree on, as a series and for DACE."""
     every = itertools.product(range(degree + 1), repeat=count)
     rows = [list(row) for row in every if lowest <= sum(row) <= degree]
-    values, peer = np.random.default_rng(seed).uniform(-0.1, 0.1, len(rows)), dace.DA(0)
+    values, peer = np.random.default_rng(seed).uniform(-0.1, 0.1, len(rows)), dace.DA(0.0)
     for row, value in zip(rows, values):
         peer.setCoefficient(row, value)
     return psp.Series.from_arrays(values, _names(count), rows), peer
@@ -91,7 +91,7 @@ def _compare_maps(images: dict[str, psp.Series], peer: Any) -> None:
 
     _require_same(compose()[0], peer.eval(peer)[0], len(images))
     _require_same(psp.inverse_map(images)["x0"], peer.invert()[0], len(images))
-    _compare("  subs", compose, lambda: peer.eval(peer), 3)
+    _compare("  subs", compose, lambda: peer.compile().eval(peer), 3)
     _compare("  inverse_map", lambda: psp.inverse_map(images), peer.invert, 3)
 
 

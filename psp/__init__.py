@@ -32,7 +32,17 @@ if TYPE_CHECKING:
     from psp.series.builder import SeriesBuilder
     from psp.series.columns import TermColumns as TermColumns
     from psp.series.coordinates import change_coordinates
-    from psp.series.functions import bracket, cos, exp, lagrange_inversion, log, sin, sqrt, symbols
+    from psp.series.functions import (
+        bracket,
+        cos,
+        dot,
+        exp,
+        lagrange_inversion,
+        log,
+        sin,
+        sqrt,
+        symbols,
+    )
     from psp.series.lambdify import lambdify
     from psp.series.results import FlowIntegral as FlowIntegral
     from psp.series.results import SmallDivisor as SmallDivisor
@@ -68,6 +78,7 @@ __all__ = [
     "change_coordinates",
     "cos",
     "cosh",
+    "dot",
     "exp",
     "from_sympy",
     "inverse_map",
@@ -98,7 +109,7 @@ _HOMES = {
     "series.builder": "SeriesBuilder",
     "series.coordinates": "change_coordinates",
     "series.rules": "rules",
-    "series.functions": "bracket cos exp lagrange_inversion log sin sqrt symbols",
+    "series.functions": "bracket cos dot exp lagrange_inversion log sin sqrt symbols",
     "series.lambdify": "lambdify",
     "series.series": "Series",
     "storage.terms": "Term",

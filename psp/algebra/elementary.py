@@ -3,8 +3,9 @@
 from fractions import Fraction
 from itertools import count
 
-from psp.algebra import expansion
+from psp.algebra import composition
 from psp.algebra.derivative import derivative
+from psp.algebra.expansion import split_constant
 from psp.algebra.power import factor_out_leading_term
 from psp.coefficients import scalars
 from psp.coefficients.base import Number
@@ -16,20 +17,10 @@ from psp.storage.bounds import Truncation
 from psp.storage.fractions import ZERO, Fractions
 
 
-def split_constant(f: Fractions) -> tuple[Number, Fractions]:
-    """Return the constant term, as a number of the series's kind, and the other terms."""
-    store = f.whole
-    is_constant = (store.keys.words == store.keys.layout.origin).all(axis=0)
-    number = f.kind.cast(_number(Fractions(store.select(is_constant))))
-    return number, Fractions(store.select(~is_constant), f.proper)
-
-
 def exp(f: Fractions, truncation: Truncation) -> Fractions:
     number, small = split_constant(f)
     factor = Fractions.constant(scalars.function("exp", number))
-    inner = expansion.for_multiple(truncation, factor)
-    series = add(expansion.exponential_terms(small, inner))
-    return multiply(factor, series, truncation)
+    return composition.exponential(factor, small, truncation)
 
 
 def log(f: Fractions, truncation: Truncation) -> Fractions:
@@ -42,7 +33,7 @@ def log(f: Fractions, truncation: Truncation) -> Fractions:
             "divide by its monomial first"
         )
     first = Fractions.constant(scalars.function("log", _number(leading)))
-    return truncate(add([first, expansion.logarithm(small, truncation)]), truncation)
+    return truncate(add([first, composition.logarithm(small, truncation)]), truncation)
 
 
 def _number(f: Fractions) -> Number:

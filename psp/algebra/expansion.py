@@ -1,14 +1,9 @@
-"""Power series of a small series, and what makes a series small.
+"""What makes a series small, so that a function of it can be expanded.
 
 A term is small if it has a positive degree under a bound for which no term has a negative one;
-its powers then pass that bound. In doubles, an amplitude truncation also makes the other terms
-small, if the power series converges for their norm.
+its powers then pass that bound. The other terms are *large*. They need doubles and a truncation
+by amplitude.
 """
-
-import math
-from collections.abc import Callable, Iterator
-from fractions import Fraction
-from itertools import count
 
 import numpy as np
 
@@ -16,17 +11,11 @@ from psp.coefficients import kinds
 from psp.coefficients.base import Number
 from psp.errors import SET_TRUNCATION, USE_DOUBLES, Advice, PspError, advise
 from psp.printing.canonical import brief
-from psp.rational.arithmetic import multiply, truncate, within_degrees
-from psp.rational.sums import add
+from psp.rational.arithmetic import within_degrees
 from psp.storage.bounds import Truncation
-from psp.storage.fractions import ONE, ZERO, Fractions
+from psp.storage.fractions import ZERO, Fractions
+from psp.storage.plain import Store
 from psp.storage.terms import public_order
-
-# Dropped terms feed errors into every later power, so powers are kept to this part of an amplitude.
-_AMPLITUDE_MARGIN = 1e-3
-_DOUBLE_PRECISION = 2.0**-52
-_MOST_POWERS = 20_000
-_LARGEST_LOG = 340  # The product of two such exponentials is still a double.
 
 
 def for_multiple(truncation: Truncation, factor: Fractions) -> Truncation:
@@ -45,22 +34,36 @@ def size(f: Fractions) -> float:
 def split_leading(
     f: Fractions, truncation: Truncation, purpose: str
 ) -> tuple[Fractions, Fractions]:
-    """Return the largest term without angles and of the lowest degree, and the other terms."""
+    """Return a term without angles and of the lowest degree, and the other terms."""
     _require_truncation(truncation, purpose)
     store, keys = f.whole, f.whole.keys
-    if not (plain := keys.count_up_to_order(0)):
+    if not keys.count_up_to_order(0):
         raise PspError(f"{purpose} needs a leading term without angles, and there is none")
-    order = public_order(store)  # Among equal candidates, the first that users see leads.
-    candidates = np.arange(plain) if order is None else order[:plain]
-    if truncation.bounds:
-        scales = [keys.degrees(bound.weights) for bound in truncation.bounds]
-        degrees = sum(own.take(candidates) / unit for own, unit in scales)
-        candidates = candidates[degrees == np.min(degrees)]
-    first = 0
-    if len(candidates) > 1 and truncation.amplitude:
-        first = int(np.argmax(np.abs(kinds.as_doubles(store.coefficients.take(candidates)))))
-    rest = store.select(np.arange(len(store)) != candidates[first])
-    return Fractions(store.take(candidates[first : first + 1])), Fractions(rest, f.proper)
+    is_natural = keys.is_natural and all([b.lowest(keys) == 0 for b in truncation.bounds])
+    if is_natural and not (truncation.amplitude or keys.nodes_at(0)[0]):
+        first, rest = store.cut_at(1)
+        return Fractions(first), Fractions(rest, f.proper)
+    place = _find_leading(store, truncation)
+    rest = store.select(np.arange(len(store)) != place)
+    return Fractions(store.take(np.array([place]))), Fractions(rest, f.proper)
+
+
+def _find_leading(store: Store, truncation: Truncation) -> int:
+    """Among equal candidates the first that users see leads, or under an amplitude the largest."""
+    keys, order = store.keys, public_order(store)
+    candidates = (np.arange(len(store)) if order is None else order)[: keys.count_up_to_order(0)]
+    scales = [keys.degrees(bound.weights) for bound in truncation.bounds]
+    degrees = sum([own / unit for own, unit in scales], np.zeros(len(store)))
+    lowest = degrees.take(candidates).min()
+    candidates = candidates[degrees.take(candidates) == lowest]
+    if len(candidates) == 1 or not truncation.amplitude:
+        return int(candidates[0])
+    sizes = np.abs(kinds.as_doubles(store.coefficients))
+    largest = candidates[sizes.take(candidates).argmax()]
+    # A term that does not outweigh the others leaves the lead to the constant.
+    if 2 * sizes[largest] <= sizes[degrees == lowest].sum() and not keys.nodes_at(0)[0]:
+        return 0 if 0 in candidates else int(largest)
+    return int(largest)
 
 
 def lowest_part(f: Fractions, truncation: Truncation) -> Fractions:
@@ -79,9 +82,16 @@ def _require_truncation(truncation: Truncation, purpose: str) -> None:
 
 
 def split_small(f: Fractions, truncation: Truncation) -> tuple[Fractions, Fractions, Truncation]:
-    """Return the terms that are small by degree, the others, and the bounds that cut powers."""
-    natural = Truncation(tuple(b for b in truncation.bounds if b.lowest(f) >= 0))
-    if any(bound.lowest(f) > 0 for bound in natural.bounds):
+    """Return the small terms, the large ones, and the bounds at which powers may be cut.
+
+    Large terms are refused unless their powers can fade.
+    """
+    if not f.size:
+        return f, f, Truncation(truncation.bounds)
+    _require_truncation(truncation, "a function of a series")
+    lowest = [bound.lowest(f) for bound in truncation.bounds]
+    natural = Truncation(tuple([b for b, low in zip(truncation.bounds, lowest) if low >= 0]))
+    if max(lowest, default=0) > 0:
         return f, ZERO, natural
     if f.proper:
         raise PspError(
@@ -91,87 +101,12 @@ def split_small(f: Fractions, truncation: Truncation) -> tuple[Fractions, Fracti
     is_small = np.zeros(len(f), bool)
     for bound in natural.bounds:
         is_small |= f.whole.keys.degrees(bound.weights)[0] > 0
-    return Fractions(f.whole.select(is_small)), Fractions(f.whole.select(~is_small)), natural
+    if len(large := Fractions(f.whole.select(~is_small))):
+        _require_fading(large, truncation)
+    return Fractions(f.whole.select(is_small)), large, natural
 
 
-def require_small(f: Fractions, truncation: Truncation, radius: float) -> None:
-    """Refuse a series for which a power series of this radius would not end."""
-    if len(f):
-        _require_truncation(truncation, "a function of a series")
-        if len(large := split_small(f, truncation)[1]):
-            _require_convergence(large, truncation, radius)
-
-
-def power_series(
-    small: Fractions, ratio: Callable[[int], Number], truncation: Truncation, radius: float
-) -> Iterator[Fractions]:
-    """Yield aₙ·uⁿ for n = 0, 1, ... until it vanishes, where a₀ = 1 and aₙ = ratio(n)·aₙ₋₁.
-
-    The terms are right within the degree bounds and the amplitude, but not yet truncated.
-    """
-    if not len(small):
-        yield ONE
-        return
-    _require_truncation(truncation, "a function of a series")
-    graded, large, inner = split_small(small, truncation)
-    margin, gains = 0.0, [0.0]
-    if len(large):
-        _require_convergence(large, truncation, radius)
-        margin = float(truncation.amplitude or 0) * _AMPLITUDE_MARGIN
-        gains = _gains(size(large), ratio, radius, margin)
-        growth = _growth(graded, inner, gains[0] if radius < math.inf else 0)
-    small, term = truncate(small, Truncation(inner.bounds)), ONE
-    for n in count(1):
-        yield term
-        if margin:
-            if n >= len(gains) and not len(graded):
-                return
-            gain = math.exp(min(gains[min(n, len(gains) - 1)], _LARGEST_LOG))
-            inner = inner._replace(amplitude=max(margin / growth / gain, 1e-300))
-        term = multiply(term, small.times_number(ratio(n)), inner)
-        if not len(term):
-            return
-        if margin and size(term) * _DOUBLE_PRECISION > max(margin, 1e-9) * 1e3:
-            raise PspError(
-                "the argument is too large: its powers would cancel beyond the amplitude"
-            )
-
-
-def _gains(norm: float, ratio: Callable[[int], Number], radius: float, rest: float) -> list[float]:
-    """Return for each power the logarithm of how much the later ones magnify an error in it.
-
-    The series of the norms bounds each power. The list ends where all that follows is below `rest`.
-    """
-    logs = [0.0]
-    for n in count(1):
-        if (step := abs(complex(ratio(n))) * norm) == 0:
-            break
-        logs.append(logs[-1] + math.log(step))
-        # From here on no step is larger, so a geometric series bounds what is left.
-        largest = max(step, norm / radius)
-        if n > 1 and largest < 1 and logs[-1] - math.log1p(-largest) < math.log(max(rest, 1e-300)):
-            break
-        if n > 2 * _MOST_POWERS:
-            raise PspError(f"the expansion would take over {_MOST_POWERS:,} powers")
-    sums = np.logaddexp.accumulate(logs[::-1])[::-1]
-    return list(sums - logs)
-
-
-def _growth(small: Fractions, truncation: Truncation, gain: float) -> float:
-    """Return how much terms of small degree can magnify a dropped term.
-
-    Each such factor brings its norm, and near a singularity also the logarithmic `gain`.
-    """
-    if not len(small):
-        return 1.0
-    factors = 0
-    for bound in truncation.bounds:
-        degrees, unit = small.plain.keys.degrees(bound.weights)
-        factors += bound.limit_over(unit) // int(degrees[degrees > 0].min()) if degrees.any() else 0
-    return math.exp(min(max(factors, 0) * max(math.log(size(small)) + gain, 0), _LARGEST_LOG))
-
-
-def _require_convergence(large: Fractions, truncation: Truncation, radius: float) -> None:
+def _require_fading(large: Fractions, truncation: Truncation) -> None:
     if truncation.amplitude is None:
         advice = Advice(
             "truncate by amplitude instead", "type, for example: truncate amplitude 1e-9"
@@ -194,30 +129,14 @@ def _require_convergence(large: Fractions, truncation: Truncation, radius: float
             "write a decimal, or ",
             USE_DOUBLES,
         )
-    if (norm := size(large)) >= radius:
-        raise PspError(
-            f"the expansion may not converge: the other terms add up to {norm:.3g} times the "
-            f"leading one, and that must be below {radius:.3g}"
-        )
-    if (norm / radius) ** _MOST_POWERS > truncation.amplitude:
-        raise PspError(
-            f"the expansion would take over {_MOST_POWERS:,} powers: the other terms add up to "
-            f"{norm:.9g} times the leading one"
-        )
 
 
-def binomial(small: Fractions, exponent: Number, truncation: Truncation) -> Fractions:
-    """Return (1 + u) to any power."""
-    exact = Fraction(exponent) if isinstance(exponent, int) else exponent
-    return add(list(power_series(small, lambda n: (exact - (n - 1)) / n, truncation, 1)))
-
-
-def exponential_terms(small: Fractions, truncation: Truncation) -> list[Fractions]:
-    """Return the terms uⁿ/n!."""
-    return list(power_series(small, lambda n: Fraction(1, n), truncation, math.inf))
-
-
-def logarithm(small: Fractions, truncation: Truncation) -> Fractions:
-    """Return log(1 + u)."""
-    terms = power_series(small, lambda n: Fraction(1 - n, n) if n > 1 else 1, truncation, 1)
-    return add(list(terms)[1:])
+def split_constant(f: Fractions) -> tuple[Number, Fractions]:
+    """Return the constant term, as a number of the series's kind, and the other terms."""
+    store, keys = f.whole, f.whole.keys
+    if keys.is_natural:  # Then a constant is the first term.
+        constant, rest = store.cut_at(int(keys.size > 0 and not any(keys.nodes_at(0))))
+    else:
+        is_constant = (keys.words == keys.layout.origin).all(axis=0)
+        constant, rest = store.select(is_constant), store.select(~is_constant)
+    return f.kind.cast(constant.coefficients[0] if len(constant) else 0), Fractions(rest, f.proper)

@@ -1,13 +1,14 @@
 """The integral in time of a series whose angles turn at constant frequencies."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from psp.algebra import graded_flow
 from psp.algebra.completeness import propagation
 from psp.algebra.completeness.propagation import Known
-from psp.algebra.completeness.tails import join_regions
+from psp.algebra.completeness.tails import Region, Tail, join_regions
 from psp.algebra.derivative import derivative
 from psp.algebra.expansion import size
 from psp.algebra.integration import divide_turning, refuse_secular
@@ -47,7 +48,22 @@ def along_symbolic_flow(
         if inside := sorted(turning.keys() & {*rate.variables, *rate.angles}):
             raise PspError(f"the frequency of {name} is not constant: it depends on {inside[0]}")
     parts, regions, resonant = [], list(f.tail), []
-    for multipliers, terms in _by_argument(series, list(turning)):
+    given = [series, *(rate.terms for rate in turning.values())]
+    if (
+        len(truncation.bounds) == 1
+        and truncation.amplitude is None
+        and all(len(own) and not (own.proper or own.kind.encloses) for own in given)
+        and not any(rate.angles for rate in given[1:])
+    ):
+        (bound,), rates = truncation.bounds, {x: w.terms.whole for x, w in turning.items()}
+        classes, rest = graded_flow.classify(
+            series.whole, rates, bound, resonance, _ROUNDING_OF_SERIES
+        )
+        series = Fractions(rest)
+        for own in classes:
+            parts.append(Fractions(graded_flow.integrate(own, rates, bound)))
+            regions += _record_class(own, f.tail, turning, truncation)
+    for multipliers, terms in _by_argument(series, list(turning)) if len(series) else ():
         k = {name: multiplier for name, multiplier in zip(turning, multipliers) if multiplier}
         divisor = _divisor(k, turning, resonance)
         if not len(divisor.terms):
@@ -59,6 +75,20 @@ def along_symbolic_flow(
         parts.append(quotient(dividend.terms, divisor.terms, truncation))
         regions += propagation.of_quotient(dividend, divisor, truncation)
     return Known(add(parts), join_regions(regions)), add(resonant)
+
+
+def _record_class(
+    own: graded_flow.Class, tail: Tail, rates: Mapping[str, Known], truncation: Truncation
+) -> Iterator[Region]:
+    """Yield what the integral of a class lacks. A harmonic feels the frequencies that it has."""
+    divisor = Fractions(own.monomials)
+    for name, rate in rates.items():
+        if len(terms := own.terms.select(own.terms.keys.multipliers_of(name) != 0)):
+            is_endless = truncation.bounds[0].highest(rate.terms) > truncation.bounds[0].lowest(
+                divisor
+            )
+            known = Known(divisor if is_endless else Fractions(own.leading), rate.tail)
+            yield from propagation.of_quotient(Known(Fractions(terms), tail), known, truncation)
 
 
 def _by_argument(f: Fractions, angles: list[str]) -> list[tuple[tuple[int, ...], Fractions]]:
@@ -109,14 +139,11 @@ def _divide_by_frequencies(
 ) -> tuple[Store, Store, Reports]:
     harmonics = store.keys.harmonics
     zero = kinds.kind_in(store.kind.family, False).cast(0) if store.kind.encloses else 0
-    everything = kinds.coefficients_of([*frequencies.values(), zero])
+    everything = kinds.coefficients_of([*frequencies.values(), zero])  # No sum is then empty.
     sizes = dict(zip(frequencies, np.abs(kinds.as_doubles(everything)).tolist()))
     if small is None:
         small = 0.1 * min(filter(None, sizes.values()), default=0)
-    # No sum is empty.
-    rows = np.array([*map(harmonics.row, frequencies), np.zeros(harmonics.size, np.int8)])
-    places = np.tile(np.arange(len(rows)), harmonics.size)
-    divisors = everything.take(places).scale(rows.T.ravel()).add_runs(places == 0)
+    divisors = graded_flow.combine_frequencies(harmonics, [*frequencies, ""], everything)
     magnitudes = np.abs(kinds.as_doubles(divisors))
     is_resonant = ~divisors.nonzero() | (magnitudes <= resonance) & (resonance > 0)
     if divisors.rounds:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from psp.algebra import expansion
+from psp.algebra import composition, expansion
 from psp.coefficients import scalars
 from psp.coefficients.base import Number
 from psp.coefficients.exact_functions import MOST_BITS
@@ -30,29 +30,31 @@ def power(base: Fractions, exponent: Number, truncation: Truncation) -> Fraction
         return _natural_power(base, exponent, truncation)
     if base.is_monomial:
         return truncate(monomial_power(base, exponent), truncation)
+    return _times_power(ONE, base, exponent, truncation)
+
+
+def _times_power(
+    factor: Fractions, base: Fractions, exponent: Number, truncation: Truncation
+) -> Fractions:
+    """Return the truncation of factor·base^exponent, where that is an infinite series."""
     try:
-        leading, small = factor_out_leading_term(
-            base, truncation, f"the power {exponent} of a series"
-        )
-        return _binomial(monomial_power(leading, exponent), small, exponent, truncation)
+        purpose = f"the power {exponent} of a series"
+        leading, small = factor_out_leading_term(base, truncation, purpose)
+        first = monomial_power(leading, exponent)
+        first = first if factor is ONE else factor.times_monomial(first.whole)
+        return composition.binomial(first, small, exponent, truncation)
     except PspError:
         leading = expansion.lowest_part(base, truncation)
         if not isinstance(exponent, int) or truncation.amplitude or not can_divide(leading):
             raise
     # No single term leads, so the lowest terms stay as a denominator.
+    inner = truncation if factor is ONE else expansion.for_multiple(truncation, factor)
     if can_divide(base):
-        return truncate(inverse_power(base, -exponent), truncation)
-    inverse = inverse_power(leading, 1)
-    small = multiply(add([base, leading.negate()]), inverse, NONE)
-    return _binomial(inverse_power(leading, -exponent), small, exponent, truncation)
-
-
-def _binomial(
-    factor: Fractions, small: Fractions, exponent: Number, truncation: Truncation
-) -> Fractions:
-    """Return factor·(1 + small)^exponent."""
-    inner = expansion.for_multiple(truncation, factor)
-    return multiply(factor, expansion.binomial(small, exponent, inner), truncation)
+        result = truncate(inverse_power(base, -exponent), inner)
+    else:
+        small = multiply(add([base, leading.negate()]), inverse_power(leading, 1), NONE)
+        result = composition.binomial(inverse_power(leading, -exponent), small, exponent, inner)
+    return result if factor is ONE else multiply(factor, result, truncation)
 
 
 def expand_divisors(f: Fractions, truncation: Truncation) -> Fractions:
@@ -136,9 +138,7 @@ def quotient(dividend: Fractions, divisor: Fractions, truncation: Truncation) ->
     if not len(divisor):
         raise PspError("division by zero")
     if not divisor.is_monomial:
-        divisor = in_family_of(divisor, dividend)
-        inverse = power(divisor, -1, expansion.for_multiple(truncation, dividend))
-        return multiply(dividend, inverse, truncation)
+        return _times_power(dividend, in_family_of(divisor, dividend), -1, truncation)
     coefficient, exponents, _ = divisor.whole.term(0)
     scaled = dividend.over_number(coefficient)
     if not exponents:

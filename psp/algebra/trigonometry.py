@@ -1,5 +1,6 @@
 """The cosine and sine of an integer combination of names, plus a phase, plus a small series."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping
 from fractions import Fraction
@@ -7,18 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psp.algebra import expansion
+from psp.algebra import composition
 from psp.algebra.completeness.tails import Tail
 from psp.coefficients import kinds, scalars
 from psp.coefficients.base import Number
 from psp.errors import SET_TRUNCATION, PspError, advise
-from psp.kernels.arrays import Mask
+from psp.kernels.arrays import Integers
 from psp.printing.canonical import brief
 from psp.rational.arithmetic import add_products, truncate
-from psp.rational.sums import add, map_linear
+from psp.rational.sums import map_linear
 from psp.runtime.messages import warn
 from psp.storage.bounds import Truncation
-from psp.storage.fractions import ZERO, Fractions
+from psp.storage.fractions import ONE, ZERO, Fractions
 from psp.storage.keys import Keys
 from psp.storage.making import single_term
 from psp.storage.names import PI
@@ -29,10 +30,13 @@ _LONGEST_ARGUMENT = 8  # A longer one was computed, and holds no slip of the pen
 _QUARTER_TURNS = (1, 0), (0, 1), (-1, 0), (0, -1)  # their cosine and sine
 
 
-def _are_linear(keys: Keys) -> Mask:
-    """Return which terms are constant, or a multiple of one name."""
-    exponents, unit = keys.layout.unpack_monomials(keys.words), keys.layout.unit
-    return np.where(exponents == unit, 1, 2 * (exponents != 0)).sum(axis=0) + 2 * keys.orders() < 2
+def _find_linear(keys: Keys) -> Integers:
+    """Return the places of the terms that are constant, or a multiple of one name."""
+    layout, words = keys.layout, keys.words[:, : keys.count_up_to_order(0)]
+    if keys.is_natural and layout.unit == 1 and layout.variables:  # The degree then ascends.
+        return np.arange(layout.degrees.read_one(words, 0).searchsorted(layout.zero + 2))
+    exponents = layout.unpack_monomials(words)
+    return np.flatnonzero(np.where(exponents == layout.unit, 1, 2 * (exponents != 0)).sum(0) < 2)
 
 
 class Argument(NamedTuple):
@@ -61,30 +65,29 @@ def argument_of(f: Fractions, truncation: Truncation, tail: Tail = ()) -> Argume
     series, if the truncation lists it or it has a degree and is a variable of that series too.
     The `tail` of the argument counts as a part of that series.
     """
-    store, fractions = f.whole, f.proper_part
-    if not (tail or len(fractions)) and (plain := _integer_combination(store)) is not None:
+    store = f.whole
+    if not (tail or f.proper) and (plain := _integer_combination(store)) is not None:
         return Argument(plain)
-    is_linear = _are_linear(store.keys)
-    rest = [without_pi(Fractions(store.select(~is_linear))), without_pi(fractions)]
+    is_small = np.ones(len(store), bool)
     phases: dict[str | None, Number] = {None: 0, PI: 0}
-    multipliers = {}
-    for term in terms_of(store.select(is_linear), "harmonic"):
-        name = next(iter(term.exponents), None)
-        if name is None or name == PI:
-            phases[name] = term.coefficient
-        elif (multiplier := _whole(term.coefficient)) is not None:
-            multipliers[name] = multiplier
-        elif any(b.weight(name) > 0 for b in truncation.bounds):
-            rest.append(_series_of([term]))
-        else:
-            raise _fractional_multiplier(term, name)
-    small = add(rest)
-    if len(small) or tail:
-        for name in list(multipliers):
+    multipliers, places = {}, {}
+    for place in _find_linear(store.keys).tolist():
+        coefficient, exponents, _ = store.term(place)
+        if (name := next(iter(exponents), None)) is None or name == PI:
+            phases[name], is_small[place] = coefficient, False
+        elif (multiplier := _whole(coefficient)) is not None:
+            multipliers[name], places[name], is_small[place] = multiplier, place, False
+        elif not any([b.weight(name) > 0 for b in truncation.bounds]):
+            raise _fractional_multiplier(Term(coefficient, exponents, {}, "cos"), name)
+    small = Fractions(store.select(is_small), f.proper)
+    if multipliers and (len(small) or tail):
+        for name, place in places.items():
             is_variable = name in small.variables or any(name in r.variables for r in tail)
             if any(b.weight(name) > 0 and (b.weights or is_variable) for b in truncation.bounds):
-                small = add([small, Fractions.monomial({name: 1}, multipliers.pop(name))])
-    return Argument(multipliers, phases[None], phases[PI], small)
+                is_small[place] = True
+                del multipliers[name]
+        small = Fractions(store.select(is_small), f.proper)
+    return Argument(multipliers, phases[None], phases[PI], without_pi(small))
 
 
 def _series_of(terms: list[Term]) -> Fractions:
@@ -143,6 +146,8 @@ def _integer_combination(store: Store) -> dict[str, int] | None:
 def _whole(number: Number) -> int | None:
     if isinstance(number, Fraction):
         return number.numerator if number.denominator == 1 else None
+    if isinstance(number, float):
+        return int(number) if number.is_integer() else None
     nearest = round(kinds.as_doubles(kinds.coefficients_of([number]))[0].real)
     return nearest if number == nearest else None
 
@@ -166,33 +171,38 @@ def cos_or_sin(is_sine: bool, argument: Argument, truncation: Truncation) -> Fra
     """Return the cosine or the sine of an argument."""
     if argument.is_plain:
         return truncate(Fractions(single_term(1, {}, argument.multipliers, is_sine)), truncation)
-    return cos_and_sin(argument, truncation)[is_sine]
+    return add_products(_expand(argument, truncation)[is_sine], truncation)
 
 
 def cos_and_sin(argument: Argument, truncation: Truncation) -> tuple[Fractions, Fractions]:
     """Return the cosine and the sine of an argument, which share most of their work."""
+    cos, sin = (add_products(pairs, truncation) for pairs in _expand(argument, truncation))
+    return cos, sin
+
+
+def _expand(argument: Argument, truncation: Truncation) -> list[list[tuple[Fractions, Fractions]]]:
+    """Return the factors in the addition theorems for the cosine and for the sine."""
     multipliers, radians, half_turns, small = argument
     turn = rotation(radians, half_turns)
-    cos, sin = (_series_of(add_phase(f, multipliers, *turn)) for f in ("cos", "sin"))
-    if not len(small):
-        return truncate(cos, truncation), truncate(sin, truncation)
-    if not truncation.bounds and truncation.amplitude is None:
+    if multipliers:
+        cos, sin = (_series_of(add_phase(f, multipliers, *turn)) for f in ("cos", "sin"))
+    else:
+        cos, sin = map(Fractions.constant, turn)
+    if len(small) and not truncation.bounds and truncation.amplitude is None:
         raise advise(
             "an argument must be a sum of names with integer multipliers, plus a constant; "
             f"if {brief(small)} is an angle, give it a name u and write cos(u); "
             f"to expand in {brief(small)}, a truncation is needed",
             SET_TRUNCATION,
         )
-    terms = expansion.exponential_terms(small, truncation)
-    even, odd = (add([*terms[n::4], *(t.negate() for t in terms[n + 2 :: 4])]) for n in (0, 1))
-    return (
-        add_products([(cos, even), (sin.negate(), odd)], truncation),
-        add_products([(sin, even), (cos, odd)], truncation),
-    )
+    even, odd = composition.cosine_and_sine(small, -1, truncation) if len(small) else (ONE, ZERO)
+    return [[(cos, even), (sin.negate(), odd)], [(sin, even), (cos, odd)]]
 
 
 def rotation(radians: Number, half_turns: Number) -> tuple[Number, Number]:
     """Return the cosine and sine of a phase. They are exact for whole quarter turns."""
+    if isinstance(radians, float) and radians and half_turns == 0 and type(half_turns) is int:
+        return math.cos(radians), math.sin(radians)
     both = kinds.coefficients_of([radians, half_turns])
     quarters = round(2 * kinds.as_doubles(kinds.coefficients_of([half_turns]))[0].real)
     cos, sin = _QUARTER_TURNS[quarters % 4]

@@ -33,13 +33,16 @@ _MOST_PAIRED_TERMS = 2**17
 _BALL_PAIRS_PER_TERM, _FEWEST_BALL_PAIRS = 10, 2000
 
 
-def multiply_stores(factors: Factors, truncation: Truncation) -> Store:
-    """Return the truncation of Σ a·b. The single products are never formed."""
+def multiply_stores(factors: Factors, truncation: Truncation, in_order: bool = False) -> Store:
+    """Return the truncation of Σ a·b. The single products are never formed.
+
+    With `in_order`, a direct product adds its pairs in the order of the terms of each a.
+    """
     factors = [(a, b) for a, b in factors if a.keys.size and b.keys.size]
     if budget.is_limited():
         budget.spend(budget.OPERATION + sum(_work(a, b) for a, b in factors))
     try:
-        result = _multiply_without_plan(factors, truncation)
+        result = _multiply_without_plan(factors, truncation, in_order)
         return _multiply_large(factors, truncation) if result is None else result
     except MemoryError:
         raise _too_large() from None
@@ -73,18 +76,22 @@ def shares_of_sum(
     return {key: partial(_in_memory, share) for key, share in shares.items()}
 
 
-def _multiply_without_plan(factors: Factors, truncation: Truncation) -> Store | None:
+def _multiply_without_plan(
+    factors: Factors, truncation: Truncation, in_order: bool = False
+) -> Store | None:
     """Return the sum, or None if it is large enough for a plan."""
     if all([a.is_monomial or b.is_monomial for a, b in factors]):
         shifted = [
             a.times_monomial(b) if b.is_monomial else b.times_monomial(a) for a, b in factors
         ]
         return truncation.apply(shifted[0] if len(shifted) == 1 else add_stores(shifted))
+    if truncation.averaged:
+        return _multiply_for_mean(Pairing(factors, truncation))
     if any([a.kind.encloses or b.kind.encloses for a, b in factors]):
         return _multiply_balls(factors, truncation)
     if sum([a.keys.size + b.keys.size for a, b in factors]) > _MOST_PAIRED_TERMS:
         return None
-    pairing = Pairing(factors, truncation)
+    pairing = Pairing(factors, truncation, in_order)
     if not pairing.count:
         return EMPTY
     is_loaded = loading.are_kernels_worthwhile(pairing.count << pairing.is_poisson)
@@ -95,6 +102,15 @@ def _multiply_without_plan(factors: Factors, truncation: Truncation) -> Store | 
     ):
         return None
     return _load_kernels()(pairing, indices) if is_loaded else by_sorting.multiply(pairing)
+
+
+def _multiply_for_mean(pairing: Pairing) -> Store:
+    """Few of all the pairs meet, so no plan is made."""
+    if not pairing.count:
+        return EMPTY
+    if pairing.kind.encloses or not loading.are_kernels_worthwhile(pairing.count):
+        return by_sorting.multiply(pairing)
+    return _load_kernels()(pairing, None)
 
 
 def _direct_nanoseconds(pairing: Pairing, indices: range | None) -> float:

@@ -14,7 +14,7 @@ import numpy as np
 from psp.coefficients import kinds
 from psp.coefficients.base import Coefficients, Kind
 from psp.kernels.arrays import Integers
-from psp.product.partners import Partners, by_degree, by_size
+from psp.product.partners import Partners, by_argument, by_degree, by_size
 from psp.runtime.cached import cached
 from psp.storage.alignment import align
 from psp.storage.bounds import NONE, DegreeBound, Truncation
@@ -47,7 +47,7 @@ class Pairing:
     truncation that the pairs do not yet obey.
     """
 
-    def __init__(self, factors: Factors, truncation: Truncation) -> None:
+    def __init__(self, factors: Factors, truncation: Truncation, in_order: bool = False) -> None:
         self.kind = kind = kinds.common_kind([store.kind for pair in factors for store in pair])
         bound, self.afterwards = _split(truncation, factors)
         self.is_natural = all([a.keys.is_natural and b.keys.is_natural for a, b in factors])
@@ -60,7 +60,10 @@ class Pairing:
                 for a, b, (f, g) in zip(*moved, factors)
             ]
         self.is_poisson = any([a.keys.order and b.keys.order for a, b in factors])
-        self.factors = [in_fixed_order(a, b, kind) for a, b in factors]
+        self.factors = factors if in_order else [in_fixed_order(a, b, kind) for a, b in factors]
+        if angles := truncation.averaged:
+            self._lay_out([by_argument(a.keys, b.keys, bound, angles) for a, b in self.factors])
+            return
         self._lay_out([by_degree(a.keys, b.keys, bound) for a, b in self.factors])
         if truncation.amplitude and kind.rounds and self.count > _MOST_UNSKIPPED_PAIRS:
             # A term meets at most two partners in one coefficient, with weights that add up to 3/2.
@@ -169,7 +172,7 @@ def _split(truncation: Truncation, factors: Factors) -> tuple[DegreeBound | None
         for bound in truncation.bounds
         if any([bound.highest(a.keys) + bound.highest(b.keys) > bound.limit for a, b in factors])
     ]
-    is_all = len(passed) < 2 and truncation.harmonic is None and truncation.amplitude is None
+    is_all = len(passed) < 2 and truncation[1:] == NONE[1:]
     return passed[0] if passed else None, NONE if is_all else truncation._replace(
         bounds=tuple(passed[1:])
     )

@@ -1,13 +1,16 @@
-"""Which terms of two factors meet, under a bound on the degree or on the size of their product."""
+"""Which terms of two factors meet, under a bound on their degree or size, or in a mean."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from psp.coefficients import kinds
 from psp.kernels.arrays import Integers
+from psp.kernels.codes import encode, rank
 from psp.storage.bounds import DegreeBound
 from psp.storage.keys import Keys
+from psp.storage.nodes import arguments_of
 from psp.storage.plain import Store
 
 _MOST_DEGREES = 8  # Among more degrees, terms are not also sorted by their sizes.
@@ -35,6 +38,22 @@ def by_degree(a: Keys, b: Keys, bound: DegreeBound | None) -> Partners:
     (left, unit), (order, right) = a.degrees(bound.weights), b.sort_by_degree(bound.weights)
     ends = right.searchsorted(bound.limit_over(unit) - left, "right")
     return Partners(None, order, begins, ends, int(np.add.reduce(ends)))
+
+
+def by_argument(a: Keys, b: Keys, bound: DegreeBound | None, angles: Sequence[str]) -> Partners:
+    """Return the pairs within a bound that have the same ±k in some angles.
+
+    Only those add to the mean over these angles.
+    """
+    rows = [np.concatenate([a.multipliers_of(x), b.multipliers_of(x)]) for x in angles]
+    labels = rank(encode(arguments_of(np.array(rows))[0], a.size + b.size))[1].astype(np.int64)
+    _, order, _, ends, _ = by_degree(a, b, bound)
+    order = np.arange(b.size) if order is None else order
+    # The right terms go by their labels, and within each by their places in the order of degrees.
+    right = np.sort(labels[a.size :].take(order) * b.size + np.arange(b.size))
+    left = labels[: a.size] * b.size
+    begins, ends = right.searchsorted(left), right.searchsorted(left + ends)
+    return Partners(None, order.take(right % b.size), begins, ends, int((ends - begins).sum()))
 
 
 @np.errstate(all="ignore")

@@ -12,7 +12,9 @@ import numpy as np
 
 from psp.kernels.arrays import Integers, block_places
 from psp.product.pairing import Pairing
+from psp.storage.caches import for_layouts
 from psp.storage.indexing import POLYNOMIAL
+from psp.storage.layout import Layout
 
 MOST_SLOTS = 2**18  # No table is longer, and at most `_MOST_LAYOUTS` layouts keep theirs.
 _MOST_LAYOUTS = 12
@@ -41,14 +43,17 @@ def indices_of(pairing: Pairing) -> range | None:
         lowest = min(lowest, (x.item(0) >> shift) + (y.item(0) >> shift))
         highest = max(highest, (x.item(-1) >> shift) + (y.item(-1) >> shift))
     lowest, highest = lowest - 2 * layout.zero, min(highest - 2 * layout.zero, pairing.reach)
-    if (highest + 1) ** (count - count // 2) > MOST_SLOTS:
-        return None
-    indices = range(POLYNOMIAL.within(count, lowest - 1), POLYNOMIAL.within(count, highest))
-    return (
-        indices
-        if indices.stop <= MOST_SLOTS and len(indices) <= _SLOTS_PER_PAIR * pairing.count
-        else None
-    )
+    indices = range(POLYNOMIAL.within(count, lowest - 1), count_slots(layout, highest))
+    return indices if 0 < len(indices) <= _SLOTS_PER_PAIR * pairing.count else None
+
+
+@for_layouts
+def count_slots(layout: Layout, degree: int) -> int:
+    """Return the number of monomials through a degree, or 0 if no tables are made for them."""
+    count = len(layout.variables)
+    if layout.angles or layout.words > 1 or (degree + 1) ** (count - count // 2) > MOST_SLOTS:
+        return 0
+    return slots if (slots := POLYNOMIAL.within(count, degree)) <= MOST_SLOTS else 0
 
 
 def tables_for(fields: int, bits: int, slots: int) -> Tables:

@@ -28,11 +28,15 @@ def multiply(f: Fractions, g: Fractions, truncation: Truncation) -> Fractions:
     return Fractions(multiply_stores([(f.whole, g.whole)], truncation))
 
 
-def add_products(pairs: Sequence[tuple[Fractions, Fractions]], truncation: Truncation) -> Fractions:
-    """Return the truncation of Σ f·g. The single products are never formed."""
+def add_products(
+    pairs: Sequence[tuple[Fractions, Fractions]], truncation: Truncation, in_order: bool = False
+) -> Fractions:
+    """Return the truncation of Σ f·g, as `multiply_stores` does for stores."""
     pairs = [(f, g) for f, g in pairs if f.size and g.size]
     if truncation.amplitude is not None or not any([f.proper or g.proper for f, g in pairs]):
-        return Fractions(multiply_stores([(f.plain, g.plain) for f, g in pairs], truncation))
+        return Fractions(
+            multiply_stores([(f.plain, g.plain) for f, g in pairs], truncation, in_order)
+        )
     factors, doubtful = defaultdict(list), set()
     for f, g in pairs:
         for left, a in f.numerators.items():
@@ -43,7 +47,9 @@ def add_products(pairs: Sequence[tuple[Fractions, Fractions]], truncation: Trunc
     products = {}
     for below, own in factors.items():
         inner = truncation.loosen(lowest_degree(below, b.weights) for b in truncation.bounds)
-        products[below] = [multiply_stores(own, inner._replace(harmonic=truncation.harmonic))]
+        products[below] = [multiply_stores(own, truncation._replace(bounds=inner.bounds))]
+        if truncation.averaged:
+            doubtful.add(below)
     return truncate(collect(products, doubtful), truncation)
 
 

@@ -1,18 +1,19 @@
 """The public functions that make and combine series."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
 from psp.algebra import chain_rule, elementary
 from psp.algebra.completeness import propagation
 from psp.algebra.completeness.propagation import Known
+from psp.algebra.integration import refuse_secular
 from psp.algebra.trigonometry import argument_of, cos_or_sin, warn_of_expanded_angle
-from psp.errors import PspError
+from psp.errors import PspError, clip
 from psp.series.rules_in_force import rules_in_force
-from psp.series.series import Operand, Series, finish, from_data, known_of, sum_of_products
+from psp.series.series import Names, Operand, Series, finish, from_data, known_of, sum_of_products
 from psp.series.truncation import active
 from psp.storage.fractions import Fractions
-from psp.storage.names import check_name, name_list
+from psp.storage.names import check_name, merge_names, name_list
 
 Pair = tuple[str | Series, str | Series]
 
@@ -121,10 +122,49 @@ def lagrange_inversion(shift: Operand, name: str | Series, of: Operand | None = 
     )
 
 
-def bracket(f: Operand, g: Operand, pairs: Iterable[Pair]) -> Series:
+def dot(us: Iterable[Operand], vs: Iterable[Operand], *, average: bool | Names = False) -> Series:
+    """Return u₁·v₁ + u₂·v₂ + ··· in one pass, or only its mean over the angles in `average`.
+
+    With `average=True` the mean is over all angles. A mean costs far less than the whole sum.
+
+    >>> e, M = symbols("e M")
+    >>> dot([cos(M), 2], [e * cos(M), e])
+    5/2*e + 1/2*e*cos(2*M)
+    >>> dot([cos(M), 2], [e * cos(M), e], average="M")
+    5/2*e
+    """
+    left, right = _list_operands(us), _list_operands(vs)
+    if len(left) != len(right):
+        raise PspError(f"dot needs two lists of one length, not of {len(left)} and {len(right)}")
+    return sum_of_products(list(zip(left, right)), both := left + right, _angles(average, both))
+
+
+def _list_operands(vector: Iterable[Operand]) -> list[Known]:
+    if isinstance(vector, str | Mapping) or not isinstance(vector, Iterable):
+        raise PspError(f"expected a list of series or numbers, not {clip(repr(vector))}")
+    return list(map(known_of, vector))
+
+
+def _angles(average: bool | Names, operands: list[Known]) -> tuple[str, ...]:
+    """Return the angles of a mean."""
+    if average is False:
+        return ()
+    names = (
+        merge_names([f.terms.angles for f in operands]) if average is True else name_list(average)
+    )
+    for f in operands:
+        chain_rule.require_constant(f, names, rules_in_force(), "an average")
+        refuse_secular(f.terms, names)
+    return names
+
+
+def bracket(
+    f: Operand, g: Operand, pairs: Iterable[Pair], *, average: bool | Names = False
+) -> Series:
     """Return the Poisson bracket over (coordinate, momentum) pairs, with {q, p} = 1.
 
     A coordinate may be an angle. The cost is at most that of two products for each pair.
+    `average` asks only for a mean, as in `dot`.
 
     >>> J, phi = symbols("J phi")
     >>> bracket(J * sin(phi), J**2, pairs=[("phi", "J")])
@@ -132,7 +172,8 @@ def bracket(f: Operand, g: Operand, pairs: Iterable[Pair]) -> Series:
     """
     left, right = known_of(f), known_of(g)
     factors = chain_rule.bracket_factors(left, right, check_pairs(pairs), rules_in_force())
-    return sum_of_products(factors, [left, right])
+    angles = _angles(average, [factor for pair in factors for factor in pair])
+    return sum_of_products(factors, [left, right], angles)
 
 
 def check_pairs(pairs: Iterable[Pair]) -> list[tuple[str, str]]:

@@ -1,26 +1,31 @@
 """The inverse of a map whose linear part can be inverted.
 
-With the map written as A·x + c + N(x), its inverse G obeys G = A⁻¹·(x − c − N(G)). The terms of N
-are of higher degree than the others, so each pass through that equation gains a degree.
+Write the map as F = A·x + c + N(x), where the terms of N are of higher degree than the others. The
+inverse begins as G = A⁻¹·(x − c). Newton's step G − G′·(F(G) − x) then doubles the number of
+degrees that are right.
 """
 
 import math
 from collections.abc import Mapping
+from fractions import Fraction
+from itertools import pairwise
 
-from psp.algebra import chain_rule, expansion
+from psp.algebra import chain_rule, expansion, one_variable
 from psp.algebra.completeness.propagation import DEGREE_STEP, Known
 from psp.algebra.completeness.tails import Region, Tail, join_regions
 from psp.errors import SET_TRUNCATION, PspError, advise
 from psp.printing.canonical import brief
 from psp.rational.arithmetic import within_degrees
 from psp.rational.sums import add
-from psp.series.functions import symbols
+from psp.runtime.messages import expecting_lost_order
+from psp.series.functions import dot, symbols
 from psp.series.rules_in_force import rules_in_force
-from psp.series.series import Operand, Series, finish, fractions_of, from_data, known_of
+from psp.series.series import Operand, Series, finish, fractions_of, from_data, from_store, known_of
 from psp.series.truncation import active, replaced_by
-from psp.storage.bounds import NONE, DegreeBound, Truncation
+from psp.storage.bounds import NONE, DegreeBound, Truncation, add_bounds
 from psp.storage.degrees import weight_of
 from psp.storage.fractions import Fractions
+from psp.storage.nodes import Entry
 from psp.storage.validation import by_name
 
 Matrix = list[list[Series]]
@@ -64,12 +69,12 @@ def inverse_map(images: Mapping[str | Series, Operand]) -> dict[str, Series]:
         origin = dict.fromkeys(names, 0)
         matrix = _invert([[f.diff(name) for name in names] for f in linear], names)
         shifted = [x - f.subs(origin) for x, f in zip(symbols(names), linear)]
-        inverse = first = _apply(matrix, shifted)
-    with replaced_by(inner):
-        for _ in range(_passes(rests, names, inner)):
-            values = {name: g.assume_complete() for name, g in zip(names, inverse)}
-            corrections = _apply(matrix, [rest.subs(values) for rest in rests])
-            inverse = [g - correction for g, correction in zip(first, corrections)]
+        inverse = [dot(row, shifted) for row in matrix]
+    if len(names) == 1 == len(inner.bounds) and _is_about_origin(maps[0].terms, names[0]):
+        found = one_variable.revert(maps[0].terms.whole, inner.bounds[0])
+    else:
+        found = []
+    inverse = list(map(from_store, found)) or _iterate(inverse, rests, names, inner)
     tail = _tail(maps, rests, names, rule)
     return {
         name: finish(
@@ -152,22 +157,39 @@ def _noise(matrix: Matrix, column: int) -> float:
     return 1e-14 * max(map(_strength, entries), default=0.0)
 
 
-def _apply(matrix: Matrix, vector: list[Series]) -> list[Series]:
-    return [sum((a * f for a, f in zip(row, vector)), Series(0)) for row in matrix]
+def _is_about_origin(f: Fractions, name: str) -> bool:
+    """Return whether a series begins with a multiple of the name."""
+    return not f.proper and f.whole.keys.nodes_at(0) == ({name: 1}, {})
 
 
-def _passes(rests: tuple[Series, ...], names: list[str], rule: Truncation) -> int:
-    """Return how many passes take the error beyond the truncation."""
-    passes = 0
-    for bound in rule.bounds:
-        weight = bound.weight(names[0])
-        parts = [
-            within_degrees(terms, bound.weights, weight + DEGREE_STEP, max(bound.limit, weight + 1))
-            for terms in map(fractions_of, rests)
+@expecting_lost_order()
+def _iterate(
+    inverse: list[Series], rests: tuple[Series, ...], names: list[str], rule: Truncation
+) -> list[Series]:
+    """Return the inverse, given that of the linear part."""
+    if not (higher := [f for f in map(fractions_of, rests) if len(f)]):
+        return inverse
+    every = [*names, *(name for f in (*inverse, *rests) for name in f.variables)]
+    total = add_bounds(rule.bounds, every)
+    lowest = total.weight(names[0])
+    gain = min(map(total.lowest, higher)) - lowest
+    # Each of these is the degree at which the error begins after a step.
+    errors: list[Entry] = []
+    count = math.floor((total.limit - lowest) / Fraction(gain)) + 1
+    while count > 1:
+        errors, count = [lowest + count * gain, *errors], (count + 1) // 2
+    for old, new in pairwise([lowest + gain, *errors]):
+        with replaced_by(Truncation((total._replace(limit=new),)).within(rule)):
+            values = [fractions_of(f.subs(dict(zip(names, inverse)))) for f in rests]
+            residuals = [
+                from_data(within_degrees(f, total.weights, old, new - DEGREE_STEP)) for f in values
+            ]
+            inverse = [g - dot([g.diff(x) for x in names], residuals) for g in inverse]
+        inverse = [
+            from_data(within_degrees(fractions_of(g), total.weights, lowest, new - DEGREE_STEP))
+            for g in inverse
         ]
-        if gains := [bound.lowest(part) - weight for part in parts if len(part)]:
-            passes += max(math.floor((bound.limit - weight) / min(gains)), 0)
-    return passes
+    return inverse
 
 
 def _tail(maps: list[Known], rests: tuple[Series, ...], names: list[str], rule: Truncation) -> Tail:

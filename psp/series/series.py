@@ -868,15 +868,15 @@ def sum_of(summands: list[Known], truncation: Truncation) -> Series:
     )
 
 
-def sum_of_products(factors: list[tuple[Known, Known]], operands: Sequence[Known]) -> Series:
-    """Return a sum of products, under the active truncation. Its factors come from `operands`."""
+def sum_of_products(
+    factors: list[tuple[Known, Known]], operands: Sequence[Known], averaged: tuple[str, ...] = ()
+) -> Series:
+    """Return a sum of products, or its mean over some angles. The factors come from `operands`."""
     rule = active()
-    terms = add_products([(f.terms, g.terms) for f, g in factors], rule)
-    tail = (
-        propagation.of_products(factors, rule)
-        if rule.bounds or any([f.tail or g.tail for f, g in factors])
-        else ()
-    )
+    wanted = rule._replace(averaged=averaged) if averaged else rule
+    terms = add_products([(f.terms, g.terms) for f, g in factors], wanted)
+    has_tail = rule.bounds or any([f.tail or g.tail for f, g in factors])
+    tail = propagation.of_products(factors, rule) if has_tail else ()
     return finish(terms, tail=tail, truncation=rule, operands=operands)
 
 
@@ -940,7 +940,7 @@ def _beside(series: Series, operand: object) -> Known:
 
 def number_of(value: object, what: str) -> Number:
     """Return the value of a number or a constant series, as an `int` if it is exact and whole."""
-    if type(value) is int:
+    if type(value) is int or (type(value) is float and value and math.isfinite(value)):
         return value
     if (f := fractions_of(value)).variables or f.angles:
         raise PspError(f"{what} must be a number, not {value!r}")

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from psp.algebra import expansion
 from psp.algebra.power import power
+from psp.algebra.power_series import power_series
 from psp.coefficients.base import Number
 from psp.errors import PspError, whole
 from psp.rational.arithmetic import multiply
@@ -46,12 +47,12 @@ def bessel(order: int, x: Operand) -> Series:
         raise PspError(f"the order must be {_HIGHEST_ORDER:,} at most")
     if len(f) and not (f.variables or f.angles or tail or f.kind.family == "exact"):
         return +Series(_bessel_value(signed, number_of(x, "the argument")))
-    expansion.require_small(f, rule, math.inf)
+    bounds = expansion.split_small(f, rule)[2]
     half = f.over_number(-2 if signed < 0 else 2)
     first = power(half, n, Truncation(rule.bounds)).over_number(math.factorial(n))
     inner = expansion.for_multiple(rule, first)
-    square = multiply(half, half, expansion.split_small(half, rule)[2])
-    terms = expansion.power_series(square, lambda k: Fraction(-1, k * (n + k)), inner, math.inf)
+    square = multiply(half, half, bounds)
+    terms = power_series(square, lambda k: Fraction(-1, k * (n + k)), inner, math.inf)
     result = multiply(first, add(list(terms)), rule)
     return finish_function(result, f, known)
 

@@ -1,6 +1,6 @@
 """The tangent, the hyperbolic functions, and the inverses of the circular ones.
 
-An addition theorem takes the constant out of each argument. What is left is a power series of a
+An addition theorem takes the constant out of each argument. What is left is a function of a
 small series, as for `exp`.
 """
 
@@ -8,12 +8,12 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 
-from psp.algebra import expansion
+from psp.algebra import composition, expansion
 from psp.algebra.completeness import propagation
 from psp.algebra.completeness.propagation import Known
 from psp.algebra.completeness.tails import join_regions
-from psp.algebra.elementary import split_constant
-from psp.algebra.power import quotient
+from psp.algebra.expansion import split_constant
+from psp.algebra.power import power, quotient
 from psp.coefficients import kinds, scalars
 from psp.coefficients.base import FunctionName, Number
 from psp.errors import PspError
@@ -26,10 +26,8 @@ from psp.series.truncation import active, replaced_by
 from psp.storage.bounds import NONE, Truncation
 from psp.storage.fractions import ONE, Fractions
 
-# A quotient magnifies what its operands lack, so they are kept to this part of an amplitude.
-_AMPLITUDE_MARGIN = 1e-5
-_TANGENT_RADIUS = math.pi / 2
-_SETTLED = 20  # From this term on, the ratio of the tangent's coefficients is one double.
+# Inner steps keep this part of an amplitude. Near a pole or a root, their errors are magnified.
+_MARGIN, _MARGIN_NEAR_SINGULARITY = 1 / 16, 1e-5
 
 
 def tan(x: Operand) -> Series:
@@ -128,21 +126,12 @@ def atan2(y: Operand, x: Operand) -> Series:
     return _polar_angle(Series(y), Series(x), 1, [known_of(y), known_of(x)])
 
 
-def _finer(rule: Truncation, *operands: Fractions) -> Truncation:
+def _finer(rule: Truncation, margin: float, *operands: Fractions) -> Truncation:
     """Return the truncation for the inner steps, without a bound that their powers could undo."""
     bounds = [b for b in rule.bounds if all(b.lowest(f) >= 0 for f in operands)]
-    amplitude = rule.amplitude and max(float(rule.amplitude) * _AMPLITUDE_MARGIN, 1e-299)
+    amplitude = rule.amplitude and max(float(rule.amplitude) * margin, 1e-299)
     from_zero = Truncation(tuple(bounds)).loosen(max(-b.limit, 0) for b in bounds)
     return from_zero._replace(amplitude=amplitude)
-
-
-def _odd_series(
-    small: Fractions, ratio: Callable[[int], Number], rule: Truncation, radius: float
-) -> Fractions:
-    """Return Σ aₙ·u²ⁿ⁺¹, where a₀ = 1 and aₙ = ratio(n)·aₙ₋₁."""
-    expansion.require_small(small, rule, radius)
-    square = multiply(small, small, rule)
-    return multiply(small, add(list(expansion.power_series(square, ratio, rule, radius**2))), rule)
 
 
 def _hyperbolic(name: FunctionName, slope: FunctionName, x: Operand) -> Series:
@@ -150,35 +139,22 @@ def _hyperbolic(name: FunctionName, slope: FunctionName, x: Operand) -> Series:
     number, small = split_constant(f.terms)
     value, derivative = (Fractions.constant(scalars.function(own, number)) for own in (name, slope))
     inner = expansion.for_multiple(rule, max(value, derivative, key=expansion.size))
-    terms = expansion.exponential_terms(small, inner)
-    result = add_products([(value, add(terms[::2])), (derivative, add(terms[1::2]))], rule)
+    even, odd = composition.cosine_and_sine(small, 1, inner)
+    result = add_products([(value, even), (derivative, odd)], rule)
     return finish_function(result, f.terms, f)
 
 
 def _tangent(name: FunctionName, sign: int, x: Operand) -> Series:
-    """Use tan(c + u) = (tan c + tan u)/(1 − tan c·tan u), or its hyperbolic form."""
+    """Use tan(c + u) = (tan c·cos u + sin u)/(cos u − tan c·sin u), or its hyperbolic form."""
     f, rule = known_of(x), active()
     number, small = split_constant(f.terms)
     value = Fractions.constant(scalars.function(name, number))
-    inner = expansion.for_multiple(_finer(rule, small), add([ONE, multiply(value, value, NONE)]))
-
-    def ratio(n: int) -> Number:
-        if n > _SETTLED and small.kind.rounds:
-            return sign / _TANGENT_RADIUS**2
-        return sign * _tangent_coefficient(n) / _tangent_coefficient(n - 1)
-
-    of_small = _odd_series(small, ratio, inner, _TANGENT_RADIUS)
-    divisor = add([ONE, multiply(value, of_small, NONE).over_number(-sign)])
-    result = quotient(add([value, of_small]), divisor, _finer(rule, small))
-    return finish_function(result, f.terms, f)
-
-
-def _tangent_coefficient(n: int) -> Fraction:
-    """Return the coefficient of the power 2n + 1 in the tangent."""
-    from flint import fmpq
-
-    k, bernoulli = 2 * n + 2, abs(fmpq.bernoulli(2 * n + 2))
-    return Fraction(2**k * (2**k - 1) * int(bernoulli.p), math.factorial(k) * int(bernoulli.q))
+    inner = _finer(rule, _MARGIN_NEAR_SINGULARITY, small)
+    finest = expansion.for_multiple(inner, add([ONE, multiply(value, value, NONE)]))
+    cos, sin = composition.cosine_and_sine(small, -sign, finest)
+    dividend = add([multiply(value, cos, NONE), sin])
+    divisor = add([cos, multiply(value.times_number(-sign), sin, NONE)])
+    return finish_function(quotient(dividend, divisor, _finer(rule, _MARGIN, small)), f.terms, f)
 
 
 def _complement(x: Series) -> Series:
@@ -195,10 +171,21 @@ def _arc(
         value = scalars.function(name, number)
         if not (len(small) or f.tail):
             return +Series(value)
-        expansion.require_small(small, active(), math.inf)
-    with replaced_by(_finer(active(), small)):
+        large, bounds = expansion.split_small(small, active())[1:]
+        if name == "atan" and not len(large):
+            return finish_function(_arctangent(value, number, small, bounds), small, f)
+    is_inside = not active().amplitude or f.terms.proper or expansion.size(f.terms) < 1 / 2
+    margin = _MARGIN if is_inside else _MARGIN_NEAR_SINGULARITY
+    with replaced_by(_finer(active(), margin, small)):
         point = sides(Series(x))
     return _polar_angle(*point, factor, [f])
+
+
+def _arctangent(value: Number, c: Number, u: Fractions, bounds: Truncation) -> Fractions:
+    """Return atan(c + u) = atan c + ∫ du/(1 + c² + (2c + u)·u), given the value of atan c."""
+    scaled = u.over_number(1 + c * c)
+    rest = multiply(add([Fractions.constant(2 * c), u]), scaled, bounds)
+    return add([Fractions.constant(value), composition.integrate_quotient(scaled, rest, bounds)])
 
 
 def _polar_angle(y: Series, x: Series, factor: int, operands: list[Known]) -> Series:
@@ -209,15 +196,19 @@ def _polar_angle(y: Series, x: Series, factor: int, operands: list[Known]) -> Se
         up, right = known_of(y / scale), known_of(x / scale)
     family = kinds.common_kind([up.terms.kind, right.terms.kind]).family
     (y0, dy), (x0, dx) = (split_constant(in_family(f.terms, family)) for f in (up, right))
-    first, inner = Fractions.constant(scalars.polar_angle(y0, x0)), _finer(rule, dx, dy)
-    for rest in dy, dx:
-        expansion.require_small(rest, rule, math.inf)
+    first, inner = Fractions.constant(scalars.polar_angle(y0, x0)), _finer(rule, _MARGIN, dx, dy)
+    swing = sum(expansion.size(expansion.split_small(rest, rule)[1]) for rest in (dy, dx))
     across = add_products([(Fractions.constant(x0), dy), (Fractions.constant(-y0), dx)], NONE)
     along = add_products(
         [(Fractions.constant(x0), right.terms), (Fractions.constant(y0), up.terms)], NONE
     )
+    if is_wide := swing and swing > max(abs(x0), abs(y0)) / 2:  # It may pass a right angle.
+        finest = _finer(rule, _MARGIN_NEAR_SINGULARITY * min(abs(x0) + abs(y0), 1) ** 4, dx, dy)
+        square = add_products([(across, across), (along, along)], finest)
+        length = power(square, Fraction(1, 2), finest)
+        along = add([along, length.negate() if (x0 * x0 + y0 * y0).real < 0 else length])
     slope = quotient(across, along, inner) if len(across) else across
-    turn = _odd_series(slope, lambda n: Fraction(1 - 2 * n, 1 + 2 * n), inner, 1)
+    turn = composition.arctangent(slope, inner).times_number(2 if is_wide else 1)
     tails = (propagation.of_function(rest, (*up.tail, *right.tail), rule) for rest in (dx, dy))
     tail = join_regions(region.with_names(dx, dy) for own in tails for region in own)
     return finish(

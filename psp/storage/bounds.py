@@ -47,6 +47,7 @@ class Truncation(NamedTuple):
     bounds: tuple[DegreeBound, ...] = ()
     harmonic: int | None = None
     amplitude: Fraction | float | None = None
+    averaged: tuple[str, ...] = ()  # A product may be asked only for its mean over these angles.
 
     def within(self, outer: "Truncation") -> "Truncation":
         """Return both truncations at once."""
@@ -83,6 +84,8 @@ class Truncation(NamedTuple):
             lowest, highest = store.keys.degree_range(weights)
             if highest > limit:
                 store = store.within_degrees(weights, lowest, limit)
+        for name in self.averaged:
+            store = store.select(store.keys.multipliers_of(name) == 0)
         if self.harmonic is not None:
             store = store.up_to_order(self.harmonic)
         if self.amplitude is not None:
@@ -91,3 +94,11 @@ class Truncation(NamedTuple):
 
 
 NONE = Truncation()
+
+
+def add_bounds(bounds: tuple[DegreeBound, ...], names: Iterable[str]) -> DegreeBound:
+    """Return the bound on the sum of the degrees, for series in some names."""
+    if len(bounds) == 1:
+        return bounds[0]
+    weights = tuple((x, sum(bound.weight(x) for bound in bounds)) for x in sorted(set(names)))
+    return DegreeBound(sum(bound.limit for bound in bounds), weights)

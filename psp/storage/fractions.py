@@ -125,6 +125,11 @@ class Fractions:
         """Whether this is one term, without angles or a denominator."""
         return self.size == 1 and self.whole.is_monomial
 
+    @property
+    def is_constant(self) -> bool:
+        """Whether this is a number other than zero."""
+        return self.is_monomial and not self.whole.keys.nodes_at(0)[0]
+
     @cached
     def divisors(self) -> list[Divisor]:
         """The distinct factors of all the denominators."""

@@ -65,7 +65,10 @@ class Indexing(ABC):
             tail = self._norm(n - 1, rest // 2 if self.signed else rest)
             vectors[row] = norm - tail
             if self.signed:
-                smaller, not_greater = self._within_each(n - 1, tail - 1), self._within_each(n - 1, tail)
+                smaller, not_greater = (
+                    self._within_each(n - 1, tail - 1),
+                    self._within_each(n - 1, tail),
+                )
                 negative = rest >= smaller + not_greater
                 rest = rest - np.where(negative, not_greater, smaller)
                 vectors[row, negative] *= -1

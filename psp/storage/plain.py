@@ -20,7 +20,7 @@ from psp.storage.alignment import align
 from psp.storage.degrees import Weights, in_units
 from psp.storage.keys import Keys
 from psp.storage.layout import NO_NAMES
-from psp.storage.nodes import Entry, Nodes
+from psp.storage.nodes import Entry, Nodes, ratio
 from psp.storage.packing import pack_nodes, pack_term
 from psp.storage.paths import Paths
 from psp.storage.tree import PackedTree
@@ -120,12 +120,22 @@ class Store:
         """Return only the wanted terms."""
         return self.take(wanted.nonzero()[0])
 
+    def cut_at(self, position: int) -> tuple["Store", "Store"]:
+        """Return the terms before a position, and the others."""
+        places = np.arange(self.keys.size)
+        return self.take(places[:position]), self.take(places[position:])
+
     def split(self, labels: Integers) -> Iterator[tuple[int, "Store"]]:
         """Yield the terms with each label, in ascending order of the labels."""
         order = stable_order([labels - labels.min(initial=0)])
         edges = edges_of(run_starts([labels.take(order)], len(order))).tolist()
         for begin, end in pairwise(edges):
             yield labels.item(order[begin]), self.take(order[begin:end])
+
+    def split_by_degree(self, weights: Weights) -> Iterator[tuple[Entry, "Store"]]:
+        """Yield the terms of each degree, in ascending order."""
+        degrees, unit = self.keys.degrees(weights)
+        return ((ratio(degree, unit), part) for degree, part in self.split(degrees))
 
     def within_degrees(self, weights: Weights, lowest: Entry, highest: Entry) -> "Store":
         """Return the terms whose degrees lie in a closed interval."""

@@ -130,7 +130,7 @@ def test_exact_roots():
         ("1/cos(a)", {"degree": 3}, "leading term without angles"),
         ("1/(2 + cos(a))", {"amplitude": 1e-9}, r"astype\(float\)"),
         ("1/(1.0 + 2*cos(a))", {"amplitude": 1e-9}, "may not converge"),
-        ("sin(60.0*sin(a))", {"amplitude": 1e-9}, "too large"),
+        ("sin(1e9*sin(a))", {"amplitude": 1e-9}, "too large"),
         ("sqrt(2 + x)", {"degree": 3}, "cannot be exact; write a decimal"),
         ("exp(1 + x)", {"degree": 3}, r"exp\(1\) is not rational"),
         ("log(2 + x)", {"degree": 3}, "not rational"),

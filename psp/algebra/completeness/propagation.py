@@ -16,7 +16,7 @@ from psp.coefficients.base import Number
 from psp.errors import PspError
 from psp.rational.arithmetic import within_degrees
 from psp.storage.bounds import DegreeBound, Truncation
-from psp.storage.degrees import Weights, weight_of
+from psp.storage.degrees import Weights, weigh, weight_of
 from psp.storage.fractions import ZERO, Fractions
 
 DEGREE_STEP = Fraction(1, 10**15)  # Two degrees never differ by so little.
@@ -107,10 +107,20 @@ def of_power(base: Known, exponent: Number, truncation: Truncation) -> Tail:
 
 def _mark_dividing(names: Region, terms: Fractions, truncation: Truncation) -> Region:
     """Return a region in which the names of the leading terms of a series may divide."""
+    if _is_led_by_constant(terms, truncation):
+        return names
     leading = lowest_part(terms, truncation) if len(terms) > 1 else terms
     if len(leading) > 1 and truncation.amplitude:
         leading = split_leading(terms, truncation, "a power")[0]
     return names._replace(irregular=names.irregular.union(leading.variables))
+
+
+def _is_led_by_constant(terms: Fractions, truncation: Truncation) -> bool:
+    """Return whether every variable is small, and there is a constant term."""
+    keys = terms.whole.keys
+    if terms.proper or not (keys.size and keys.is_natural) or keys.nodes_at(0)[0]:
+        return False
+    return any([weigh(keys.layout, bound.weights).lightest > 0 for bound in truncation.bounds])
 
 
 def of_quotient(dividend: Known, divisor: Known, truncation: Truncation) -> Tail:

@@ -27,7 +27,7 @@ from psp.theory import Theory
 
 def save(workspace: Workspace, path: PathName) -> None:
     """As our JSON format, with the rest under the key "workspace"."""
-    bounds, harmonic, amplitude = workspace.truncation
+    bounds, harmonic, amplitude, _ = workspace.truncation
     state = {
         "version": description.VERSION,
         "degrees": [

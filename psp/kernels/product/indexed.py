@@ -81,3 +81,74 @@ def _accumulate(
         found[count] = keys[first + slot]
         count += is_kept
     return count
+
+
+def recur(
+    tables: tuple[Integers, Integers, Integers, Integers, int],
+    slots: int,
+    degree: int,
+    words: Integers,
+    u: Array,
+    source_words: Integers,
+    source: Array,
+    slope: float,
+    offset: int,
+    signs: tuple[int, ...],
+) -> Array:
+    """Return a row of slots for each series of a `Recurrence`."""
+    sums, codes = np.zeros((len(signs), slots), u.dtype), np.empty((3, len(u)), np.uint32)
+    terms = words[0], u, source_words[0], source
+    _recur(*tables, degree, *terms, slope, offset, signs[0], codes, np.empty_like(u), sums)
+    return sums
+
+
+@kernel
+def _recur(
+    weights: Integers,
+    high: Integers,
+    low: Integers,
+    keys: Integers,
+    bits: int,
+    degree: int,
+    words: Integers,
+    u: Array,
+    source_words: Integers,
+    source: Array,
+    slope: float,
+    offset: int,
+    first_sign: int,
+    codes: Integers,
+    weighted: Array,
+    sums: Array,
+) -> None:
+    """Finish the terms of each degree m in turn, and add their products to the higher degrees."""
+    shift, zero = bits * (weights.shape[1] - 1), 1 << bits - 1
+    for j in range(len(u)):
+        codes[0, j], codes[1, j] = _codes(words[j], weights, bits)
+        codes[2, j] = (words[j] >> shift) - zero
+    end = given = 0
+    partners = len(u)
+    for m in range(degree + 1):
+        begin = end
+        while end < sums.shape[1] and keys[end] >> shift == zero + m:
+            end += 1
+        for row in range(len(sums) if slope and m else 0):
+            for slot in range(uint64(begin), uint64(end)):
+                sums[row, slot] /= m
+        while given < len(source) and source_words[given] >> shift == zero + m:
+            own_high, own_low = _codes(source_words[given], weights, bits)
+            sums[0, high[own_high] + low[own_low]] += source[given]
+            given += 1
+        while partners and codes[2, partners - 1] > degree - m:
+            partners -= 1
+        for j in range(uint64(partners)):
+            weighted[j] = u[j] * (slope * codes[2, j] + offset * (m + codes[2, j] if slope else 1))
+        for row in range(len(sums) if partners else 0):
+            target, sign = sums[row], 1 if row else first_sign
+            for slot in range(begin, end):
+                value = sign * sums[row - 1, slot]
+                if value != 0:
+                    own_high, own_low = _codes(keys[slot], weights, bits)
+                    a, b = uint64(own_high), uint64(own_low)
+                    for j in range(uint64(partners)):
+                        target[high[a + codes[0, j]] + low[b + codes[1, j]]] += value * weighted[j]
