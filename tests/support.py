@@ -104,7 +104,9 @@ def path_forced(compiled):
     """
     most = 0 if compiled is True else 2**40
     with (
-        mock.patch.multiple("psp.product.choice", PLAN_NANOSECONDS=(most, most), _FEW_PAIRS=most),
+        mock.patch.multiple(
+            "psp.product.choice", PLAN_NANOSECONDS=(most, most), _PLANNED_TERM=0, _FEW_PAIRS=most
+        ),
         mock.patch("psp.runtime.loading.are_kernels_loaded", lambda: bool(compiled)),
         mock.patch("psp.product.by_kernel._FEWEST_LONG_PAIRS", -(2**40)),
         mock.patch("psp.runtime.loading.are_kernels_worthwhile", lambda pairs: bool(compiled)),

@@ -145,6 +145,15 @@ class Exact(Coefficients):
     def to_array(self) -> Array:
         return self.of_integers(self.integers())._numerators
 
+    def residues(self, prime: int) -> Integers:
+        """Return the numerators modulo a prime of at most 31 bits."""
+        if (numerators := self._numerators).ndim == 1:
+            return (numerators % prime).astype(np.int64, copy=False)
+        residues = numerators[-1].view(np.int32).astype(np.int64) % prime
+        for limb in numerators[-2::-1]:
+            residues = ((residues << 32) + limb) % prime
+        return residues
+
     def to_doubles(self) -> Doubles:
         """Return the nearest doubles. Python divides integers of any size with one rounding."""
         integers = self.integers(_WORD_BITS - DOUBLE_BITS)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import psp
@@ -10,6 +11,23 @@ from psp.errors import whole
 from psp.hamiltonian.system import Pairs, flat, named_pairs
 from psp.runtime.messages import expecting_lost_order
 from psp.runtime.progress import track
+
+
+class Operand:
+    """A function that stands in several brackets, with its derivatives."""
+
+    def __init__(self, series: Series, pairs: Pairs) -> None:
+        self.series, self._pairs = series, pairs
+
+    @cached_property
+    def gradient(self) -> list[Series]:
+        """The derivatives in q and p, for each pair."""
+        return [self.series.diff(name) for pair in self._pairs for name in pair]
+
+    @cached_property
+    def field(self) -> list[Series]:
+        """The rates of q and p under its flow, for each pair."""
+        return [x for q, p in self._pairs for x in (self.series.diff(p), -self.series.diff(q))]
 
 
 class Grading(NamedTuple):
@@ -44,18 +62,34 @@ class Grading(NamedTuple):
         lost = max((q in self.variables) + (p in self.variables) for q, p in self.pairs)
         return self.lowest(generator) - lost
 
-    def bracket(self, f: Series, generator: Series, degree: int | Fraction) -> Series:
-        if not len(f) or not len(generator):
-            return Series(0)
+    def operand(self, f: Series) -> Operand:
+        return Operand(f, self.pairs)
+
+    def add_brackets(
+        self, operands: Iterable[tuple[Operand, Operand]], degree: int | Fraction
+    ) -> Series:
+        """Return Σ {f, χ} through a degree, as one sum of products ∇f·(field of χ)."""
+        operands = [(f, chi) for f, chi in operands if len(f.series) and len(chi.series)]
+        # `psp.bracket` keeps the denominators few, which matters more.
+        if any(own.series.denominators() for pair in operands for own in pair):
+            return total(self._bracket(f.series, chi.series, degree) for f, chi in operands)
+        with expecting_lost_order():
+            gradients = [slope for f, _ in operands for slope in f.gradient]
+            fields = [rate for _, chi in operands for rate in chi.field]
+            with psp.truncation(degree=degree, variables=self.variables):
+                return self._record(psp.dot(gradients, fields))
+
+    def _bracket(self, f: Series, generator: Series, degree: int | Fraction) -> Series:
         f = self.up_to(f, degree - self.gain(generator))
         with psp.truncation(degree=degree, variables=self.variables), expecting_lost_order():
             return self._record(psp.bracket(f, generator, self.pairs))
 
     def exponential(self, f: Series, generator: Series, degree: int) -> Series:
         """exp(L_χ) f."""
-        terms = [f]
-        while len(terms[-1]):
-            terms.append(self.bracket(terms[-1], generator / len(terms), degree))
+        terms, chi, last = [f], self.operand(generator), degree - self.gain(generator)
+        while len(terms[-1]) and len(generator):
+            term = self.up_to(terms[-1], last) / len(terms)
+            terms.append(self.add_brackets([(self.operand(term), chi)], degree))
         return total(terms)
 
     def composed(self, f: Series, generators: Sequence[Series], degree: int) -> Series:
@@ -157,23 +191,24 @@ class LieTransform(Transformation):
         step = min(steps, default=Fraction(1))
         return (degree - self._grading.lowest(f)) // step, step
 
+    def _weigh_generators(self) -> list[Operand]:
+        return [self._grading.operand(j * chi) for j, chi in enumerate(self.generators, start=1)]
+
     def _forward(self, f: Series, degree: int) -> Series:
-        terms, (last, _) = [f], self._reach(f, degree)
+        grading, (last, _) = self._grading, self._reach(f, degree)
+        terms, weighted = [grading.operand(f)], self._weigh_generators()
         for s in track(range(1, last + 1), "Lie transform", last):
-            brackets = (
-                self._grading.bracket(terms[s - j], generator * Fraction(j, s), degree)
-                for j, generator in enumerate(self.generators[:s], start=1)
+            terms.append(
+                grading.operand(grading.add_brackets(zip(terms[::-1], weighted), degree) / s)
             )
-            terms.append(total(brackets))
-        return total(terms)
+        return total(term.series for term in terms)
 
     def _backward(self, f: Series, degree: int) -> Series:
         """Σ D_s f, where D_s = −Σ (j/s) D_(s−j) L_χj. D_s has yet to act on pending[s]."""
-        last, step = self._reach(f, degree)
-        pending = [f] * (last + 1)
+        grading, (last, step) = self._grading, self._reach(f, degree)
+        later: list[Operand] = []  # These are the pending[s]/s, as s falls.
+        current, weighted = f, self._weigh_generators()
         for s in track(range(last, 0, -1), "Lie transform", last):
-            current = pending.pop()
-            for j, generator in enumerate(self.generators[:s], start=1):
-                term = self._grading.bracket(current, generator, degree - (s - j) * step)
-                pending[s - j] -= term * Fraction(j, s)
-        return pending[0]
+            later.append(grading.operand(current / s))
+            current = f - grading.add_brackets(zip(later[::-1], weighted), degree - (s - 1) * step)
+        return current

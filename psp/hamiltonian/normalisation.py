@@ -3,10 +3,9 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-import psp
 from psp import PspError, Series
-from psp.hamiltonian.lie import Grading, LieSeries, LieTransform, total
-from psp.hamiltonian.system import flat, names_in, without_degrees
+from psp.hamiltonian.lie import Grading, LieSeries, LieTransform, Operand, total
+from psp.hamiltonian.system import without_degrees
 from psp.runtime.progress import track
 
 # Takes R, and gives the part Z that stays and the generator χ for which R + {H₀, χ} = Z.
@@ -55,26 +54,23 @@ def _by_lie_transform(
     """T_χ Z = H, which at order s reads Z_s + {H₀, χ_s} = Ψ_s, where
 
     Ψ_s = H_s − Σ (j/s) (L_χj H_(s−j) + E_(s−j) Z_j), summed over 0 < j < s.
-
-    All the E_r Z_j of one order are kept in one series, each times tʳ. Since E = Σ tʳ E_r obeys
-    dE/dt = Σ j t^(j−1) L_χj E, that takes s brackets rather than s²/2 small ones.
     """
-    marker = max([*names_in(series), *flat(grading.pairs)], key=len) + "_"
-    (t,) = psp.symbols(marker)
     normal = [grading.part(series, degree) for degree in range(degrees.start)]
-    parts: list[Series] = []
     generators: list[Series] = []
-    images: list[Series] = []
+    weighted: list[Operand] = []  # These are the j·χ_j,
+    parts: list[Operand] = []  # the H_j,
+    images: list[list[Operand]] = []  # and for each j the E_r Z_j.
     for s, degree in enumerate(track(degrees, "normal form", len(degrees)), start=1):
-        rate, known = Series(0), Series(0)
-        for j, generator in enumerate(generators, start=1):
-            rate += grading.bracket(images[-j], j * t ** (j - 1) * generator, degree)
-            known += grading.bracket(parts[-j], j * generator, degree)
-        image = rate.integrate(marker)
-        known += (s * image - t * rate).subs({marker: 1})
-        parts.append(grading.part(series, degree))
-        kept, generator = solve(grading.part(parts[-1] - known / s, degree))
+        known = [grading.add_brackets(zip(parts[::-1], weighted), degree)]
+        for j, row in enumerate(images, start=1):
+            image = grading.add_brackets(zip(row[::-1], weighted), degree) / (s - j)
+            row.append(grading.operand(grading.part(image, degree)))
+            known.append(j * image)
+        part = grading.part(series, degree)
+        kept, generator = solve(grading.part(part - total(known) / s, degree))
         normal.append(kept)
         generators.append(-generator)
-        images.append(grading.part(image, degree) + kept)
+        weighted.append(grading.operand(-s * generator))
+        parts.append(grading.operand(part))
+        images.append([grading.operand(kept)])
     return total(normal), generators

@@ -26,6 +26,7 @@ Result = TypeVar("Result")
 # nanoseconds for each pair, and for each term that need not be sorted.
 PLAN_NANOSECONDS = 1.6e6, 6e6
 _INDEXED_PAIR, _HASHED_PAIR, _SORTED_TERM = 1, 4, 35
+_PLANNED_TERM = 60  # Each term of the factors makes a plan so much slower.
 _FEW_PAIRS = 2**15  # So few never repay a plan.
 # Longer factors get a plan at once, since their pairs are slow to count.
 _MOST_PAIRED_TERMS = 2**17
@@ -96,10 +97,7 @@ def _multiply_without_plan(
         return EMPTY
     is_loaded = loading.are_kernels_worthwhile(pairing.count << pairing.is_poisson)
     indices = indices_of(pairing) if is_loaded or pairing.count > _FEW_PAIRS else None
-    if (
-        pairing.count > _FEW_PAIRS
-        and _direct_nanoseconds(pairing, indices) > PLAN_NANOSECONDS[pairing.is_poisson]
-    ):
+    if pairing.count > _FEW_PAIRS and _repays_plan(pairing, indices):
         return None
     return _load_kernels()(pairing, indices) if is_loaded else by_sorting.multiply(pairing)
 
@@ -113,16 +111,14 @@ def _multiply_for_mean(pairing: Pairing) -> Store:
     return _load_kernels()(pairing, None)
 
 
-def _direct_nanoseconds(pairing: Pairing, indices: range | None) -> float:
-    """Return about how much longer a direct kernel takes than the planned kernels do."""
+def _repays_plan(pairing: Pairing, indices: range | None) -> bool:
+    """Return whether the planned kernels would save more time than their plan takes."""
+    terms = sum([a.keys.size + b.keys.size for a, b in pairing.factors])
+    cost = PLAN_NANOSECONDS[pairing.is_poisson] + _PLANNED_TERM * terms
     if indices is not None:
-        return _INDEXED_PAIR * pairing.count
+        return _INDEXED_PAIR * pairing.count > cost
     hashing = _HASHED_PAIR * (pairing.count << pairing.is_poisson)
-    return (
-        hashing
-        if hashing > PLAN_NANOSECONDS[pairing.is_poisson]
-        else hashing + _SORTED_TERM * pairing.terms
-    )
+    return hashing > cost or hashing + _SORTED_TERM * pairing.terms > cost
 
 
 @cache

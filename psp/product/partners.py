@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from psp.coefficients import kinds
-from psp.kernels.arrays import Integers
+from psp.kernels.arrays import Doubles, Integers, extremes, starts_of
 from psp.kernels.codes import encode, rank
 from psp.storage.bounds import DegreeBound
 from psp.storage.keys import Keys
@@ -58,7 +58,7 @@ def by_argument(a: Keys, b: Keys, bound: DegreeBound | None, angles: Sequence[st
 
 @np.errstate(all="ignore")
 def by_size(a: Store, b: Store, bound: DegreeBound | None, least: float) -> Partners:
-    """Return the pairs within a bound whose product is at least so large.
+    """Return the pairs within a bound whose product is so large, and a few smaller ones.
 
     The right terms go by degree, and within each by size. A left term stands once for each degree.
     """
@@ -67,24 +67,25 @@ def by_size(a: Store, b: Store, bound: DegreeBound | None, least: float) -> Part
     else:
         (own, unit), degrees = a.keys.degrees(bound.weights), b.keys.degrees(bound.weights)[0]
         room = bound.limit_over(unit) - own
-    if len(distinct := np.unique(degrees).tolist()) > _MOST_DEGREES:
+    lowest, highest = extremes(degrees)
+    if highest - lowest >= _MOST_DEGREES:
         return by_degree(a.keys, b.keys, bound)
-    needed, sizes = (
-        least / np.abs(kinds.as_doubles(a.coefficients)),
-        np.abs(kinds.as_doubles(b.coefficients)),
-    )
-    lefts, rights, begins, ends, start = [], [], [], [], 0
-    for degree in distinct:
-        right, left = np.flatnonzero(degrees == degree), np.flatnonzero(room >= degree)
-        right = right.take(sizes.take(right).argsort(kind="stable"))
-        firsts = sizes.take(right).searchsorted(needed.take(left))
-        rights.append(right)
-        lefts.append(left)
-        begins.append(start + firsts)
-        start += len(right)
-        ends.append(np.full(len(left), start))
-    left, right, first, last = map(np.concatenate, (lefts, rights, begins, ends))
-    rows = np.flatnonzero(first < last)
-    return Partners(
-        left.take(rows), right, first.take(rows), last.take(rows), int((last - first).sum())
-    )
+    needed = _find_levels(least / np.abs(kinds.as_doubles(a.coefficients)))
+    levels = _find_levels(np.abs(kinds.as_doubles(b.coefficients)))
+    low, high = extremes(levels)
+    needed, span = needed.clip(low, high + 1) - low, high + 1 - low
+    cells = (degrees - lowest) * span + (levels - low)
+    starts = starts_of(np.bincount(cells, minlength=(highest + 1 - lowest) * span))
+    rows = []
+    for step in range(highest + 1 - lowest):
+        first, last = starts[step * span :].take(needed), starts.item((step + 1) * span)
+        left = np.flatnonzero((room >= lowest + step) & (first < last))
+        rows.append((left, first.take(left), np.full(len(left), last)))
+    left, begins, ends = (np.concatenate(part).astype(np.int64) for part in zip(*rows))
+    right = cells.astype(np.uint16).argsort(kind="stable")
+    return Partners(left, right, begins, ends, int((ends - begins).sum()))
+
+
+def _find_levels(sizes: Doubles) -> Integers:
+    """Return the exponent and the first bit of each positive double, which rise with its size."""
+    return sizes.view(np.int64) >> 51

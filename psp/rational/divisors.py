@@ -1,20 +1,25 @@
 """Factors of polynomials, and exact division by them. FLINT does the work."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 from fractions import Fraction
+from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
 
 from psp.coefficients.exact import Exact
 from psp.errors import PspError
+from psp.kernels.codes import rank
 from psp.printing.canonical import brief, canonical
+from psp.rational.divisibility import may_divide
 from psp.runtime import budget
+from psp.storage.alignment import align
 from psp.storage.fractions import Denominator, Divisor, Fractions
+from psp.storage.keys import Keys
 from psp.storage.making import single_term
-from psp.storage.nodes import Nodes
-from psp.storage.plain import EMPTY, Store, assemble
+from psp.storage.names import merge_names
+from psp.storage.plain import EMPTY, Store, combine
 from psp.storage.sums import from_parts
 
 _MOST_FACTORED_DEGREE, _MOST_DIVIDED_DEGREE = 2_000, 100_000
@@ -22,64 +27,47 @@ _SHORT_DOUBLE_BITS = 32  # A divisor in such doubles, as 4.0 - 5.0*s^2, was neve
 
 
 class _Polynomial:
-    """A real exact store as a polynomial of FLINT, with integer coefficients and natural exponents.
+    """A real exact store as a polynomial of FLINT, in some of its variables and in one more.
 
-    Each variable has a row for the whole part of its exponent, less the lowest. Further rows hold
-    the fractional parts and the multipliers, which a divisor then treats as constants.
+    Each of those variables has the whole part of its exponent, less the lowest. The exponent of
+    the last one numbers what remains of the terms, which a divisor then treats as constants.
     """
 
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Store, names: Sequence[str]) -> None:
         from flint import fmpz_mpoly_ctx
 
-        self._monomials, self._harmonics = store.keys.exponents, store.keys.harmonics
-        self._units = np.array(self._monomials.denominators or [1] * len(store.variables), int)[
-            :, None
-        ]
-        whole, rest = np.divmod(self._monomials.vectors, self._units)
-        rows = [whole, store.keys.by_harmonic(self._harmonics.vectors)]
-        table = np.concatenate(rows + [rest] * bool(self._monomials.denominators))
-        self._lowest = table.min(axis=1, keepdims=True)
-        table -= self._lowest
-        values, self._denominator = (
-            store.coefficients.to_array().tolist(),
-            store.coefficients.denominator,
-        )
-        self._context = fmpz_mpoly_ctx.get(("x", len(table)), "lex")
-        self.value = self._context.from_dict(dict(zip(map(tuple, table.T.tolist()), values)))
-        self.spans = dict(zip(store.variables, table.max(axis=1).tolist()))
+        keys = store.keys
+        if not keys.is_natural:  # A quotient may then reach further than the store does.
+            layout, reach, ((keys,), *_) = align([keys], [keys], [keys])
+            keys = Keys(layout, keys.words, reach, False)
+        layout = keys.layout
+        table = np.array([keys.exponents_of(name) // layout.unit for name in names])
+        table -= table.min(axis=1, keepdims=True)
+        self._names, self._steps = names, np.hstack([layout.step_of(name) for name in names])
+        examples, labels = rank(rest := keys.words - self._steps @ table)
+        self._keys, self._rests = keys, rest.take(examples, 1)
+        self._denominator = store.coefficients.denominator
+        self._context = fmpz_mpoly_ctx.get(("x", 1 + len(names)), "lex")
+        terms = zip(zip(labels.tolist(), *table.tolist()), store.coefficients.to_array().tolist())
+        self.value = self._context.from_dict(dict(terms))
+        self.spans = dict(zip(names, table.max(axis=1).tolist()))
 
     def beside(self, divisor: Store) -> tuple[Any, Fraction]:
         """Return a divisor as a primitive polynomial in the same ring, and its content."""
         divisor = divisor.in_family("exact")
-        table = np.zeros((self._context.nvars(), len(divisor)), int)
-        places = [self._monomials.names.index(name) for name in divisor.variables]
-        table[places] = divisor.keys.exponents.vectors
-        values, denominator = (
-            divisor.coefficients.to_array().tolist(),
-            divisor.coefficients.denominator,
-        )
-        common = math.gcd(*values)
-        terms = zip(map(tuple, table.T.tolist()), (value // common for value in values))
-        return self._context.from_dict(dict(terms)), Fraction(common, denominator)
+        rows = [divisor.keys.exponents.row(name).tolist() for name in self._names]
+        common = math.gcd(*(values := divisor.coefficients.to_array().tolist()))
+        terms = zip(zip(repeat(0), *rows), (value // common for value in values))
+        content = Fraction(common, divisor.coefficients.denominator)
+        return self._context.from_dict(dict(terms)), content
 
     def store(self, value: Any) -> Store:
-        """Undo the conversion, for a quotient of the polynomial."""
-        table = np.array([list(map(int, row)) for row in value.monoms()]).T + self._lowest
-        variables, angles = len(self._units), len(self._harmonics.names)
-        exponents = table[:variables] * self._units
-        if self._monomials.denominators:
-            exponents += table[variables + angles :]
-        return _store_of(
-            self._monomials.holding(exponents),
-            self._harmonics.holding(table[variables : variables + angles]),
-            value.coeffs(),
-            self._denominator,
-        )
-
-
-def _store_of(monomials: Nodes, harmonics: Nodes, values: Iterable[Any], denominator: int) -> Store:
-    coefficients = Exact.of_list(list(map(int, values)), denominator)
-    return assemble(monomials, None, harmonics, None, coefficients)
+        """Undo the conversion, for a quotient or a factor of the polynomial."""
+        table = np.fromiter(map(int, chain.from_iterable(value.monoms())), np.int64)
+        table = table.reshape(len(value), -1).T
+        words = self._rests.take(table[0], 1) + self._steps @ table[1:]
+        coefficients = Exact.of_list(list(map(int, value.coeffs())), self._denominator)
+        return combine(self._keys.holding(words), coefficients)
 
 
 def exact_store(store: Store) -> Store | None:
@@ -98,11 +86,16 @@ def cancel(numerator: Store, denominator: Denominator) -> tuple[Store, Denominat
     candidates = [(d, k) for d, k in denominator if names.issuperset(d.store.variables)]
     if not candidates or (exact := exact_store(numerator)) is None:
         return numerator, denominator
-    parts = [_Polynomial(part) if len(part) else None for part in exact.parts()]
+    halves = [part for part in exact.parts() if len(part)]
+    candidates = [(d, k) for d, k in candidates if all([may_divide(d, f) for f in halves])]
+    if not candidates:
+        return numerator, denominator
+    dividing = merge_names([divisor.store.variables for divisor, _ in candidates])
+    parts = [_Polynomial(part, dividing) if len(part) else None for part in exact.parts()]
     present = [part for part in parts if part is not None]
     powers, scale = dict(denominator), Fraction(1)
     for divisor, _ in candidates:
-        if not all(_may_divide(divisor, part) for part in present):
+        if not all(_has_room(divisor, part) for part in present):
             continue
         factors = [part.beside(divisor.store) for part in present]
         while powers[divisor] and (quotients := _quotients(present, factors)):
@@ -117,7 +110,7 @@ def cancel(numerator: Store, denominator: Denominator) -> tuple[Store, Denominat
     return exact.over_number(scale).in_family(numerator.kind.family), remaining
 
 
-def _may_divide(divisor: Divisor, polynomial: _Polynomial) -> bool:
+def _has_room(divisor: Divisor, polynomial: _Polynomial) -> bool:
     spans = [polynomial.spans.get(name, 0) for name in divisor.store.variables]
     if max(spans) > _MOST_DIVIDED_DEGREE:
         raise PspError(f"a numerator may have degree {_MOST_DIVIDED_DEGREE:,} at most")
@@ -153,7 +146,7 @@ def factorise(store: Store) -> tuple[Store, Denominator]:
     if exact is None or is_rounded or exact.kind.is_complex or exact.keys.irregular:
         sign, divisor = _divisor(rest)
         return single_term(sign, common).in_family(store.kind.family), ((divisor, 1),)
-    polynomial = _Polynomial(exact)
+    polynomial = _Polynomial(exact, exact.variables)
     if max(spans := polynomial.spans.values()) > _MOST_FACTORED_DEGREE:
         raise PspError(
             f"the divisor {brief(Fractions(store))} + ... "
@@ -165,10 +158,8 @@ def factorise(store: Store) -> tuple[Store, Denominator]:
     content, factors = polynomial.value.factor()
     number, divisors = Fraction(int(content), exact.coefficients.denominator), []
     for factor, power in factors:
-        exponents = np.array([list(map(int, row)) for row in factor.monoms()]).T
-        no_angles = Nodes((), exponents[:0])
         sign, divisor = _divisor(
-            _store_of(Nodes(exact.variables, exponents), no_angles, factor.coeffs(), 1)
+            polynomial.store(factor).times_number(exact.coefficients.denominator)
         )
         number *= sign ** int(power)
         divisors.append((divisor, int(power)))
