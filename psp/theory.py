@@ -13,11 +13,11 @@ from numpy.polynomial.polynomial import polyval
 
 from psp.algebra.derivative import derivative_along
 from psp.errors import PspError
-from psp.series.lambdify import lambdify
+from psp.evaluation.program import Program
 from psp.series.series import Operand, Series, fractions_of, from_data
 from psp.series.truncation import untruncated
 from psp.storage.names import check_name, in_natural_order, name_list
-from psp.storage.validation import real_array
+from psp.storage.validation import by_name, real_array
 
 UNNAMED = "series"  # the name of a series that is saved or found without one
 _DEPENDENT = "dependent"  # Files keep the dependent angles as a note of this name.
@@ -219,21 +219,28 @@ class Theory(Mapping[str, Series]):
             return None
         time, epoch, days = self._time
         polynomials = {time: (0.0, 1.0), **self._arguments}
-        if not polynomials.keys() >= {x for f in self.values() for x in f.variables + f.angles}:
+        if not (names := (program := self._program).names) or not polynomials.keys() >= {*names}:
             return None
-        function = lambdify(self.values(), polynomials)
-        rows = np.array(list(zip_longest(*polynomials.values(), fillvalue=0.0))[::-1])
+        rows = np.array(
+            list(zip_longest(*map(polynomials.__getitem__, names), fillvalue=0.0))[::-1]
+        )
 
         @np.errstate(all="raise")
         def at(jd: float) -> list[Any]:
             if not math.isfinite(t := (jd - epoch) / days):
                 raise FloatingPointError
-            return function(*reduce(lambda x, row: x * t + row, rows).tolist()).tolist()
+            return program.at(reduce(lambda x, row: x * t + row, rows)).tolist()
 
         return at
 
+    @cached_property
+    def _program(self) -> Program:
+        return Program(list(map(fractions_of, self.values())))
+
     def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if key != "_at_one_date"}
+        return {
+            x: value for x, value in vars(self).items() if x not in ("_at_one_date", "_program")
+        }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Released pickles have the dependent angles only as a note."""
@@ -327,9 +334,8 @@ class Theory(Mapping[str, Series]):
         >>> theory.evaluate({"e": 0.25, "E": 0.0})
         {'x': 0.75, 'r': 1.0}
         """
-        return self._reduce_longitudes(
-            {name: series.evaluate(point) for name, series in self.items()}
-        )
+        values = self._program.evaluate(by_name(point, {})) if self else []
+        return self._reduce_longitudes(dict(zip(self, values)))
 
     def _reduce_longitudes(self, results: dict[str, Any]) -> dict[str, Any]:
         for name in self._longitudes:

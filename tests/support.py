@@ -110,7 +110,7 @@ def path_forced(compiled):
         mock.patch("psp.runtime.loading.are_kernels_loaded", lambda: bool(compiled)),
         mock.patch("psp.product.by_kernel._FEWEST_LONG_PAIRS", -(2**40)),
         mock.patch("psp.runtime.loading.are_kernels_worthwhile", lambda pairs: bool(compiled)),
-        mock.patch("psp.evaluation.values.MOST_SMALL_WORK", 0 if compiled else 10**18),
+        mock.patch("psp.evaluation.doubles.MOST_SMALL_WORK", 0 if compiled else 10**18),
     ):
         yield
 

@@ -3,26 +3,49 @@
 Each number is held as a mantissa and a *shift*, the power of two that multiplies it.
 """
 
+from collections.abc import Mapping
+
 import numpy as np
 
-from psp.kernels.arrays import Array, Integers, Mask
-from psp.storage.nodes import Nodes
+from psp.coefficients import kinds
+from psp.kernels.arrays import Array, Integers, largest
+from psp.storage.nodes import Nodes, leading_signs
+from psp.storage.plain import Store
 
 _SAFE_BITS = 1000  # Doubles reach from 2⁻¹⁰²² to 2¹⁰²⁴.
+_MOST_VALUES = 500_000
 _FARTHEST_SHIFT = 4096  # Beyond this every double becomes zero or infinite.
 
 
-def is_needed(nodes: Nodes, variables: Array) -> Mask:
+def mend(values: Array, store: Store, point: Mapping[str, Array]) -> None:
+    """Work out again those values of a store for which some power may have left the range."""
+    keys = store.keys
+    if not len(extreme := _find_extreme(keys.monomials, point)):
+        return
+    coefficients, step = kinds.as_doubles(store.coefficients), _MOST_VALUES // len(store) + 1
+    is_sine = leading_signs(keys.harmonics.vectors)[:, None] < 0
+    for block in np.split(extreme, range(step, len(extreme), step)):
+        roots = [point[x][block] ** (1 / keys.monomials.denominator(x)) for x in store.variables]
+        angles = np.array([point[x][block] for x in store.angles]).reshape(-1, len(block))
+        phases = keys.harmonics.vectors.T @ angles
+        mantissas, shifts = _evaluate_monomials(keys.monomials, np.array(roots))
+        terms = keys.by_monomial(mantissas.T) * coefficients
+        terms *= keys.by_harmonic(np.where(is_sine, np.sin(phases), np.cos(phases)).T)
+        values[block] = _shift_by(terms, keys.by_monomial(shifts.T)).sum(axis=1)
+
+
+def _find_extreme(nodes: Nodes, point: Mapping[str, Array]) -> Integers:
     """Return the points at which a product of powers might overflow or underflow."""
-    bits = np.zeros(variables.shape[1])
-    for name, exponents, values in zip(nodes.names, nodes.vectors, variables):
-        highest = max(int(exponents.max()), -int(exponents.min())) / nodes.denominator(name)
-        sizes = np.abs(values)
-        bits += highest * np.abs(np.log2(np.where(sizes > 0, sizes, 1)))
-    return (bits > _SAFE_BITS) & np.isfinite(bits)
+    powers = [largest(row) / nodes.denominator(x) for x, row in zip(nodes.names, nodes.vectors)]
+    sizes = [np.abs(point[name]) for name in nodes.names]
+    limits = [np.array([own.min(initial=1), own.max(initial=1)]) for own in sizes]
+    if sum(k * np.abs(np.log2(own)).max() for k, own in zip(powers, limits)) <= _SAFE_BITS:
+        return np.zeros(0, int)
+    bits = sum(k * np.abs(np.log2(np.where(own > 0, own, 1))) for k, own in zip(powers, sizes))
+    return np.flatnonzero((bits > _SAFE_BITS) & np.isfinite(bits))
 
 
-def monomials(nodes: Nodes, roots: Array) -> tuple[Array, Integers]:
+def _evaluate_monomials(nodes: Nodes, roots: Array) -> tuple[Array, Integers]:
     """Return mantissas and shifts, with a row for each monomial and a column for each point."""
     mantissas = np.ones((nodes.size, roots.shape[1]), roots.dtype)
     shifts = np.zeros(mantissas.shape, np.int64)
@@ -41,10 +64,10 @@ def monomials(nodes: Nodes, roots: Array) -> tuple[Array, Integers]:
     return mantissas, shifts
 
 
-def shift_by(values: Array, shifts: Integers) -> Array:
+def _shift_by(values: Array, shifts: Integers) -> Array:
     """Return real or complex values times powers of two."""
     if np.iscomplexobj(values):
-        return shift_by(values.real, shifts) + 1j * shift_by(values.imag, shifts)
+        return _shift_by(values.real, shifts) + 1j * _shift_by(values.imag, shifts)
     return np.asarray(
         np.ldexp(values, shifts.clip(-_FARTHEST_SHIFT, _FARTHEST_SHIFT).astype(np.intc))
     )
@@ -52,4 +75,4 @@ def shift_by(values: Array, shifts: Integers) -> Array:
 
 def _split(values: Array) -> tuple[Array, Integers]:
     shifts = np.frexp(np.abs(values))[1].astype(np.int64)
-    return shift_by(values, -shifts), shifts
+    return _shift_by(values, -shifts), shifts

@@ -65,10 +65,10 @@ FORMATS = {
     "table": Format(table, ".tab", "columns time arguments scale unit lines"),
     "latex": Format(latex_document, ".tex"),
     "mathematica": Format(mathematica, ".m .wl"),
-    "c": Format(c, ".c .h", has_stand_ins=True),
-    "fortran": Format(fortran, ".f90 .f03", has_stand_ins=True),
-    "fortran95": Format(fortran, ".f95", has_stand_ins=True),
-    "python": Format(python, ".py", has_stand_ins=True),
+    "c": Format(c, ".c .h"),
+    "fortran": Format(fortran, ".f90 .f03"),
+    "fortran95": Format(fortran, ".f95"),
+    "python": Format(python, ".py"),
 }
 
 

@@ -1,17 +1,12 @@
 """`lambdify`: several series as one function of numbers, which evaluates each node once."""
 
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 
 from psp.errors import PspError
-from psp.evaluation.quotients import value_of
-from psp.evaluation.tables import NodeTables
-from psp.evaluation.values import MOST_SMALL_WORK
-from psp.kernels.arrays import Array
-from psp.rational import stand_ins
+from psp.evaluation.program import Program
 from psp.series.series import Name, Operand, Series, fractions_of, from_data, is_operand
 from psp.storage.fractions import Fractions
 from psp.storage.names import in_natural_order, name_list
@@ -47,12 +42,7 @@ class _Function:
         if not series or len(set(names)) < len(names):
             raise PspError("lambdify needs at least one series, and each name only once")
         self._series, self._names, self._is_single = series, names, is_single
-        self._tables = self._divisors = None
-        if not any(f.kind.encloses for f in series):
-            divisors = stand_ins.names_for(series, names)
-            plain = [stand_ins.with_stand_ins(f, divisors) for f in series]
-            self._tables = NodeTables(plain, [*names, *divisors.values()])
-            self._divisors = NodeTables([d.store for d in divisors], names) if divisors else None
+        self._program = Program(series, names)
 
     def __reduce__(self) -> tuple[Any, ...]:
         series = list(map(from_data, self._series))
@@ -64,27 +54,14 @@ class _Function:
                 f"expected values of {', '.join(self._names)}, but there are {len(values)}"
             )
         try:
-            results = self._by_tables(np.array(values))
-        except (ValueError, FloatingPointError):
-            results = self._in_general(values)
+            point = np.array(values)
+        except ValueError:
+            point = np.array(None)  # The shapes differ.
+        if point.dtype.kind in "fi" and point.ndim <= 2 and self._program.takes_doubles:
+            results = self._program.at(point.astype(float, copy=False))
+        else:
+            results = np.array(self._program.evaluate(dict(zip(self._names, values))))
         return results[0] if self._is_single else results
-
-    @np.errstate(all="raise")
-    def _by_tables(self, point: Array) -> Array:
-        """Return the values for real numbers or rows of them, if no double leaves its range."""
-        if self._tables is None or point.dtype.kind not in "fi" or point.ndim > 2:
-            raise ValueError
-        if point.ndim == 2 and point.shape[1] * self._tables.terms > MOST_SMALL_WORK:
-            raise ValueError  # The kernel of `evaluate` is faster for so many.
-        if self._divisors is not None:
-            point = np.concatenate([point, self._divisors.at(point)])
-        return self._tables.at(point)
-
-    def _in_general(self, values: Sequence[Any]) -> Array:
-        with suppress(ValueError, FloatingPointError):
-            return self._by_tables(np.array(np.broadcast_arrays(*values)))
-        point = dict(zip(self._names, values))
-        return np.array([value_of(f, point) for f in self._series])
 
     def __repr__(self) -> str:
         return f"<a function of {', '.join(self._names)}>"

@@ -21,7 +21,7 @@ from psp.coefficients import kinds
 from psp.coefficients.base import Number
 from psp.coefficients.complex_fraction import ComplexFraction
 from psp.errors import NotANumber, PspError, whole
-from psp.evaluation.quotients import value_of
+from psp.evaluation.program import program_of
 from psp.printing import latex, symbolic
 from psp.printing.canonical import brief, canonical, readable
 from psp.rational.arithmetic import add_products, can_divide, truncate, within_degrees
@@ -228,7 +228,7 @@ class Series(Symbolic):
         >>> psp.parse("1 - e*cos(M)").evaluate(e=[0.25, 0.5], M=0)
         array([0.75, 0.5 ])
         """
-        return value_of(self._known.terms, by_name(point, values))
+        return program_of(self._known.terms).evaluate(by_name(point, values))[0]
 
     def to_latex(self) -> str:
         r"""Return the series as one line of LaTeX mathematics.

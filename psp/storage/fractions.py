@@ -50,6 +50,7 @@ class Fractions:
 
     proper: Mapping[Denominator, Store] = MappingProxyType({})
     compact: "Fractions | None" = None  # `compact` in `psp.rational` keeps its result here.
+    program: Any = None  # So does `program_of` in `psp.evaluation`.
 
     def __init__(self, whole: Store, proper: Mapping[Denominator, Store] | None = None) -> None:
         self.whole = whole

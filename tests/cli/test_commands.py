@@ -129,7 +129,7 @@ def test_info():
         (["eval", TOY, "--date", "20000101"], 1, "looks like the date 2000-01-01"),
         (["eval", TOY, "--date", "2000"], 1, "write 2000.0"),
         (["eval", TOY, "--at", "T"], 1, "NAME=VALUE"),
-        (["eval", TOY, "--at", "T=0"], 1, "no value is given for Ea, Ma, Ve"),
+        (["eval", TOY, "--at", "T=0"], 1, "no value is given for D, Ea, Ma, Ve, l"),
         (["-c", "truncate everything"], 1, "truncate is used as"),
         (["eval", TOY, "--jd", "2000-01-01T12:00+02:00"], 1, "time zone"),
         (["eval", TOY, "--range", "2451545", "2451540", "1"], 1, "do not lead"),

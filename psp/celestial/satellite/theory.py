@@ -87,7 +87,12 @@ class ZonalTheory:
                 raise PspError("the perigee must turn, so a propagator needs a J2 that is not 0")
             series = self._reduction(max(self.order, periodic_order + 1)).rates()
             series |= self._reduction(periodic_order + 1).periodic_terms()
-            series = {name: f.subs(numbers, eps=1).astype(float) for name, f in series.items()}
+            # The series stay exact, so that their programs can be rewritten before any rounding.
+            exact = {
+                x: (f.astype(float) if f.kind == "ball" else f).astype(Fraction)
+                for x, f in numbers.items()
+            }
+            series = {name: f.subs(exact, eps=1) for name, f in series.items()}
             (u,) = psp.symbols("u")
             series["potential"] = Series(
                 sum(J * legendre(n, s) * u ** (n - 1) for n, J in sizes.items())

@@ -28,7 +28,7 @@ static double psp_sum(const int *code, const double *coefficients, const double 
                       const double *angles, double *powers, double (*multiples)[2],
                       double (*stack)[2])
 {
-    double total = 0.0, c = 1.0, s = 0.0, c1 = 1.0, s1 = 0.0;
+    double total = 0.0, size = 0.0, c = 1.0, s = 0.0, c1 = 1.0, s1 = 0.0;
     int count, i, n, angle = -1, reached = 0;
     for (count = *code++, i = 0; i < count; i++, code += 3)
         powers[i] = pow(variables[code[0]], (double) code[1] / code[2]);
@@ -63,11 +63,11 @@ static double psp_sum(const int *code, const double *coefficients, const double 
             double term = *coefficients++;
             for (i = *code++; i > 0; i--)
                 term *= powers[*code++];
-            polynomial += term;
+            polynomial += term, size += fabs(term);
         }
         total += polynomial * harmonic;
     }
-    return total;
+    return *code && fabs(total) <= 8.881784197001252e-16 * size ? NAN : total;
 }
 """
 
@@ -96,7 +96,7 @@ def write(output: Output) -> Iterator[str]:
 
 
 def _signature(name: str, parameters: list[str], takes_array: bool = False) -> str:
-    kind = "static double" if name.startswith("psp_") else "double"
+    kind = "static double" if re.fullmatch(r"psp_(?!(\w*_)?(eval|date)_)\w*", name) else "double"
     declared = [f"double {p}" for p in parameters] + ["const double *psp_angles"] * takes_array
     return f"\n{kind} {name}({', '.join(declared) or 'void'})\n{{"
 

@@ -13,7 +13,7 @@ _LOOP = """
   pure function psp_sum(code, coefficients, variables, angles) result(total)
     integer, intent(in) :: code(:)
     real(psp_real), intent(in) :: coefficients(:), variables(0:), angles(0:)
-    real(psp_real) :: total, polynomial, term, harmonic, powers(0:code(1))
+    real(psp_real) :: total, sizes, polynomial, term, harmonic, powers(0:code(1))
     complex(psp_real) :: once, multiple, multiples(code(3*code(1) + 2)), stack(0:size(angles))
     integer :: at, next, i, j, k, angle, reached
 
@@ -50,6 +50,7 @@ _LOOP = """
     end do
     stack(0) = 1
     total = 0
+    sizes = 0
     next = 1
     at = at + 1
     do i = 1, code(at)
@@ -69,11 +70,13 @@ _LOOP = """
           term = term*powers(code(at + 1 + k))
         end do
         polynomial = polynomial + term
+        sizes = sizes + abs(term)
         next = next + 1
         at = at + 1 + code(at + 1)
       end do
       total = total + polynomial*harmonic
     end do
+    if (code(at + 1) == 1 .and. abs(total) <= 8.881784197001252d-16*sizes) total = sqrt(-1 - sizes)
   end function psp_sum
 
   pure function psp_polynomial(time, coefficients) result(total)

@@ -8,6 +8,7 @@ A series becomes a table of coefficients and a table of integers, which is read 
         the number of steps, then for each:  the level to fill, and ±(1 + its multiple)
         the level that then holds it, and 1 for a sine or 0 for a cosine
         the number of terms, then for each:  the number of its powers, and which they are
+    1 for a divisor, which is NaN where it cannot be told from zero, or else 0
 
 The steps are those of `psp.kernels.recurrence`, after Coffey & Deprit.
 """
@@ -18,12 +19,13 @@ from typing import NamedTuple
 import numpy as np
 
 from psp.coefficients import kinds
+from psp.evaluation.rewriting import Rewriting
 from psp.formats.export.identifiers import identifiers
 from psp.formats.output import Output
 from psp.kernels.recurrence import recurrence
 from psp.printing.canonical import wrap_lines
-from psp.series.series import Series, store_of
-from psp.storage.names import in_natural_order
+from psp.series.series import Series, fractions_of
+from psp.storage.plain import Store
 from psp.storage.terms import in_public_order
 
 _MOST_PARAMETERS = 255
@@ -90,41 +92,50 @@ def program(output: Output, keywords: Callable[[str], bool], heeds_case: bool = 
             or keywords(word)
         )
 
-    inside = [name for divisor in output.divisors.values() for name in divisor.variables]
-    variables = [name for name in (*output.variables, *inside) if name not in output.divisors]
-    order = dict.fromkeys(in_natural_order(variables) + output.angles)
+    taken = [*theory, *theory.arguments, *(time[:1] if time else ())]
+    rewriting = Rewriting(list(map(fractions_of, theory.values())), taken)
+    order = dict.fromkeys(output.variables + output.angles)
     symbols = identifiers(order, is_reserved, heeds_case=heeds_case)
     labels = identifiers(theory, lambda _: False, heeds_case=heeds_case)
     polynomials = {time.name: (0.0, 1.0), **theory.arguments} if time else {}
     functions: list[tuple[Function, Dated | None]] = []
-    values = dict(symbols)  # The value of a stand-in is a call of its divisor's function.
+    values = dict(symbols)  # The value of an auxiliary is a call of its function.
 
-    def names_of(series: Series) -> list[str]:
-        divisors = [output.divisors[n] for n in series.variables if n in output.divisors]
-        used = {name for f in (series, *divisors) for name in f.variables}
-        used.update(series.angles if len(series.angles) <= _MOST_PARAMETERS else ())
+    def names_of(f: Series | Store) -> list[str]:
+        used = {*f.variables, *(f.angles if len(f.angles) <= _MOST_PARAMETERS else ())}
+        for name in used & rewriting.auxiliaries.keys():
+            used.update(names_of(rewriting.auxiliaries[name]))
         return [name for name in order if name in used]
 
-    def function_of(label: str, series: Series, is_longitude: bool) -> Function:
-        integers, coefficients, powers, multiples = _tables(series)
+    def function_of(
+        label: str,
+        names: list[str],
+        store: Store,
+        is_pole: bool = False,
+        is_longitude: bool = False,
+    ) -> Function:
+        integers, coefficients, powers, multiples = _tables(store)
         return Function(
             label,
-            [symbols[n] for n in names_of(series)],
-            [values[n] for n in series.variables],
-            [symbols[n] for n in series.angles],
-            integers,
+            [symbols[n] for n in names],
+            [values[n] for n in store.variables],
+            [symbols[n] for n in store.angles],
+            [*integers, int(is_pole)],
             coefficients or [0.0],
             max(powers, 1),
             max(multiples, 1),
             is_longitude,
         )
 
-    for name, divisor in output.divisors.items():
-        functions.append((helper := function_of(f"psp_{prefix}{name}", divisor, False), None))
+    for name, store in rewriting.auxiliaries.items():
+        label, is_pole = f"psp_{prefix}{name}", name in rewriting.poles
+        functions.append(
+            (helper := function_of(label, names_of(store), store, is_pole=is_pole), None)
+        )
         values[name] = f"{helper.name}({', '.join(helper.parameters)})"
-    for name, series in theory.items():
-        names = names_of(series)
-        function = function_of(f"{prefix}eval_{labels[name]}", series, name in theory.longitudes)
+    for (name, series), store in zip(theory.items(), rewriting.stores):
+        names, label = names_of(series), f"{prefix}eval_{labels[name]}"
+        function = function_of(label, names, store, is_longitude=name in theory.longitudes)
         listed = series.angles if function.takes_array else ()
         rows = [polynomials.get(angle, (0.0,)) for angle in listed]
         length = max(map(len, rows), default=0)
@@ -148,15 +159,14 @@ def program(output: Output, keywords: Callable[[str], bool], heeds_case: bool = 
     return Program(EXPLANATION + output.remarks() + changes, functions)
 
 
-def _tables(series: Series) -> tuple[list[int], list[float], int, int]:
+def _tables(store: Store) -> tuple[list[int], list[float], int, int]:
     """The integers and the coefficients; and how many powers and multiples they need."""
-    store = store_of(series)
     exponents, arguments, is_sine, term_rows, _, numbers = in_public_order(store)
     doubles = kinds.as_doubles(numbers)
     powers: dict[tuple[int, int, int], int] = {}
     monomials = []
     for entries in exponents.entries():
-        keys = [(series.variables.index(n), e.numerator, e.denominator) for n, e in entries]
+        keys = [(store.variables.index(n), e.numerator, e.denominator) for n, e in entries]
         monomials.append([len(keys), *(powers.setdefault(key, len(powers)) for key in keys)])
     steps = recurrence(arguments.vectors)
     multiples = np.column_stack([steps.factors.names, steps.factors.powers])

@@ -26,7 +26,7 @@ def psp_sum(code, coefficients, variables, angles):
             multiple *= once
         reached = wanted
         multiples.append(multiple)
-    stack, total = [1 + 0j] * (len(angles) + 1), 0.0
+    stack, total, size = [1 + 0j] * (len(angles) + 1), 0.0, 0.0
     for _ in range(read()):
         for _ in range(read()):
             level, row = read(), read()
@@ -38,8 +38,10 @@ def psp_sum(code, coefficients, variables, angles):
             term = coefficient()
             for _ in range(read()):
                 term *= powers[read()]
-            polynomial += term
+            polynomial, size = polynomial + term, size + abs(term)
         total += polynomial * (harmonic.imag if is_sine else harmonic.real)
+    if read() and abs(total) <= 8.881784197001252e-16 * size:
+        raise ZeroDivisionError("a divisor vanishes here")
     return total
 """
 
