@@ -143,9 +143,9 @@ class Program:
                 # The harmonics may cancel each other, but no exact sum would mend that.
                 loss, places = np.zeros(len(sizes)), [place]
                 for block in stages.split(np.flatnonzero(sizes > most * np.abs(values[place]))):
-                    loss[block] = (
-                        sizes[block] / stages.main.tables.add_factors(point[:, block])[place]
-                    )
+                    factors = stages.main.tables.add_factors(point[:, block])[place]
+                    known = np.where(np.isfinite(factors), factors, np.abs(values[place, block]))
+                    loss[block] = sizes[block] / known
             losses |= {n: np.fmax(losses.get(n, 0), loss) for n in places}
         for number, loss in losses.items():
             if len(doubts := np.flatnonzero(loss > most)):
