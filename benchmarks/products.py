@@ -53,8 +53,8 @@ def _first_run(job: Job) -> tuple[psp.Series, str]:
 
 
 def _warm_up() -> None:
-    f, g = workloads.fateman(8)
-    f * g
+    f, g = workloads.fateman(16)
+    f * g, (1.0 * f) * g
 
 
 def _check_values(result: psp.Series, f: psp.Series, g: psp.Series) -> None:

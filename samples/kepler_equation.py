@@ -2,6 +2,8 @@
 
 import math
 import sys
+import tempfile
+from pathlib import Path
 
 import psp
 
@@ -24,7 +26,7 @@ theory = psp.Theory(
     arguments={"M": (6.24006013, 628.301955), "e": (0.016708634, -0.000042037)},
     units={"E": "rad"},
 )
-path = sys.argv[1] if len(sys.argv) > 1 else "kepler.psp"
+path = sys.argv[1] if len(sys.argv) > 1 else Path(tempfile.mkdtemp(), "kepler.psp")
 psp.save(path, theory)
 
 jd = 2460000.5
