@@ -86,6 +86,7 @@ def test_the_applications_use_only_what_a_user_could():
                         "psp.errors",
                         "psp.runtime.progress",
                         "psp.runtime.messages",
+                        "psp.series.surroundings",
                         "psp.hamiltonian",
                     )
                     assert node.module in allowed or node.module.startswith(f"psp.{package}"), path

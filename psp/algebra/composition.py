@@ -49,7 +49,7 @@ def _sum_binomial_series(u: Fractions, a: Number, truncation: Truncation) -> Fra
 def _power_of_large(u: Fractions, a: Number, truncation: Truncation) -> Fractions:
     """With y near g^(-1/n) and r = 1 − g·yⁿ, use g^a = gᵖ·y^(n(p − a))·(1 − r)^(a − p)."""
     small, large, bounds = split_small(u, truncation)
-    truncation = bounds._replace(amplitude=truncation.amplitude)
+    truncation = bounds._replace(amplitude=min(truncation.amplitude or 0, _COARSE))
     n = 1 if a == int(float(a)) else 2 if 2 * a == int(2 * float(a)) else 0
     if size(large) * max(1, abs(float(a)) / 4) <= _LOW_NORM and (not n or len(u) <= _FEW_TERMS):
         return _sum_binomial_series(u, a, truncation)

@@ -56,6 +56,8 @@ def _find_leading(store: Store, truncation: Truncation) -> int:
     degrees = sum([own / unit for own, unit in scales], np.zeros(len(store)))
     lowest = degrees.take(candidates).min()
     candidates = candidates[degrees.take(candidates) == lowest]
+    for own, _ in scales[:-1]:  # In a tie, the outer bounds decide.
+        candidates = candidates[own.take(candidates) == own.take(candidates).min()]
     if len(candidates) == 1 or not truncation.amplitude:
         return int(candidates[0])
     sizes = np.abs(kinds.as_doubles(store.coefficients))

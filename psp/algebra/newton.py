@@ -20,7 +20,7 @@ from psp.storage.nodes import leading_signs
 from psp.storage.plain import Store
 
 _MOST_RESIDUAL, _RESIDUAL_ON_THE_WAY = 0.8, 0.1
-_MOST_NORM, _MOST_TERMS, _LEAST_STEP = 1e7, 50_000, 1e-9  # Beyond these, g counts as singular.
+_MOST_NORM, _MOST_TERMS, _LEAST_STEP = 1e6, 30_000, 1e-9  # Beyond these, g counts as singular.
 _SAMPLES = 256
 
 

@@ -12,7 +12,7 @@ from numbers import Real
 import psp
 from psp.celestial.laplace import laplace
 from psp.errors import whole
-from psp.runtime.messages import expecting_lost_order
+from psp.series.surroundings import isolated
 
 __all__ = [
     "cos_true",
@@ -95,7 +95,7 @@ def hansen(order: int, n: int | Fraction | float, m: int, k: int) -> psp.Series:
     with _through(order):
         both = _in_eccentric_anomaly(m, n)
         in_mean, argument = _at_mean_anomaly(both.real + both.imag), whole(k, "k") * _M
-        series = (in_mean * (psp.cos(argument) + psp.sin(argument))).average("M")
+        series = psp.dot([in_mean], [psp.cos(argument) + psp.sin(argument)], average="M")
     return +series.assume_complete(order, "e")
 
 
@@ -103,7 +103,7 @@ def hansen(order: int, n: int | Fraction | float, m: int, k: int) -> psp.Series:
 def _through(order: int) -> Iterator[None]:
     """Work through an order in e. Another truncation could drop what later steps still need."""
     order = whole(order, "the order", 0)
-    with psp.untruncated(), psp.truncation(degree=order, variables="e"), expecting_lost_order():
+    with isolated(), psp.truncation(degree=order, variables="e"):
         yield
 
 

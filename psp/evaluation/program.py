@@ -147,6 +147,13 @@ class Program:
                     known = np.where(np.isfinite(factors), factors, np.abs(values[place, block]))
                     loss[block] = sizes[block] / known
             losses |= {n: np.fmax(losses.get(n, 0), loss) for n in places}
+        for number, f in enumerate(
+            self._series
+        ):  # A quotient may be finite where its parts are not.
+            if f.proper and not np.isfinite(values[number]).all():
+                losses[number] = np.where(
+                    np.isfinite(values[number]), losses.get(number, 0), np.inf
+                )
         for number, loss in losses.items():
             if len(doubts := np.flatnonzero(loss > most)):
                 self._mend(number, values[number], given, doubts, loss.max())

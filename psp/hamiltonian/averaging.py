@@ -10,10 +10,12 @@ from psp.hamiltonian.lie import Grading, total
 from psp.hamiltonian.normalisation import Normalised, normalise_by_degree
 from psp.hamiltonian.system import Hamiltonian, check_hamiltonian, flat, names_in
 from psp.runtime.messages import warn
+from psp.series.surroundings import keeps_rules, under_kept_rules
 
 _ROUNDING = 1e-12
 
 
+@keeps_rules
 class AveragedForm:
     """A normal form in a small parameter, with the changes between original and mean variables.
 
@@ -61,6 +63,7 @@ class AveragedForm:
         return f"<AveragedForm of order {self.order}>"
 
 
+@under_kept_rules
 def normalise(
     hamiltonian: Hamiltonian,
     solve: Callable[[Series], tuple[Series, Series]],
@@ -84,36 +87,36 @@ def normalise(
     >>> normalise(H, solve, "eps", order=2).series
     J + 1/2*J^2*eps - 1/4*J^3*eps^2
     """
-    with psp.untruncated():
-        grading = _grading(hamiltonian, parameter, order, kernel)
-        _warn_if_short(hamiltonian.series, str(parameter), order)
-        shift = psp.symbols(grading.variables)[0] ** kernel
-        series = grading.up_to(hamiltonian.series, order)
-        lower = total(grading.part(series, degree) for degree in range(kernel))
+    grading = _grading(hamiltonian, parameter, order, kernel)
+    _warn_if_short(hamiltonian.series, str(parameter), order)
+    shift = psp.symbols(grading.variables)[0] ** kernel
+    series = grading.up_to(hamiltonian.series, order)
+    lower = total(grading.part(series, degree) for degree in range(kernel))
 
-        def solve_and_check(part: Series) -> tuple[Series, Series]:
-            solution = solve(part)
-            if not isinstance(solution, tuple | list) or len(solution) != 2:
-                raise PspError("the solver must return the part that stays, and the generator")
-            kept, generator = map(Series, solution)
-            degrees = {degree for f in (kept, generator) for degree in f.degrees(parameter)}
-            if not degrees <= set(part.degrees(parameter) or degrees):
-                raise PspError(f"the solver must keep the power of {parameter} that it is given")
-            if len(lower) and psp.bracket(lower, generator, grading.pairs) != 0:
-                raise PspError(
-                    "the orders below the kernel must commute with the generators; "
-                    "first average over the angles that they turn"
-                )
-            return kept, generator
+    def solve_and_check(part: Series) -> tuple[Series, Series]:
+        solution = solve(part)
+        if not isinstance(solution, tuple | list) or len(solution) != 2:
+            raise PspError("the solver must return the part that stays, and the generator")
+        kept, generator = map(Series, solution)
+        degrees = {degree for f in (kept, generator) for degree in f.degrees(parameter)}
+        if not degrees <= set(part.degrees(parameter) or degrees):
+            raise PspError(f"the solver must keep the power of {parameter} that it is given")
+        if len(lower) and psp.bracket(lower, generator, grading.pairs) != 0:
+            raise PspError(
+                "the orders below the kernel must commute with the generators; "
+                "first average over the angles that they turn"
+            )
+        return kept, generator
 
-        degrees = range(1, order - kernel + 1)
-        result = normalise_by_degree(
-            (series - lower) / shift, grading, degrees, solve_and_check, method
-        )
-        normal = grading.cut_at(lower + shift * result.series, order)
-        return AveragedForm(result._replace(series=normal), order)
+    degrees = range(1, order - kernel + 1)
+    result = normalise_by_degree(
+        (series - lower) / shift, grading, degrees, solve_and_check, method
+    )
+    normal = grading.cut_at(lower + shift * result.series, order)
+    return AveragedForm(result._replace(series=normal), order)
 
 
+@under_kept_rules
 def averaged_form(
     hamiltonian: Hamiltonian,
     angles: str | Iterable[str],
@@ -134,19 +137,18 @@ def averaged_form(
     1/4*J^-2*eps^2 + 1/2*J^2
     """
     chosen = [str(angle) for angle in psp.symbols(angles)]
-    with psp.untruncated():
-        grading = _grading(hamiltonian, parameter, order, kernel)
-        (small,), momenta = psp.symbols(grading.variables), dict(grading.pairs)
-        series = grading.up_to(hamiltonian.series, order)
-        unperturbed = grading.part(series, kernel) / small**kernel
-        if strays := sorted(names_in(unperturbed) & {*momenta}):
-            part = f"of order {kernel} in" if kernel else "without"
-            raise PspError(f"the part {part} {small} must not depend on {strays[0]}")
-        rates = {q: rate for q, p in grading.pairs if len(rate := unperturbed.diff(p))}
-        for angle in (*chosen, *rates):
-            if angle not in momenta or angle in series.variables:
-                raise PspError(f"{angle} must be a coordinate that stands only inside cos and sin")
-        numbers = [f.norm() for f in rates.values() if f.kind == "double" and not names_in(f)]
+    grading = _grading(hamiltonian, parameter, order, kernel)
+    (small,), momenta = psp.symbols(grading.variables), dict(grading.pairs)
+    series = grading.up_to(hamiltonian.series, order)
+    unperturbed = grading.part(series, kernel) / small**kernel
+    if strays := sorted(names_in(unperturbed) & {*momenta}):
+        part = f"of order {kernel} in" if kernel else "without"
+        raise PspError(f"the part {part} {small} must not depend on {strays[0]}")
+    rates = {q: rate for q, p in grading.pairs if len(rate := unperturbed.diff(p))}
+    for angle in (*chosen, *rates):
+        if angle not in momenta or angle in series.variables:
+            raise PspError(f"{angle} must be a coordinate that stands only inside cos and sin")
+    numbers = [f.norm() for f in rates.values() if f.kind == "double" and not names_in(f)]
 
     def solve(part: Series) -> tuple[Series, Series]:
         periodic = part.periodic(chosen)

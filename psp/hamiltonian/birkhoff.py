@@ -27,6 +27,7 @@ from psp.hamiltonian.system import (
     polynomial,
     without_degrees,
 )
+from psp.series.surroundings import keeps_rules, under_kept_rules
 
 
 class SmallDivisor(NamedTuple):
@@ -42,6 +43,7 @@ class SmallDivisor(NamedTuple):
     divisor: float  # The absolute value of ⟨k, ω⟩.
 
 
+@keeps_rules
 class NormalForm:
     """A Birkhoff normal form, with the changes between the original and the normal variables.
 
@@ -89,7 +91,11 @@ class NormalForm:
         self._complex = normalise_by_degree(series, grading, range(3, degree + 1), solve, method)
         self._conserved = orthogonal(declared + self._vectors(self._complex.series).tolist(), n)
         self.resonances = orthogonal(self._conserved, n)
-        self._small = min(map(abs, self.frequencies)) / 10 if small is None else small
+        self._small = (
+            min(abs(rate) for rate in self.frequencies if Series(rate)) / 10
+            if small is None
+            else small
+        )
 
     def _vectors(self, *parts: Series) -> Matrix:
         """The distinct k − l. A real series has each with both signs, and one is enough."""
@@ -124,10 +130,7 @@ class NormalForm:
         >>> normal_form(pendulum, degree=4).series
         1/2*y^2 - 1/64*y^4 + 1/2*x^2 - 1/32*x^2*y^2 - 1/64*x^4
         """
-        with psp.untruncated():
-            return realify(self._complex.series, self.linear).assume_complete(
-                self.degree, self._names
-            )
+        return realify(self._complex.series, self.linear).assume_complete(self.degree, self._names)
 
     @cached_property
     def generators(self) -> list[Series]:
@@ -137,8 +140,7 @@ class NormalForm:
         >>> normal_form(H, degree=3).generators
         [2/3*y^3 + x^2*y]
         """
-        with psp.untruncated():
-            return [realify(chi, self.linear) for chi in self._complex.generators]
+        return [realify(chi, self.linear) for chi in self._complex.generators]
 
     def in_actions(self) -> Series:
         """Return the normal form in the actions I1, I2, ....
@@ -151,10 +153,9 @@ class NormalForm:
         >>> normal_form(pendulum, degree=4).in_actions()
         I1 - 1/16*I1^2
         """
-        with psp.untruncated():
-            series = actions.in_actions(self._complex.series, self.linear)
-            own = [x for x in series.variables if x not in self._complex.series.variables]
-            return series.assume_complete(Fraction(self.degree, 2), own)
+        series = actions.in_actions(self._complex.series, self.linear)
+        own = [x for x in series.variables if x not in self._complex.series.variables]
+        return series.assume_complete(Fraction(self.degree, 2), own)
 
     def to_normal(self, f: Series, degree: int | None = None) -> Series:
         """Return a function of the original variables, written in the normal ones.
@@ -165,13 +166,10 @@ class NormalForm:
         >>> normal_form(H, degree=3).to_normal(psp.parse("x"), degree=2)
         -2*y^2 + x - x^2
         """
-        with psp.untruncated():
-            degree = self._degree(degree)
-            f = polynomial(Series(f), names := flat(self._hamiltonian.pairs), degree)
-            changed = self._change_variables(
-                self.linear.to_normal(f), self._complex.to_normal, degree
-            )
-            return changed.assume_complete(_known(f, names, degree), self._names)
+        degree = self._degree(degree)
+        f = polynomial(Series(f), names := flat(self._hamiltonian.pairs), degree)
+        changed = self._change_variables(self.linear.to_normal(f), self._complex.to_normal, degree)
+        return changed.assume_complete(_known(f, names, degree), self._names)
 
     def to_original(self, f: Series, degree: int | None = None) -> Series:
         """Return a function of the normal variables or actions, written in the original variables.
@@ -182,16 +180,15 @@ class NormalForm:
         >>> normal_form(H, degree=3).to_original(psp.parse("I1"))
         1/2*y^2 + 1/2*x^2 + x^3
         """
-        with psp.untruncated():
-            degree = self._degree(degree)
-            f = actions.without_actions(Series(f), self.linear, names_in(self._hamiltonian.series))
-            f = polynomial(f, self._names, degree)
-            changed = self.linear.to_original(
-                self._change_variables(f, self._complex.to_original, degree)
-            )
-            return changed.assume_complete(
-                _known(f, self._names, degree), flat(self._hamiltonian.pairs)
-            )
+        degree = self._degree(degree)
+        f = actions.without_actions(Series(f), self.linear, names_in(self._hamiltonian.series))
+        f = polynomial(f, self._names, degree)
+        changed = self.linear.to_original(
+            self._change_variables(f, self._complex.to_original, degree)
+        )
+        return changed.assume_complete(
+            _known(f, self._names, degree), flat(self._hamiltonian.pairs)
+        )
 
     def _degree(self, degree: int | None) -> int:
         return self.degree if degree is None else whole(degree, "the degree", 0)
@@ -212,9 +209,8 @@ class NormalForm:
         -3*x^2*y^2 - 3/2*x^4
         """
         degree = self.degree + 1 if degree is None else self._degree(degree)
-        with psp.untruncated():
-            series = self.to_normal(about_equilibrium(self._hamiltonian, degree), degree)
-            return without_degrees(series, self._names, 0, self.degree)
+        series = self.to_normal(about_equilibrium(self._hamiltonian, degree), degree)
+        return without_degrees(series, self._names, 0, self.degree)
 
     def first_integrals(self) -> list[Series]:
         """Return the actions that the normal form conserves, written in the original variables.
@@ -226,11 +222,10 @@ class NormalForm:
         >>> normal_form(Hamiltonian(H, [("x", "u"), ("y", "v")]), degree=3).first_integrals()[0]
         1/2*x^2 - 2/5*x^2*y - 6/5*u*v*x + 1/2*u^2 + 2/5*u^2*y
         """
-        with psp.untruncated():
-            return [
-                self.to_original(total(m * x for m, x in zip(vector, self.linear.actions)))
-                for vector in self._conserved
-            ]
+        return [
+            self.to_original(total(m * x for m, x in zip(vector, self.linear.actions)))
+            for vector in self._conserved
+        ]
 
     def escape_time(self, radius: Any, shape: Sequence[float] | None = None) -> stability.Escape:
         """Return an estimate of how long an orbit stays near the equilibrium, and the best order.
@@ -271,8 +266,7 @@ class NormalForm:
         sizes, radii = self._sizes(shape), stability.positive(radius)
         if radii.ndim:
             raise PspError(f"the radius must be one number, not {radius!r}")
-        with psp.untruncated():
-            return proof.best_bound(self._proof_parts, self.pairs, sizes.tolist(), float(radii))
+        return proof.best_bound(self._proof_parts, self.pairs, sizes.tolist(), float(radii))
 
     @cached_property
     def _proof_parts(self) -> tuple[list[Series], Series]:
@@ -298,9 +292,8 @@ class NormalForm:
         for part in self._removed:
             if strays := [name for name in part.variables if name not in self._names]:
                 raise PspError(f"an escape time needs a value for the parameter {strays[0]}")
-        with psp.untruncated():
-            products = [u * v for u, v in map(psp.symbols, self.pairs)]
-            return [[psp.bracket(part, x, self.pairs) for x in products] for part in self._removed]
+        products = [u * v for u, v in map(psp.symbols, self.pairs)]
+        return [[psp.bracket(part, x, self.pairs) for x in products] for part in self._removed]
 
     def __repr__(self) -> str:
         return f"<NormalForm of degree {self.degree} in {', '.join(self._names)}>"
@@ -325,6 +318,7 @@ def _check_vectors(resonances: Any, length: int) -> list[Any]:
     return [list(map(int, vector)) for vector in vectors]
 
 
+@under_kept_rules
 def normal_form(
     hamiltonian: Hamiltonian | CentreManifold,
     degree: int,
@@ -345,7 +339,6 @@ def normal_form(
     >>> normal_form(pendulum, degree=6).in_actions()
     I1 - 1/16*I1^2 - 1/256*I1^3
     """
-    with psp.untruncated():
-        if isinstance(hamiltonian, CentreManifold):
-            hamiltonian = Hamiltonian(hamiltonian.series, hamiltonian.pairs, hamiltonian.degree)
-        return NormalForm(hamiltonian, degree, method, resonances, small)
+    if isinstance(hamiltonian, CentreManifold):
+        hamiltonian = Hamiltonian(hamiltonian.series, hamiltonian.pairs, hamiltonian.degree)
+    return NormalForm(hamiltonian, degree, method, resonances, small)

@@ -21,8 +21,10 @@ from psp.hamiltonian.lie import Grading
 from psp.hamiltonian.linear import LinearForm, linear_form
 from psp.hamiltonian.normalisation import normalise_by_degree
 from psp.hamiltonian.system import Hamiltonian, flat, polynomial
+from psp.series.surroundings import keeps_rules, under_kept_rules
 
 
+@keeps_rules
 class CentreManifold:
     """A Hamiltonian reduced to its centre manifold, with the changes to and from that manifold.
 
@@ -83,11 +85,8 @@ class CentreManifold:
         >>> manifold.to_normal(psp.parse("q1"), nearby=True)
         -q2^2 + q1 - p2^2
         """
-        with psp.untruncated():
-            f = polynomial(Series(f), flat(self.linear.original_pairs), self.degree - 1)
-            return self._change_variables(
-                self.linear.to_normal(f), self._complex.generators, nearby
-            )
+        f = polynomial(Series(f), flat(self.linear.original_pairs), self.degree - 1)
+        return self._change_variables(self.linear.to_normal(f), self._complex.generators, nearby)
 
     def to_original(self, f: Series) -> Series:
         """Return a function of the normal variables, written in the original ones.
@@ -99,10 +98,9 @@ class CentreManifold:
         >>> manifold.to_original(psp.parse("q1"))
         q2^2 + q1 + p2^2
         """
-        with psp.untruncated():
-            f = polynomial(Series(f), flat(self.linear.pairs), self.degree - 1)
-            backwards = [-generator for generator in reversed(self._complex.generators)]
-            return self.linear.to_original(self._change_variables(f, backwards, nearby=True))
+        f = polynomial(Series(f), flat(self.linear.pairs), self.degree - 1)
+        backwards = [-generator for generator in reversed(self._complex.generators)]
+        return self.linear.to_original(self._change_variables(f, backwards, nearby=True))
 
     def _change_variables(self, f: Series, generators: list[Series], nearby: bool) -> Series:
         if "complex" in f.kind:
@@ -123,6 +121,7 @@ class CentreManifold:
         return f"<CentreManifold of degree {self.degree} in {', '.join(flat(self.pairs))}>"
 
 
+@under_kept_rules
 def centre_manifold(hamiltonian: Hamiltonian, degree: int) -> CentreManifold:
     """Return the Hamiltonian reduced to the centre manifold of the origin, through a degree.
 
@@ -132,5 +131,4 @@ def centre_manifold(hamiltonian: Hamiltonian, degree: int) -> CentreManifold:
     >>> centre_manifold(Hamiltonian(H, [("q1", "p1"), ("q2", "p2")]), degree=4).series
     1/2*q2^2 - q2^4 + 1/2*p2^2 - 2*p2^2*q2^2 - p2^4
     """
-    with psp.untruncated():
-        return CentreManifold(hamiltonian, degree)
+    return CentreManifold(hamiltonian, degree)

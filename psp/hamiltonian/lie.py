@@ -9,8 +9,8 @@ import psp
 from psp import PspError, Series
 from psp.errors import whole
 from psp.hamiltonian.system import Pairs, flat, named_pairs
-from psp.runtime.messages import expecting_lost_order
 from psp.runtime.progress import track
+from psp.series.surroundings import keeps_rules
 
 
 class Operand:
@@ -73,15 +73,14 @@ class Grading(NamedTuple):
         # `psp.bracket` keeps the denominators few, which matters more.
         if any(own.series.denominators() for pair in operands for own in pair):
             return total(self._bracket(f.series, chi.series, degree) for f, chi in operands)
-        with expecting_lost_order():
-            gradients = [slope for f, _ in operands for slope in f.gradient]
-            fields = [rate for _, chi in operands for rate in chi.field]
-            with psp.truncation(degree=degree, variables=self.variables):
-                return self._record(psp.dot(gradients, fields))
+        gradients = [slope for f, _ in operands for slope in f.gradient]
+        fields = [rate for _, chi in operands for rate in chi.field]
+        with psp.truncation(degree=degree, variables=self.variables):
+            return self._record(psp.dot(gradients, fields))
 
     def _bracket(self, f: Series, generator: Series, degree: int | Fraction) -> Series:
         f = self.up_to(f, degree - self.gain(generator))
-        with psp.truncation(degree=degree, variables=self.variables), expecting_lost_order():
+        with psp.truncation(degree=degree, variables=self.variables):
             return self._record(psp.bracket(f, generator, self.pairs))
 
     def exponential(self, f: Series, generator: Series, degree: int) -> Series:
@@ -103,6 +102,7 @@ def total(terms: Iterable[Series]) -> Series:
     return sum(terms, Series(0))
 
 
+@keeps_rules
 class Transformation:
     generators: list[Series]  # The generating functions, in the order given.
     pairs: tuple[tuple[str, str], ...]  # The (coordinate, momentum) pairs, as names.
@@ -129,8 +129,7 @@ class Transformation:
         >>> LieSeries(psp.parse("q^2*p"), [("q", "p")]).apply(psp.parse("q"), degree=3)
         q + q^2 + q^3
         """
-        with psp.untruncated():
-            return self._forward(self._operand(f, degree), degree)
+        return self._forward(self._operand(f, degree), degree)
 
     def inverse(self, f: Series, degree: int) -> Series:
         """Return the inverse transform of a function, through a degree. This undoes `apply`.
@@ -139,8 +138,7 @@ class Transformation:
         >>> flow.inverse(psp.parse("q + q^2 + q^3"), degree=3)
         q
         """
-        with psp.untruncated():
-            return self._backward(self._operand(f, degree), degree)
+        return self._backward(self._operand(f, degree), degree)
 
     def _operand(self, f: Series, degree: int) -> Series:
         return self._grading.up_to(Series(f), whole(degree, "the degree", 0))

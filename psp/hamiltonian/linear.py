@@ -13,6 +13,9 @@ from psp import PspError, Series
 from psp.hamiltonian.lie import total
 from psp.hamiltonian.symplectic import Matrix, Mode, modes_of, symplectic_unit
 from psp.hamiltonian.system import Hamiltonian, about_equilibrium, flat, names_in
+from psp.series.surroundings import isolated, under_kept_rules
+
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +45,7 @@ class LinearForm:
         >>> linear_form(H).actions
         [x*y, 1/2*v^2 + 1/2*u^2]
         """
-        with psp.untruncated():
+        with isolated():
             return [
                 q * p if is_hyperbolic else (q**2 + p**2) / 2
                 for (q, p), is_hyperbolic in zip(map(psp.symbols, self.pairs), self.hyperbolic)
@@ -56,7 +59,7 @@ class LinearForm:
         >>> [round(form.series.coefficient(term), 6) for term in ("x^2", "y^2")]
         [2.0, 2.0]
         """
-        with psp.untruncated():
+        with isolated():
             return total(rate * action for rate, action in zip(self.frequencies, self.actions))
 
     def to_normal(self, f: Series) -> Series:
@@ -95,6 +98,7 @@ def _change_variables(f: Series, old: Sequence[str], matrix: Matrix, new: Sequen
     return f.subs({name: Series.from_arrays(row, new, powers) for name, row in zip(old, matrix)})
 
 
+@under_kept_rules
 def linear_form(hamiltonian: Hamiltonian) -> LinearForm:
     """Return the linear change that brings the quadratic part to Σ λⱼqⱼpⱼ + Σ ωⱼ(qⱼ² + pⱼ²)/2.
 
@@ -107,10 +111,9 @@ def linear_form(hamiltonian: Hamiltonian) -> LinearForm:
     >>> linear_form(H).frequencies
     (Fraction(-2, 3), Fraction(1, 1))
     """
-    with psp.untruncated():
-        series = about_equilibrium(hamiltonian, 2)
-        pairs, names = hamiltonian.pairs, flat(hamiltonian.pairs)
-        hessian = _hessian(series.homogeneous(2, names), names)
+    series = about_equilibrium(hamiltonian, 2)
+    pairs, names = hamiltonian.pairs, flat(hamiltonian.pairs)
+    hessian = _hessian(series.homogeneous(2, names), names)
     groups = _coupled_groups(~(hessian == 0))  # A ball that only holds zero is not unequal to it.
     modes = [mode for group in groups for mode in _modes_in(hessian, group, names)]
     if len(groups) < len(pairs):
@@ -154,7 +157,24 @@ def _modes_in(hessian: Matrix, group: list[int], names: Sequence[str]) -> list[M
 
             modes = enclosed_modes(np.where(block == 0, 0, block))
         else:
-            modes = modes_of(block.astype(float))
+            modes = _find_modes(block.astype(float))
     except PspError as error:
         raise PspError(f"in {', '.join(names[j] for j in group)}, {error}") from None
     return [Mode(kind, rate, basis @ q, basis @ p) for kind, rate, q, p in modes]
+
+
+def _find_modes(block: Matrix) -> list[Mode]:
+    """Return the modes in doubles, one of which may stand still, as the planets' nodes have one.
+
+    If D = Σ(q² + p²)/2 is conserved, then H + cD has the modes of H, with frequencies higher by c.
+    """
+    unit, size = symplectic_unit(len(block) // 2), np.abs(block).sum(axis=0).max()
+    is_symmetric = np.abs(block @ unit - unit @ block).max() <= _ROUNDING * size
+    if not (is_symmetric and np.abs(np.linalg.eigvalsh(block)).min() < _ROUNDING * size):
+        return modes_of(block)
+    modes = modes_of(block + 2 * size * np.eye(len(block)))
+    rates = [mode.frequency - 2 * size for mode in modes]
+    return [
+        mode._replace(frequency=float(rate) if abs(rate) > _ROUNDING * size else 0.0)
+        for mode, rate in zip(modes, rates)
+    ]

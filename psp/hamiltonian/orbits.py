@@ -1,13 +1,14 @@
 """Numerical integration of Hamilton's equations, by SciPy."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 import psp
 from psp import PspError, Series
+from psp.hamiltonian.sections import find_crossings
 
 
 class Orbit(Mapping[str, Any]):
@@ -45,9 +46,20 @@ class Flow:
     """The equations of a Hamiltonian, as fast functions of its variables and its parameters."""
 
     def __init__(self, series: Series, equations: Mapping[str, Series]) -> None:
-        self._names, self._angles = list(equations), series.angles
-        self._parameters = sorted({*series.variables, *series.angles} - equations.keys())
-        self._rates = psp.lambdify(equations.values(), self._names + self._parameters)
+        self._canonical, rates = list(equations), dict(equations)
+        coordinates, present = self._canonical[: len(rates) // 2], _names_in([series])
+        self._angles = {*series.angles, *(name for name in coordinates if name not in present)}
+        # A dependent name is integrated along with the others. Its rate may bring in more such
+        # names.
+        fixed: set[str] = set()
+        while others := _names_in([series, *rates.values()]) - rates.keys() - fixed:
+            (symbol,) = psp.symbols(name := min(others))
+            if len(rate := psp.dot(map(symbol.diff, equations), equations.values())):
+                rates[name] = rate
+            else:
+                fixed.add(name)
+        self._names, self._parameters = list(rates), sorted(fixed)
+        self._rates = psp.lambdify(rates.values(), self._names + self._parameters)
         self._energy = psp.lambdify(series, self._names + self._parameters)
 
     def orbit(
@@ -60,6 +72,8 @@ class Flow:
         if not isinstance(start, Mapping):
             raise PspError(f"give the start as a mapping of names to numbers, not as {start!r}")
         given = {str(name): value for name, value in start.items()}
+        for name in self._names + self._parameters:
+            _complete_start(name, given)
         if missing := [name for name in self._names + self._parameters if name not in given]:
             raise PspError(f"the start has no value for {', '.join(missing)}")
         state, fixed = (
@@ -78,7 +92,7 @@ class Flow:
             np.array(state),
             "DOP853",
             grid if np.ndim(times) else None,
-            events=None if section is None else self._crossing(section, fixed, span[1] - span[0]),
+            dense_output=section is not None,
             rtol=max(tolerance, 100 * np.finfo(float).eps),
             atol=tolerance * self._scales(state, fixed, abs(span[1] - span[0])),
         )
@@ -86,38 +100,41 @@ class Flow:
             raise PspError(f"the integration failed, perhaps at a singularity: {solution.message}")
         energy = self._energy(*solution.y, *fixed)
         drift = float(abs(energy - energy[0]).max() / (abs(energy[0]) or 1))
-        if section is None:
-            return Orbit(dict(zip(self._names, solution.y)), solution.t, drift)
-        moments, states = solution.t_events[0], solution.y_events[0].reshape(-1, len(state)).T
-        kept = moments != span[0]
-        if str(section) in self._angles and str(section) in self._names:
-            kept &= np.cos(states[self._names.index(str(section))]) > 0
-        return Orbit(dict(zip(self._names, states[:, kept])), moments[kept], drift)
-
-    def _crossing(
-        self, section: Any, fixed: Sequence[float], duration: float
-    ) -> Callable[..., float]:
-        surface = psp.parse(section) if isinstance(section, str) else Series(section)
-        is_angle = str(surface) in self._angles
-        level = psp.lambdify(
-            psp.sin(surface) if is_angle else surface, self._names + self._parameters
-        )
-
-        def crossing(_: float, values: Any) -> float:
-            return level(*values.tolist(), *fixed)
-
-        crossing.direction = 0 if is_angle else math.copysign(1, duration)  # type: ignore[attr-defined]
-        return crossing
+        moments, states = solution.t, solution.y
+        if section is not None:
+            surface = psp.parse(section) if isinstance(section, str) else Series(section)
+            parameters = dict(zip(self._parameters, fixed))
+            moments = find_crossings(surface, solution.sol, self._names, parameters, self._angles)
+            states = solution.sol(moments) if len(moments) else np.zeros((len(state), 0))
+        return Orbit(dict(zip(self._canonical, states)), moments, drift)
 
     def _scales(self, state: Sequence[float], fixed: Sequence[float], duration: float) -> Any:
         """Return the size to which each variable grows, so that the units do not matter."""
-        is_angle = np.isin(self._names, self._angles)
+        is_angle, half = np.isin(self._names, list(self._angles)), len(self._canonical) // 2
+        partners = np.r_[half : 2 * half, :half, 2 * half : len(state)]
         sizes, rates = np.where(is_angle, 1, np.abs(state)), abs(self._rates(*state, *fixed))
-        paired = np.where(is_angle | np.roll(is_angle, len(state) // 2), 0, sizes)
-        sizes = np.maximum(sizes, np.roll(paired, len(state) // 2))
+        paired = np.where(is_angle | is_angle[partners], 0, sizes)
+        sizes = np.maximum(sizes, paired[partners])
         fastest = max((rates[sizes > 0] / sizes[sizes > 0]).max(initial=0), 1 / duration)
         sizes = np.maximum(sizes, rates / fastest)
         return np.where(sizes > 0, sizes, sizes[sizes > 0].min(initial=1))
+
+
+def _names_in(series: Sequence[Series]) -> set[str]:
+    return {name for f in series for name in f.variables + f.angles}
+
+
+def _complete_start(name: str, given: dict[str, Any]) -> None:
+    """Give a name that has a relation its positive root, or check the value that it has."""
+    if name in (square := psp.symbols(name)[0] ** 2).variables:
+        return
+    for other in square.variables:
+        _complete_start(other, given)
+    if all(other in given for other in square.variables):
+        value = square.evaluate({x: _numbers([given[x]], "the start")[0] for x in square.variables})
+        root = _numbers([given.setdefault(name, math.sqrt(max(value, 0)))], "the start")[0]
+        if not math.isclose(root**2, value, rel_tol=1e-6, abs_tol=1e-14):
+            raise PspError(f"at the start {name}^2 must be {square}, which is {value!r}")
 
 
 def _numbers(values: Any, what: str) -> list[float]:

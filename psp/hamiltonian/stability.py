@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-import psp
 from psp import PspError, Series
 from psp.hamiltonian.symplectic import Matrix
+from psp.series.surroundings import isolated
 
 
 class Convergence(NamedTuple):
@@ -17,6 +17,7 @@ class Convergence(NamedTuple):
     `convergence` returns them. Below, f_s is the homogeneous part of degree s, and a ratio is NaN
     if the series lacks the part in its denominator.
 
+    >>> import psp
     >>> indicators = convergence(psp.parse("x + 2*x^2 + 6*x^3"))
     >>> indicators.norms.tolist(), indicators.ratio.tolist()
     ([1.0, 2.0, 6.0], [nan, 2.0, 3.0])
@@ -34,6 +35,7 @@ class Escape(NamedTuple):
 
     `NormalForm.escape_time` returns it. The fields are numbers, or arrays shaped like the radius.
 
+    >>> import psp
     >>> from psp.hamiltonian import Hamiltonian, normal_form
     >>> H = psp.parse("(x^2 + u^2)/2 + 31/100*(y^2 + v^2) + x^2*y - y^3/3")
     >>> form = normal_form(Hamiltonian(H, [("x", "u"), ("y", "v")]), degree=8)
@@ -52,11 +54,12 @@ def convergence(series: Series, variables: str | Iterable[str] | None = None) ->
     If the series converges, they estimate the reciprocal of its radius of convergence. Degrees are
     counted in the `variables`, and by default in all of them.
 
+    >>> import psp
     >>> convergence(psp.parse("1 + 2*x + 4*x^2 + 8*x^3")).ratio
     array([2., 2., 2.])
     """
     series = Series(series)
-    with psp.untruncated():
+    with isolated():
         norms = {
             float(s): float(abs((1.0 * series.homogeneous(s, variables)).norm()))
             for s in series.degrees(variables)
@@ -71,6 +74,7 @@ def optimal_order(series: Series, radius: Any, variables: str | Iterable[str] | 
 
     That is the degree whose terms are the smallest there. An array of radii gives an array.
 
+    >>> import psp
     >>> optimal_order(psp.parse("x + 2*x^2 + 6*x^3 + 24*x^4"), 0.3)
     3
     """

@@ -1,20 +1,21 @@
 """A Hamiltonian: a series and its canonical pairs."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import lru_cache
 from typing import Any
 
 import psp
 from psp import PspError, Series
 from psp.errors import TruncationWarning, whole
 from psp.hamiltonian.orbits import Flow, Orbit
-from psp.runtime.messages import expecting_lost_order, warn
+from psp.runtime.messages import warn
+from psp.series.surroundings import keeps_rules
 
 Pairs = tuple[tuple[str, str], ...]
 
 _ROUNDING = 1e-12  # how far from the origin an equilibrium in doubles may lie
 
 
+@keeps_rules
 class Hamiltonian:
     """A real series with its (coordinate, momentum) pairs. Its other names are parameters.
 
@@ -34,10 +35,9 @@ class Hamiltonian:
         self.series = Series(series)
         self.pairs = named_pairs(pairs)
         self.degree = None if degree is None else whole(degree, "the degree", 0)
-        with psp.untruncated():
-            if len(self.series.imag):
-                raise PspError("a Hamiltonian must have real coefficients")
-            self.series = self.series.real
+        if len(self.series.imag):
+            raise PspError("a Hamiltonian must have real coefficients")
+        self.series = self.series.real
         if degree is not None:
             self.series = self.series.assume_complete(degree, flat(self.pairs))
 
@@ -53,9 +53,8 @@ class Hamiltonian:
         >>> Hamiltonian(psp.parse("J^2/2 - cos(phi)"), pairs=[("phi", "J")]).equations()
         {'phi': J, 'J': -sin(phi)}
         """
-        with psp.untruncated():
-            rates = {q: self.series.diff(p) for q, p in self.pairs}
-            return rates | {p: -self.series.diff(q) for q, p in self.pairs}
+        rates = {q: self.series.diff(p) for q, p in self.pairs}
+        return rates | {p: -self.series.diff(q) for q, p in self.pairs}
 
     def integrate(
         self,
@@ -70,22 +69,17 @@ class Hamiltonian:
         `start` has a number for each coordinate, momentum and parameter. `times` is a duration, or
         the times at which the orbit is wanted, of which the first is that of the start. With a
         `section`, the orbit has only the points where that series rises through zero, or where that
-        angle passes a multiple of 2π. This needs SciPy.
+        angle passes a multiple of 2π. A coordinate that H lacks counts as an angle. A name that
+        depends on the others by the rules moves with them. This needs SciPy.
 
         >>> H = Hamiltonian(psp.parse("(x^2 + y^2)/2"), pairs=[("x", "y")])
         >>> H.integrate({"x": 0, "y": 1}, 15, section="x").times.round(6).tolist()
         [6.283185, 12.566371]
         """
-        with psp.untruncated():
-            return _flow(self.series, self.pairs).orbit(start, times, section, tolerance)
+        return Flow(self.series, self.equations()).orbit(start, times, section, tolerance)
 
     def __repr__(self) -> str:
         return f"Hamiltonian({self.series!r}, pairs={list(self.pairs)})"
-
-
-@lru_cache(maxsize=4)
-def _flow(series: Series, pairs: Pairs) -> Flow:
-    return Flow(series, Hamiltonian(series, pairs).equations())
 
 
 def named_pairs(pairs: Iterable[Any]) -> Pairs:
@@ -118,7 +112,7 @@ def polynomial(series: Series, names: Sequence[str], degree: int) -> Series:
     for name in names:
         if any(d < 0 or d != int(d) for d in series.degrees(name)):
             raise PspError(f"{name} has a negative or fractional power, so there is no expansion")
-    with psp.truncation(degree=degree, variables=names), expecting_lost_order():
+    with psp.truncation(degree=degree, variables=names):
         return series.taylor(names)
 
 

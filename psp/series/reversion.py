@@ -12,7 +12,7 @@ from itertools import pairwise
 
 from psp.algebra import chain_rule, expansion, one_variable
 from psp.algebra.completeness.propagation import DEGREE_STEP, Known
-from psp.algebra.completeness.tails import Region, Tail, join_regions
+from psp.algebra.completeness.tails import Region, Tail, anywhere, join_regions
 from psp.errors import SET_TRUNCATION, PspError, advise
 from psp.printing.canonical import brief
 from psp.rational.arithmetic import within_degrees
@@ -200,6 +200,9 @@ def _tail(maps: list[Known], rests: tuple[Series, ...], names: list[str], rule: 
         is_kept = not others and weight <= min(f.lowest(region.weights) for f in maps)
         is_kept = is_kept and weight <= region.limit
         regions.append(region if is_kept else region.shift(-math.inf))
-    if any(rests):
+    irregular = {name for f in maps for name in f.terms.irregular}.intersection(names)
+    if any(rests) and irregular and any(len({*map(b.weight, names)}) > 1 for b in rule.bounds):
+        regions.append(anywhere())  # The work weighed the names alike, which then may miss terms.
+    elif any(rests):
         regions += [Region(*bound) for bound in rule.bounds]
     return join_regions(region.with_names(*(f.terms for f in maps)) for region in regions)

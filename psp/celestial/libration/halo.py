@@ -11,12 +11,14 @@ from psp import PspError
 from psp.celestial.libration.lindstedt import LibrationSeries, halo_series
 from psp.celestial.libration.primaries import primaries_of
 from psp.errors import whole
+from psp.series.surroundings import isolate_methods
 
 _CONTINUATION_STEPS, _NEWTON_STEPS, _SAMPLES = 8, 8, 128
 # The equations of motion may miss by this share of the unit, or at low orders by 2^-order.
 _WORST_RESIDUAL = 2e-3
 
 
+@isolate_methods
 class HaloOrbit:
     """A periodic halo orbit about L1 or L2, in the synodic frame and units of `LagrangePoint`.
 
@@ -79,8 +81,7 @@ def halo_orbit(point: str, mu: float, z: float, order: int = 15) -> HaloOrbit:
     >>> round(halo_orbit("L2", 0.012150585609624, z=0.01582).period, 4)
     3.4135
     """
-    with psp.untruncated():
-        return HaloOrbit(point, mu, z, order)
+    return HaloOrbit(point, mu, z, order)
 
 
 def _amplitudes(series: LibrationSeries, height: float) -> tuple[float, float]:

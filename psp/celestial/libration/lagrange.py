@@ -8,7 +8,8 @@ from psp import PspError, Series
 from psp.celestial.libration.primaries import check_mass, primaries_of
 from psp.celestial.libration.synodic import LagrangePoint
 from psp.errors import Advice, whole
-from psp.runtime.messages import expecting_lost_order, warn
+from psp.runtime.messages import warn
+from psp.series.surroundings import isolated
 
 Vector = Sequence[Series]
 
@@ -51,7 +52,7 @@ def lagrange_point(
     names += ["z"] if spatial or (spatial is None and is_collinear) else []
     pairs = [(name, f"p{name}") for name in names]
     position, momenta = (psp.symbols(side) for side in zip(*pairs))
-    with psp.untruncated(), psp.truncation(degree=degree), expecting_lost_order():
+    with isolated(), psp.truncation(degree=degree):
         series = expansion(point, mu, position, momenta)
         # At an equilibrium, the linear terms are rounding errors.
         if series.kind == "ball":  # A ball less itself would not vanish.

@@ -17,8 +17,8 @@ import psp
 from psp import PspError, Series
 from psp.celestial.libration.primaries import check_mass, primaries_of
 from psp.errors import whole
-from psp.runtime.messages import expecting_lost_order
 from psp.runtime.progress import track
+from psp.series.surroundings import isolated
 
 alpha, beta, theta1, theta2 = psp.symbols("alpha beta theta1 theta2")
 
@@ -98,14 +98,14 @@ class _Attraction:
 
 
 @lru_cache(maxsize=4)
+@isolated()
 def _solve(point: str, mu: float, order: int, is_halo: bool) -> LibrationSeries:
-    with psp.untruncated():
-        work = _Work(point, mu, is_halo)
-        for n in track(range(2, order + 1), "Lindstedt series", order - 1):
-            work.add_order(n)
-        x, y, z = (sum(parts, Series(0)).assume_complete(order) for parts in work.parts)
-        rates = (f.assume_complete(order - 1) for f in (work.omega, work.nu, work.delta))
-        return LibrationSeries(x, y, z, *rates)
+    work = _Work(point, mu, is_halo)
+    for n in track(range(2, order + 1), "Lindstedt series", order - 1):
+        work.add_order(n)
+    x, y, z = (sum(parts, Series(0)).assume_complete(order) for parts in work.parts)
+    rates = (f.assume_complete(order - 1) for f in (work.omega, work.nu, work.delta))
+    return LibrationSeries(x, y, z, *rates)
 
 
 class _Work:
@@ -143,7 +143,7 @@ class _Work:
         r_squared = sum((_part(parts, parts, n) for parts in self.parts), Series(0))
         for body in self._bodies:
             body.extend(r_squared)
-        with psp.truncation(degree=n), expecting_lost_order():
+        with psp.truncation(degree=n):
             x, y, z = (sum(parts, Series(0)) for parts in self.parts)
             vx, vy, vz = (_rate(f, self.omega, self.nu) for f in (x, y, z))
             ax, ay, az = (_rate(f, self.omega, self.nu) for f in (vx, vy, vz))

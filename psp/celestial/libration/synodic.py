@@ -9,8 +9,10 @@ import numpy as np
 import psp
 from psp import PspError, Series
 from psp.hamiltonian import CentreManifold, Hamiltonian, NormalForm
+from psp.series.surroundings import isolate_methods
 
 
+@isolate_methods
 class LagrangePoint(Hamiltonian):
     """A `Hamiltonian` expanded at a Lagrange point, with the changes to and from synodic states.
 

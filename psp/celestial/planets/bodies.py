@@ -10,10 +10,12 @@ from numbers import Real
 from typing import NamedTuple
 
 from psp import PspError
+from psp.runtime.messages import warn
 
 SUN = 4 * math.pi**2
 # A test particle has this mass ratio. It then has canonical variables, and moves nothing else.
 TEST_MASS = 1e-20
+_MOST_OMITTED = 0.15
 
 
 class Planet(NamedTuple):
@@ -88,6 +90,20 @@ def refuse_crossing(eccentricities: Mapping[Planet, float]) -> None:
             raise PspError(
                 f"the orbits of planets {inner.number} and {outer.number} cross as they precess: "
                 "the inner aphelion reaches the outer perihelion"
+            )
+
+
+def warn_of_eccentricities(eccentricities: Mapping[Planet, float], degree: int) -> None:
+    """Warn if the terms beyond a degree are no small part of a pair's secular interaction."""
+    for inner, outer in pairs_of(list(eccentricities)):
+        alpha, near, far = inner.axis / outer.axis, eccentricities[inner], eccentricities[outer]
+        # The terms fall about as the powers of this, which is 1 for orbits that touch.
+        ratio = max((alpha * near + far) / (1 - alpha), near)
+        if ratio ** max(degree // 2 * 2, 2) > _MOST_OMITTED:
+            warn(
+                f"the eccentricities of planets {inner.number} and {outer.number} are too high for "
+                f"an expansion of degree {degree}; it needs about "
+                f"{2 * math.ceil(math.log(_MOST_OMITTED, ratio) / 2)} at least"
             )
 
 

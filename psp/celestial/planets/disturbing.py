@@ -23,7 +23,7 @@ from psp import PspError, Series
 from psp.celestial.laplace import laplace
 from psp.celestial.planets.newcomb import hansen_terms
 from psp.errors import whole
-from psp.runtime.messages import expecting_lost_order
+from psp.series.surroundings import isolated
 
 _VARIABLES = ["e1", "e2", "s1", "s2"]
 _ANGLES = ["lambda1", "lambda2", "varpi1", "varpi2", "Omega1", "Omega2"]
@@ -108,9 +108,8 @@ def _waves(degree: int) -> tuple[Waves, list[Waves]]:
     names = "s1 s2 theta1 theta2 Omega1 Omega2"
     s1, s2, theta1, theta2, node1, node2 = psp.symbols(names)
     with (
-        psp.untruncated(),
+        isolated(),
         psp.truncation(degree=degree, variables="s1 s2"),
-        expecting_lost_order(),
     ):
         directions = [
             [

@@ -20,8 +20,8 @@ from psp import Series
 from psp.celestial import kepler
 from psp.celestial.planets.bodies import Planet, names_of, pairs_of, planets_of
 from psp.errors import whole
-from psp.runtime.messages import expecting_lost_order
 from psp.runtime.progress import track
+from psp.series.surroundings import isolated
 
 Wanted = Callable[[tuple[Planet, Planet], NDArray[Any]], NDArray[Any]]
 
@@ -50,6 +50,7 @@ class _Orbit(NamedTuple):
     momentum: tuple[Series, Series]  # These are (pₓ + ip_y) exp(−iλ)/i and p_z.
 
 
+@isolated()
 def planetary_hamiltonian(
     mass_ratios: Iterable[float],
     semi_major_axes: Iterable[float],
@@ -83,8 +84,12 @@ def expand_hamiltonian(
     order: int,
     harmonic: Callable[[tuple[Planet, Planet]], int],
     wanted: Wanted | None = None,
+    is_mean: bool = True,
 ) -> Series:
-    """Return the Hamiltonian with the harmonics of each pair up to an order, or those `wanted`."""
+    """Return the Hamiltonian with the harmonics of each pair up to an order, or those `wanted`.
+
+    The star's oblateness has its periodic terms too, unless it `is_mean`.
+    """
     stems = list(_CONJUGATES)[: 2 + 2 * model.is_spatial]
 
     @contextmanager
@@ -92,24 +97,24 @@ def expand_hamiltonian(
         with (
             psp.truncation(degree=degree, variables=names_of(planets, *stems)),
             psp.truncation(degree=order, variables=names_of(planets, "L")),
-            expecting_lost_order(),
         ):
             yield
 
-    with psp.untruncated():
-        parts, orbits, shape = [], {}, _shape(degree)
-        for planet in model.planets:
-            parts.append(_kepler_energy(planet, order + 1))
-            with truncated(planet):
-                orbits[planet] = _orbit(planet, model.is_spatial, *shape)
-                star = _from_the_star(planet, model)
-            parts.append(_in_real_variables([star], [planet], stems, 0, None) if star else star)
-        for pair in pairs_of(model.planets):
-            with truncated(*pair):
-                last = (harmonic(pair) + degree) // 2 + model.is_spatial * (degree // 2)
-                terms = list(_interaction(pair, orbits[pair[0]], orbits[pair[1]], last))
-            parts.append(_in_real_variables(terms, pair, stems, harmonic(pair), wanted))
-        return sum((part.assume_complete() for part in parts), Series(0))
+    parts, orbits, shape = [], {}, _shape(degree)
+    for planet in model.planets:
+        parts.append(_kepler_energy(planet, order + 1))
+        with truncated(planet):
+            orbits[planet] = _orbit(planet, model.is_spatial, *shape)
+            star = (
+                _from_the_star(planet, model) if is_mean else _bulge(planet, model, orbits[planet])
+            )
+        parts.append(_in_real_variables([star], [planet], stems, degree, None) if star else star)
+    for pair in pairs_of(model.planets):
+        with truncated(*pair):
+            last = (harmonic(pair) + degree) // 2 + model.is_spatial * (degree // 2)
+            terms = list(_interaction(pair, orbits[pair[0]], orbits[pair[1]], last))
+        parts.append(_in_real_variables(terms, pair, stems, harmonic(pair), wanted))
+    return sum((part.assume_complete() for part in parts), Series(0))
 
 
 def _action(planet: Planet) -> Series:
@@ -118,7 +123,7 @@ def _action(planet: Planet) -> Series:
 
 
 def _kepler_energy(planet: Planet, order: int) -> Series:
-    with psp.truncation(degree=order), expecting_lost_order():
+    with psp.truncation(degree=order):
         return -planet.mean_motion * planet.action / 2 * _action(planet) ** -2
 
 
@@ -126,7 +131,7 @@ def _shape(degree: int) -> tuple[Series, Series]:
     """r/a and exp(i(f − M)), in u and v = s exp(±iM), where s² = 2Γ/Λ."""
     s, t, u, v = psp.symbols("s t u v")
     unit = psp.ComplexFraction(0, 1)
-    with psp.truncation(degree=degree, variables="e s"), expecting_lost_order():
+    with psp.truncation(degree=degree, variables="e s"):
         values = {"e": s * psp.sqrt(1 - s**2 / 4), "cos(M)": (t + 1 / t) / 2}
         values["sin(M)"] = (t - 1 / t) / (2 * unit)
         radius = kepler.radius(degree).subs(values)
@@ -166,7 +171,7 @@ def _orbit(planet: Planet, is_spatial: bool, radius: Series, turn: Series) -> _O
 
 def rates_from_the_star(planet: Planet, model: Model) -> tuple[float, float]:
     """Return how fast the star turns the perihelion and the node of a nearly circular orbit."""
-    with psp.untruncated(), psp.truncation(degree=2), expecting_lost_order():
+    with psp.truncation(degree=2):
         energy = _from_the_star(planet, model)
         u, v, w, y = psp.symbols(names_of([planet], *_CONJUGATES))
         return -2 * float(energy.coefficient(u * v)), -2 * float(energy.coefficient(w * y))
@@ -181,6 +186,14 @@ def _from_the_star(planet: Planet, model: Model) -> Series:
     relativity = -3 * model.relativity * (planet.mean_motion * planet.axis / _LIGHT) ** 2
     oblateness = model.oblateness / planet.axis**2 * (3 * w * y * (1 - w * y) - 0.5) / momentum**2
     return potential * (relativity + oblateness) / action**3 / momentum
+
+
+def _bulge(planet: Planet, model: Model, orbit: _Orbit) -> Series:
+    """Return the whole energy of the star's oblateness."""
+    if not model.oblateness:
+        return Series(0)
+    size = planet.mean_motion * planet.action * model.oblateness / planet.axis**2
+    return -size * (3 * orbit.direction[1] ** 2 + 1) / 2 / orbit.distance**3
 
 
 def _interaction(

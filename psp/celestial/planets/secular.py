@@ -8,9 +8,11 @@ import psp
 from psp import PspError, Series
 from psp.celestial.planets.bodies import Planet, names_of, pairs_of, planets_of
 from psp.celestial.planets.planetary import Model, expand_hamiltonian
+from psp.celestial.planets.resonances import list_near_resonances
 from psp.errors import whole
 from psp.hamiltonian import Hamiltonian
-from psp.runtime.messages import expecting_lost_order, warn
+from psp.runtime.messages import warn
+from psp.series.surroundings import isolated
 
 # A divisor is listed below the first share of the slowest mean motion in its harmonic, and earns a
 # warning below the second.
@@ -35,6 +37,7 @@ class SecularHamiltonian(Hamiltonian):
     small_divisors: list[Any]  # Each has `multipliers` and a `divisor`; the smallest is first.
 
 
+@isolated()
 def secular_hamiltonian(
     mass_ratios: Iterable[float],
     semi_major_axes: Iterable[float],
@@ -51,10 +54,10 @@ def secular_hamiltonian(
     Masses, axes and units are as for `planetary_hamiltonian`; the axes should be mean ones. At
     order two in the masses, a generator removes the harmonics up to the order `harmonic`, of every
     degree that matters or else up to `generator_degree`. By default the harmonics go as far as the
-    closest pair of planets needs, and at least to order 8. Too few give a warning, and so do a near
-    resonance and a second order that is no small correction.
-    `expansion` is the `planetary_hamiltonian` of the same planets, if you have it already; it
-    needs, at order two, one degree more, `action_order=1`, and those harmonics.
+    closest pair of planets and every near resonance need, and at least to order 8. Too few give a
+    warning, and so do a near resonance and a second order that is no small correction. `expansion`
+    is the `planetary_hamiltonian` of the same planets, if you have it already; it needs, at order
+    two, one degree more, `action_order=1`, and those harmonics.
 
     >>> H = secular_hamiltonian([1047.355, 3498.5], [5.2, 9.55], degree=2, mass_order=1)
     >>> f"{H.series.coefficient('xi1*xi2'):.3e}"
@@ -77,36 +80,39 @@ def average_hamiltonian(
     """Return the secular Hamiltonian of any model."""
     planets = model.planets
     degree, needed = whole(degree, "the degree", 2), harmonics_needed(planets)
+    near = list_near_resonances(planets, degree)
     if harmonic is None:
         most = MOST_HARMONICS if expansion is None else Series(expansion).harmonic_order()
-        harmonic = max(LEAST_HARMONICS, min(needed, most))
+        wanted = max([needed, *(order for order, share in near if share < _SMALL)])
+        harmonic = max(LEAST_HARMONICS, min(wanted, most))
+    needed = max([needed, *(order for order, share in near if share < 3 * _NEAR_RESONANCE)])
     harmonic = whole(harmonic, "the harmonic order", 0)
     if mass_order not in (1, 2):
         raise PspError(f"the order in the masses must be 1 or 2, not {mass_order!r}")
     if generator_degree is None:
         generator_degree = degree + 1
     slow, actions = [x for pair in model.slow_pairs for x in pair], names_of(planets, "L")
-    with psp.untruncated():
-        limits = (degree, 0, 0) if mass_order == 1 else (degree + 1, 1, harmonic)
-        if expansion is None:
-            expansion = expand_hamiltonian(model, *limits[:2], lambda _: limits[2])
-        else:
-            _check(expansion := Series(expansion), planets, *limits)
-        expansion = expansion.truncate(degree=degree + 1, variables=slow, harmonic=harmonic)
-        free = expansion.homogeneous(0, actions)
-        series = free.average()
-        divisors: list[Any] = []
-        if mass_order == 2:
-            limit = whole(generator_degree, "the degree of the generator", 0)
-            linear = expansion.homogeneous(1, actions)
-            correction, divisors = _second_order(free.periodic(), linear, model, degree, limit)
-            _warn_if_unreliable(divisors, planets, series, correction)
-            if harmonic < needed:
-                warn(
-                    f"planets so close need more harmonics than {harmonic}: give harmonic={needed}"
-                )
-            series += correction
-        series = series.truncate(degree=degree) - series.homogeneous(0)
+    limits = (degree, 0, 0) if mass_order == 1 else (degree + 1, 1, harmonic)
+    if expansion is None:
+        expansion = expand_hamiltonian(model, *limits[:2], lambda _: limits[2])
+    else:
+        _check(expansion := Series(expansion), planets, *limits)
+    expansion = expansion.truncate(degree=degree + 1, variables=slow, harmonic=harmonic)
+    free = expansion.homogeneous(0, actions)
+    series = free.average()
+    divisors: list[Any] = []
+    if mass_order == 2:
+        limit = whole(generator_degree, "the degree of the generator", 0)
+        linear = expansion.homogeneous(1, actions)
+        correction, divisors = _second_order(free.periodic(), linear, model, degree, limit)
+        _warn_if_unreliable(divisors, planets, series, correction)
+        if harmonic < needed:
+            warn(
+                f"planets so close, or so near a resonance, need more harmonics than "
+                f"{harmonic}: give harmonic={needed}"
+            )
+        series += correction
+    series = series.truncate(degree=degree) - series.homogeneous(0)
     result = SecularHamiltonian(series.assume_complete(), model.slow_pairs)
     result.small_divisors = divisors
     return result
@@ -158,14 +164,14 @@ def _second_order(
     series, parts = Series(0), (periodic - removed / 2, generator, linear)
     for chosen in [*((planet,) for planet in planets), *pairs_of(planets)]:
         left, chi, slopes = (_in_longitudes_of(chosen, f) for f in parts)
-        with psp.truncation(degree=degree, variables=slow, harmonic=0), expecting_lost_order():
-            series += psp.bracket(left, chi, pairs).assume_complete()
+        with psp.truncation(degree=degree, variables=slow):
+            series += psp.bracket(left, chi, pairs, average=True).assume_complete()
         for planet in chosen:  # The generator shifts L, in the interaction and in Kepler's part.
             shift = -chi.diff(planet.name("lambda"))
             curvature = -1.5 * planet.mean_motion / planet.action
             factor = slopes.diff(planet.name("L")) + curvature * shift
-            with psp.truncation(degree=degree, variables=slow, harmonic=0), expecting_lost_order():
-                series += shift * factor
+            with psp.truncation(degree=degree, variables=slow):
+                series += psp.dot([shift], [factor], average=True)
     return series, divisors
 
 

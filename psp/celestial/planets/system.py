@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-import psp
 from psp import PspError
 from psp.celestial.planets import poincare, secular
 from psp.celestial.planets.bodies import (
@@ -18,20 +17,24 @@ from psp.celestial.planets.bodies import (
     names_of,
     pairs_of,
     refuse_crossing,
+    warn_of_eccentricities,
 )
 from psp.celestial.planets.laplace_lagrange import LaplaceLagrange
 from psp.celestial.planets.planetary import Model, expand_hamiltonian
 from psp.celestial.planets.poincare import PlanetaryElements
 from psp.celestial.planets.resonances import Resonance, is_kept, resonances_of, warn_of_omitted
+from psp.celestial.planets.simulations import read_simulation
 from psp.errors import whole
 from psp.hamiltonian import Hamiltonian
 from psp.runtime.messages import warn
+from psp.series.surroundings import isolate_methods
 
 _SOLAR_RADIUS = 0.00465047  # This is in au.
 _HIGH_INCLINATION = math.radians(39.2)  # The resonance of Lidov and Kozai begins here.
 _MOST_STEPS, _SETTLED = 12, 1e-7  # The mean elements are iterated until they change so little.
 
 
+@isolate_methods
 class Planets:
     """A star and its planets, in solar masses, au, years and radians. A test particle has mass 0.
 
@@ -116,7 +119,8 @@ class Planets:
     def from_rebound(simulation: Any, **options: Any) -> "Planets":
         """Return the system in a REBOUND simulation, whose first particle is the star.
 
-        If the simulation names no units, its lengths are taken as au and its masses as solar ones.
+        If the simulation names no units, its lengths are taken as au and its masses as solar ones,
+        unless its G is that of SI or cgs. Particles beyond `N_active` are test particles.
         The `options` are as for `from_states`.
 
         >>> import rebound
@@ -126,15 +130,7 @@ class Planets:
         >>> Planets.from_rebound(simulation).elements.semi_major_axes.round(4).tolist()
         [1.5]
         """
-        if not hasattr(simulation, "particles") or len(simulation.particles) < 2:
-            raise PspError("expected a REBOUND simulation of a star and its planets")
-        if all(simulation.units.values()):
-            simulation = simulation.copy()
-            simulation.convert_particle_units("AU", "yr", "Msun")
-        star, *others = simulation.particles
-        states = np.array([p.xyz + p.vxyz for p in others]) - (star.xyz + star.vxyz)
-        states[:, 3:] *= math.sqrt(SUN / simulation.G)
-        return Planets.from_states(star.m, [p.m for p in others], states, **options)
+        return Planets.from_states(*read_simulation(simulation), **options)
 
     def states(self) -> Any:
         """Return an array with a row of the heliocentric x, y, z and their rates for each planet.
@@ -204,7 +200,7 @@ class Planets:
         >>> round(float(giants.laplace_lagrange().s[0]) * 206265, 1)
         -25.7
         """
-        self._check([])
+        self._check([], 2)
         return LaplaceLagrange(self._model, self.poincare_variables())
 
     def secular_hamiltonian(
@@ -222,7 +218,7 @@ class Planets:
         >>> f"{H.series.coefficient('xi1*xi2'):.3e}"
         '3.690e-05'
         """
-        self._check([])
+        self._check([], degree)
         return secular.average_hamiltonian(self._model, degree, mass_order, harmonic)
 
     def hamiltonian(
@@ -240,7 +236,7 @@ class Planets:
         '4.844e-06'
         """
         degree, order = whole(degree, "the degree", 0), whole(action_order, "the order in L", 0)
-        self._check(chosen := resonances_of(self._planets, resonances))
+        self._check(chosen := resonances_of(self._planets, resonances), degree)
         for _, p, q in chosen:
             if p - q > degree:
                 raise PspError(f"the resonance {p}:{q} needs the degree {p - q} at least")
@@ -264,7 +260,7 @@ class Planets:
         >>> mean.to_osculating(degree=1).elements.semi_major_axes.round(5).tolist()
         [0.9999, 2.50016]
         """
-        self._check(resonances_of(self._planets, resonances := _list_values(resonances)))
+        self._check(resonances_of(self._planets, resonances := _list_values(resonances)), degree)
         point, terms = self.poincare_variables(), self._periodic_terms(degree, resonances)
         return self.with_variables({name: point[name] + terms[name] for name in point})
 
@@ -277,7 +273,7 @@ class Planets:
         >>> osculating.to_mean(degree=1).elements.semi_major_axes.round(5).tolist()
         [1.0001, 2.49984]
         """
-        self._check(resonances_of(self._planets, resonances := _list_values(resonances)))
+        self._check(resonances_of(self._planets, resonances := _list_values(resonances)), degree)
         mean, point = self, self.poincare_variables()
         for step in range(_MOST_STEPS):  # The small divisors of high degree need good mean axes.
             terms = mean._periodic_terms(degree if step else min(degree, 1), resonances)
@@ -300,31 +296,29 @@ class Planets:
         def is_removed(pair: tuple[Planet, Planet], multipliers: Any) -> Any:
             return ~is_kept(chosen, pair, multipliers) | ~multipliers.any(axis=1)
 
-        with psp.untruncated():
-            series = expand_hamiltonian(self._model, degree, 1, harmonic, is_removed)
-            free, linear = (series.homogeneous(n, names_of(planets, "L")) for n in (0, 1))
-            generator, _ = secular.along_mean_motions(free.periodic(), linear, planets)
-            brackets = {}
-            for planet in planets:  # The divisors depend on L too, through Kepler's law.
-                angle, action = planet.name("lambda"), planet.name("L")
-                brackets[action] = -generator.diff(angle)
-                rate = (
-                    linear.diff(action) - 3 * planet.mean_motion / planet.action * brackets[action]
-                )
-                brackets[angle], _ = secular.along_mean_motions(rate.periodic(), linear, planets)
-            for q, p in self._model.slow_pairs:
-                brackets |= {q: generator.diff(p), p: -generator.diff(q)}
+        series = expand_hamiltonian(self._model, degree, 1, harmonic, is_removed, is_mean=False)
+        free, linear = (series.homogeneous(n, names_of(planets, "L")) for n in (0, 1))
+        generator, _ = secular.along_mean_motions(free.periodic(), linear, planets)
+        brackets = {}
+        for planet in planets:  # The divisors depend on L too, through Kepler's law.
+            angle, action = planet.name("lambda"), planet.name("L")
+            brackets[action] = -generator.diff(angle)
+            rate = linear.diff(action) - 3 * planet.mean_motion / planet.action * brackets[action]
+            brackets[angle], _ = secular.along_mean_motions(rate.periodic(), linear, planets)
+        for q, p in self._model.slow_pairs:
+            brackets |= {q: generator.diff(p), p: -generator.diff(q)}
         point = self.poincare_variables()
         return {name: f.evaluate(point) for name, f in brackets.items()}
 
     def _pairs(self) -> list[tuple[str, str]]:
         return [(p.name("lambda"), p.name("L")) for p in self._planets] + self._model.slow_pairs
 
-    def _check(self, resonances: list[Resonance]) -> None:
+    def _check(self, resonances: list[Resonance], degree: int) -> None:
         """Say where the expansion cannot hold."""
         eccentricities = dict(zip(self._planets, self.elements.eccentricities.tolist()))
         refuse_crossing(eccentricities)
         warn_of_omitted(eccentricities, resonances)
+        warn_of_eccentricities(eccentricities, whole(degree, "the degree", 0))
         poles = np.sin(self.elements.inclinations / 2) * np.exp(1j * self.elements.nodes)
         for inner, outer in pairs_of(self._planets):
             first, second, alpha = (

@@ -5,6 +5,7 @@ NumPy's arrays, and on the values with which `programs.py` writes them down as C
 A retrograde orbit is mirrored in y, since k vanishes at an inclination of 180°.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
 
@@ -13,6 +14,16 @@ Point = dict[str, Any]
 _KEPLER_STEPS = 12  # From Danby's first guess, these reach rounding for e up to 0.999.
 _ACTION_STEPS = 8  # Each gains a factor of about 10·J₂.
 _MARGIN = 10  # The square of the divisor 4 - 5s² must exceed its numerator by this factor.
+_CRITICAL = (
+    "the orbit is too near the critical inclination (63.4° or 116.6°), where the perigee stands "
+    "still and the long-period terms diverge; integrate it numerically"
+)
+_LARGE_HARMONICS = (
+    "J3 or a higher harmonic is not small beside J2, or J2 is not small itself, so the long-period "
+    "terms diverge; integrate the orbit numerically"
+)
+_INSIDE = "the semi-major axis is below the planet's radius; it counts from the centre"
+_NO_ORBIT = "an orbit needs a > 0, 0 <= e < 1, and an inclination of 0 to π radians"
 
 
 class Machine(Protocol):
@@ -24,8 +35,8 @@ class Machine(Protocol):
     def series(self, name: str, point: Mapping[str, Any]) -> Any:
         """Return the value of one of the theory's series."""
 
-    def away_from_critical(self, value: Any, margin: Any) -> Any:
-        """Return a value if the margin is positive, and fail otherwise."""
+    def require(self, value: Any, margin: Any, cause: str) -> Any:
+        """Return a value unless the margin is negative, and fail for that cause otherwise."""
 
 
 class Polar(NamedTuple):
@@ -142,8 +153,12 @@ def _guard(m: Machine, point: Point) -> Point:
     """Return a point, unless the long-period terms would be no small correction there."""
     half_sine, size = point["sigma"] * point["k"], m.series("smallness", point)
     divisor = 4 - 20 * half_sine * half_sine
-    margin = divisor * divisor - _MARGIN * size * (point["e"] + _MARGIN * size)
-    return point | {"L": m.away_from_critical(point["L"], margin)}
+    square, least = divisor * divisor, _MARGIN * size * (point["e"] + _MARGIN * size)
+    L = m.require(point["L"], point["L"] - 1, _INSIDE)
+    # Where the square is above 1, the inclination is far from the critical one.
+    above_one = (square + 1 + m.call("copysign", square - 1, 1.0)) / 2
+    L = m.require(L, above_one - least, _LARGE_HARMONICS)
+    return point | {"L": m.require(L, square - least, _CRITICAL)}
 
 
 def _actions(m: Machine, elements: Sequence[Any]) -> tuple[Any, Any, Any, Any]:
@@ -196,7 +211,8 @@ def _mean_point(m: Machine, elements: Sequence[Any], time: Any) -> tuple[Point, 
     """Return the point of some mean elements at a time, its three rates, and its longitude."""
     (L, radial, tilt, sense), (node, g, anomaly), w = _actions(m, elements), elements[3:], 0
     point = _guard(m, _from_actions(m, L, radial, tilt))
-    L = point["L"]
+    L = m.require(point["L"], elements[1], _NO_ORBIT)
+    L = m.require(L, elements[2] * (math.pi - elements[2]), _NO_ORBIT)
     for _ in range(_ACTION_STEPS):
         point = _from_actions(m, L - (w := m.series("w", point)), radial, tilt)
     rates = [m.series(f"{name}_rate", point) for name in ("theta", "g", "time")]

@@ -4,6 +4,7 @@ import psp
 from psp import PspError, Series, legendre
 from psp.celestial import kepler
 from psp.errors import whole
+from psp.series.surroundings import isolated
 
 
 def inclination_function(degree: int, order: int, p: int) -> Series:
@@ -16,12 +17,12 @@ def inclination_function(degree: int, order: int, p: int) -> Series:
     """
     _check(degree, order=order, p=p)
     s, c, u = psp.symbols("s c u")
-    unit, argument = psp.ComplexFraction(0, 1), (degree - 2 * p) * u
-    with psp.untruncated(), psp.rules(relations={"s^2": 1 - c**2}):
+    with isolated(), psp.rules(relations={"s^2": 1 - c**2}):
+        unit, argument = psp.ComplexFraction(0, 1), (degree - 2 * p) * u
         slope = legendre(degree, u).diff("u", order)
         # This is P_lm(sin latitude)·exp(im·longitude) along a circle, at the angle u from its node.
         harmonic = slope.subs(u=s * psp.sin(u)) * (psp.cos(u) + unit * c * psp.sin(u)) ** order
-        mean = (harmonic * (psp.cos(argument) - unit * psp.sin(argument))).average("u")
+        mean = psp.dot([harmonic], [psp.cos(argument) - unit * psp.sin(argument)], average="u")
         result = mean * unit if (degree - order) % 2 else mean
     return +result
 

@@ -44,7 +44,7 @@ _FORTRAN = _Language(
 )
 _LANGUAGES = {".c": _C, ".h": _C, ".f90": _FORTRAN, ".f03": _FORTRAN}
 _REMARK = (
-    "Elements are a, e, i, node, perigee, anomaly. Near the critical inclination they give NaN."
+    "Elements are a, e, i, node, perigee, anomaly. Outside the range of the theory they give NaN."
 )
 
 
@@ -93,7 +93,7 @@ class _Recorder:
         f = self._series[name]
         return self.call(f"eval_{name}", *(point[x] for x in f.variables + f.angles))
 
-    def away_from_critical(self, value: Any, margin: Any) -> Any:
+    def require(self, value: Any, margin: Any, cause: str) -> Any:
         return self.assign("{} + 0 * sqrt({})", value, margin)
 
 

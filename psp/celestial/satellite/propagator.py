@@ -10,6 +10,7 @@ import numpy as np
 
 from psp import PspError, Series
 from psp.celestial.satellite import formulae, programs
+from psp.series.surroundings import isolate_methods
 
 
 class Elements(NamedTuple):
@@ -40,15 +41,13 @@ class OnArrays:
         f = self._series[name]
         return f.evaluate({x: point[x] for x in f.variables + f.angles})
 
-    def away_from_critical(self, value: Any, margin: Any) -> Any:
-        if np.any(margin <= 0):
-            raise PspError(
-                "the orbit is too near the critical inclination (63.4° or 116.6°), where the "
-                "perigee stands still and the long-period terms diverge; integrate it numerically"
-            )
+    def require(self, value: Any, margin: Any, cause: str) -> Any:
+        if np.any(margin < 0):
+            raise PspError(cause)
         return value
 
 
+@isolate_methods
 class Propagator:
     """A zonal theory with numbers for its constants, which gives the orbit at any time.
 

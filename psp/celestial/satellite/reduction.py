@@ -20,7 +20,6 @@ from functools import cached_property
 import psp
 from psp import Series, legendre
 from psp.hamiltonian import Hamiltonian, LieTransform, averaged_form
-from psp.runtime.messages import expecting_lost_order
 
 NAMES = "eps gamma e eta sigma k g theta P L lam G s c"
 eps, gamma, e, eta, sigma, k, g, theta, P, L, lam, G, s, c = psp.symbols(NAMES)
@@ -42,10 +41,7 @@ def _partials() -> AbstractContextManager[None]:
 
 
 class Reduction:
-    """The normal form through an order in `eps`, by which the harmonics are already multiplied.
-
-    All its work must be done without a truncation.
-    """
+    """The normal form through an order in `eps`, by which the harmonics are already multiplied."""
 
     def __init__(self, harmonics: Mapping[int, Series], order: int) -> None:
         self.order = order
@@ -66,7 +62,7 @@ class Reduction:
         # These are the rates of γ, γ/L and -P/γ, as w is taken from γ, L and -P.
         rates = {"G": -1, "eta": (eta**2 - eta) / G, "c": (c - 1) / G}
         terms = [-((eta / G) ** 3)]
-        with psp.truncation(degree=self.order, variables="eps"), expecting_lost_order():
+        with psp.truncation(degree=self.order, variables="eps"):
             for n in range(1, self.order + 1):
                 terms.append(terms[-1] * w / n)
         result = Series(0)
@@ -106,11 +102,11 @@ def _perturbation(harmonics: Mapping[int, Series], order: int) -> Series:
     """Return W = γx, where (1 + x)² = 1 - 2V/γ², and sin²(i/2) = σ²/(1 + x) in V."""
     inverse_radius, x = (1 + e * psp.cos(theta - g)) / gamma**2, Series(0)
     for known in range(order):  # Each turn gains an order.
-        with psp.truncation(degree=known, variables="eps"), expecting_lost_order():
+        with psp.truncation(degree=known, variables="eps"):
             half = sigma**2 / (1 + x)
             square = 4 * half * (1 - half) * psp.sin(theta) ** 2
             sine = 2 * sigma * k * psp.sqrt(1 + x / k**2) / (1 + x) * psp.sin(theta)
-        with psp.truncation(degree=known + 1, variables="eps"), expecting_lost_order():
+        with psp.truncation(degree=known + 1, variables="eps"):
             potential = Series(0)
             for n, size in harmonics.items():
                 polynomial = (legendre(n, s) / s ** (n % 2)).subs(s=psp.sqrt(s)).subs(s=square)

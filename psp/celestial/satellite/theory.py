@@ -8,10 +8,12 @@ from typing import Any
 import psp
 from psp import PspError, Series, legendre
 from psp.celestial.satellite.propagator import Propagator
-from psp.celestial.satellite.reduction import NAMES, Reduction, eps, gamma, s
+from psp.celestial.satellite.reduction import NAMES, G, Reduction, c, eps, eta, gamma, s
 from psp.errors import whole
+from psp.series.surroundings import isolate_methods
 
 
+@isolate_methods
 class ZonalTheory:
     """The analytical theory of a satellite in a zonal field, in closed form in the eccentricity.
 
@@ -30,8 +32,7 @@ class ZonalTheory:
             raise PspError(f"give the harmonics by degree, as in {{2: J2}}, not as {harmonics!r}")
         self.order = whole(order, "the order", 1)
         self.harmonics = {whole(n, "a degree", 2): Series(f) for n, f in harmonics.items()}
-        with psp.untruncated():
-            self._graded = _grade(self.harmonics)
+        self._graded = _grade(self.harmonics)
         self._reductions: dict[int, Reduction] = {}
 
     def _reduction(self, order: int) -> Reduction:
@@ -52,13 +53,28 @@ class ZonalTheory:
         """
         symbols = {name for f in self.harmonics.values() for name in f.variables}
         others = symbols - set(self.harmonics.get(2, Series(0)).variables)
-        with psp.untruncated():
-            series = self._reduction(max(self.order, 1 + bool(others))).secular
-            if others and self.order == 1:
-                series = series.homogeneous(1, "eps") + series.homogeneous(1, others)
-            series = series.subs(eps=1)
-            is_rounded = any(f.kind == "double" for f in self.harmonics.values())
-            return series.astype(float) if is_rounded else series
+        series = self._reduction(max(self.order, 1 + bool(others))).secular
+        if others and self.order == 1:
+            series = series.homogeneous(1, "eps") + series.homogeneous(1, others)
+        series = series.subs(eps=1)
+        is_rounded = any(f.kind == "double" for f in self.harmonics.values())
+        return series.astype(float) if is_rounded else series
+
+    def rates(self) -> dict[str, Series]:
+        """Return the mean rates of the `anomaly`, the `perigee` and the `node`, for μ = R = 1.
+
+        They are the derivatives of the whole secular Hamiltonian in Delaunay's L, G and H. Their
+        variables are those of `secular`, and c = cos i.
+
+        >>> zonal_theory({2: psp.parse("J2")}, order=1).rates()["node"]
+        -3/2*G^-7*J2*c*eta^3
+        """
+        by_G, by_eta, by_s = (self.secular.diff(name) for name in ("G", "eta", "s"))
+        return {
+            "anomaly": (eta / G) ** 3 - eta**2 / G * by_eta,
+            "perigee": by_G + eta / G * by_eta + (1 - s**2) / (G * s) * by_s,
+            "node": -c / (G * s) * by_s,
+        }
 
     def propagator(
         self,
@@ -79,27 +95,29 @@ class ZonalTheory:
         """
         periodic_order = whole(periodic_order, "the periodic order", 1)
         numbers = {str(name): Series(value) for name, value in (values or {}).items()}
-        with psp.untruncated():
-            sizes = {n: f.subs(numbers) for n, f in self.harmonics.items()}
-            if missing := sorted({name for f in sizes.values() for name in f.variables}):
-                raise PspError(f"no value is given for {', '.join(missing)}")
-            if not len(sizes.get(2, Series(0))):
-                raise PspError("the perigee must turn, so a propagator needs a J2 that is not 0")
-            series = self._reduction(max(self.order, periodic_order + 1)).rates()
-            series |= self._reduction(periodic_order + 1).periodic_terms()
-            # The series stay exact, so that their programs can be rewritten before any rounding.
-            exact = {
-                x: (f.astype(float) if f.kind == "ball" else f).astype(Fraction)
-                for x, f in numbers.items()
-            }
-            series = {name: f.subs(exact, eps=1) for name, f in series.items()}
-            (u,) = psp.symbols("u")
-            series["potential"] = Series(
-                sum(J * legendre(n, s) * u ** (n - 1) for n, J in sizes.items())
-            )
-            norms = {n: float(J.norm()) for n, J in sizes.items()}
-            ratios = [J / norms[2] / gamma ** (2 * n - 4) for n, J in norms.items() if n > 2]
-            series["smallness"] = sum(ratios, norms[2] / gamma**4)
+        symbols = {name for f in self.harmonics.values() for name in f.variables}
+        if strays := sorted(numbers.keys() - symbols):
+            raise PspError(f"the theory has no {strays[0]}; give that harmonic to zonal_theory")
+        sizes = {n: f.subs(numbers) for n, f in self.harmonics.items()}
+        if missing := sorted({name for f in sizes.values() for name in f.variables}):
+            raise PspError(f"no value is given for {', '.join(missing)}")
+        if not len(sizes.get(2, Series(0))):
+            raise PspError("the perigee must turn, so a propagator needs a J2 that is not 0")
+        series = self._reduction(max(self.order, periodic_order + 1)).rates()
+        series |= self._reduction(periodic_order + 1).periodic_terms()
+        # The series stay exact, so that their programs can be rewritten before any rounding.
+        exact = {
+            x: (f.astype(float) if f.kind == "ball" else f).astype(Fraction)
+            for x, f in numbers.items()
+        }
+        series = {name: f.subs(exact, eps=1) for name, f in series.items()}
+        (u,) = psp.symbols("u")
+        series["potential"] = Series(
+            sum(J * legendre(n, s) * u ** (n - 1) for n, J in sizes.items())
+        )
+        norms = {n: float(J.norm()) for n, J in sizes.items()}
+        ratios = [J / norms[2] / gamma ** (2 * n - 4) for n, J in norms.items() if n > 2]
+        series["smallness"] = sum(ratios, norms[2] / gamma**4)
         return Propagator(series, periodic_order, mu, radius)
 
     def __repr__(self) -> str:
