@@ -51,7 +51,7 @@ if TYPE_CHECKING:
     from psp.series.series import Series
     from psp.series.special import bessel, legendre
     from psp.series.tangents import acos, asin, atan, atan2, cosh, sinh, tan, tanh
-    from psp.series.truncation import set_truncation, truncation, untruncated
+    from psp.series.truncation import assume_complete, set_truncation, truncation, untruncated
     from psp.storage.terms import Term
     from psp.text.expressions import parse
     from psp.text.sympy_bridge import from_sympy
@@ -71,6 +71,7 @@ __all__ = [
     "TruncationWarning",
     "acos",
     "asin",
+    "assume_complete",
     "atan",
     "atan2",
     "bessel",
@@ -113,7 +114,7 @@ _HOMES = {
     "series.lambdify": "lambdify",
     "series.series": "Series",
     "storage.terms": "Term",
-    "series.truncation": "set_truncation truncation untruncated",
+    "series.truncation": "assume_complete set_truncation truncation untruncated",
     "series.reversion": "inverse_map revert",
     "series.special": "bessel legendre",
     "series.tangents": "acos asin atan atan2 cosh sinh tan tanh",

@@ -13,6 +13,9 @@ class Advice(NamedTuple):
     at_prompt: str
 
 
+HIGHEST_ORDER = 1000  # No ready-made theory or normal form goes further.
+
+
 class PspError(ValueError):
     """A mistake in the input, or a request that psp cannot meet. The message names the cause.
 
@@ -86,11 +89,14 @@ class TruncationWarning(PspWarning):
     __module__ = "psp"
 
 
-def whole(value: object, what: str, least: int | None = None) -> int:
+def whole(value: object, what: str, least: int | None = None, most: int | None = None) -> int:
+    """Return a user's integer, which must be within some limits."""
     if not isinstance(value, Integral) or (least is not None and int(value) < least):
         bound = "" if least is None else f", {least} or more"
         shown = value if isinstance(value, Rational) else repr(value)
         raise PspError(f"{what} must be an integer{bound}, not {shown}")
+    if most is not None and int(value) > most:
+        raise PspError(f"{what} must be {most:,} at most")
     return int(value)
 
 

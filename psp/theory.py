@@ -1,6 +1,7 @@
 """Named series, with the time arguments and units that make them a theory."""
 
 import math
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property, reduce
@@ -14,13 +15,16 @@ from numpy.polynomial.polynomial import polyval
 from psp.algebra.derivative import derivative_along
 from psp.errors import PspError
 from psp.evaluation.program import Program
+from psp.runtime.messages import warn
 from psp.series.series import Operand, Series, fractions_of, from_data
+from psp.series.surroundings import isolated
 from psp.series.truncation import untruncated
 from psp.storage.names import check_name, in_natural_order, name_list
 from psp.storage.validation import by_name, real_array
 
 UNNAMED = "series"  # the name of a series that is saved or found without one
 _DEPENDENT = "dependent"  # Files keep the dependent angles as a note of this name.
+_SPAN = re.compile(r"from JD (-?[0-9]+\.?[0-9]*) to (-?[0-9]+\.?[0-9]*)")
 _MOST_VALUES = 2**22  # Dates are taken in blocks, so that their arguments fill no more than this.
 
 
@@ -42,7 +46,8 @@ class Theory(Mapping[str, Series]):
 
     `time` is (name, epoch as a Julian date, unit in days). `arguments` gives angles (in radians)
     or variables as polynomials in that time, constant term first. `units` names the unit of each
-    series; `longitudes` lists those whose values `at` reduces to [0, 2π). `notes` is free text.
+    series; `longitudes` lists those whose values `at` reduces to [0, 2π). `notes` is free text,
+    but `at` warns outside the dates of a note `valid` that says "from JD a to b".
     `dependent` lists the series that give the angles of the same names.
     The series keep the order in which they are given.
 
@@ -148,9 +153,27 @@ class Theory(Mapping[str, Series]):
         return self._dependent
 
     def __getitem__(self, name: str) -> Series:
-        if name not in self._series:
+        if (
+            name := name if name in self._series else self._aliases.get(name, name)
+        ) not in self._series:
             raise _NoSuchSeries(f"there is no series {name!r}, only {', '.join(self) or 'none'}")
         return self._series[name]
+
+    @cached_property
+    def _aliases(self) -> dict[str, str]:
+        """The note `aliases` gives older names of some series, as old=new."""
+        return dict(re.findall(r"(\S+)=(\S+)", self._notes.get("aliases", "")))
+
+    def _warn_if_outside(self, earliest: float, latest: float) -> None:
+        if self._span and not self._span[0] <= earliest <= latest <= self._span[1]:
+            date = earliest if earliest < self._span[0] else latest
+            warn(f"JD {date:.1f} is outside the range of this theory: {self._notes['valid']}")
+
+    @cached_property
+    def _span(self) -> tuple[float, ...]:
+        """The first and the last date, if the note `valid` gives them."""
+        found = _SPAN.search(self._notes.get("valid", ""))
+        return tuple(map(float, found.groups())) if found else ()
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._series)
@@ -173,7 +196,10 @@ class Theory(Mapping[str, Series]):
         """
         if self._time is None:
             raise PspError("this theory has no time arguments, so it has no value at a date")
-        time = (real_array(jd, "a Julian date") - self._time.epoch) / self._time.days
+        dates = real_array(jd, "a Julian date")
+        time = (dates - self._time.epoch) / self._time.days
+        if dates.size and np.isfinite(dates).all():
+            self._warn_if_outside(dates.min(), dates.max())
         with np.errstate(all="ignore"):
             table = polyval(time, self._coefficients())
         if not (np.isfinite(table).all() and np.isfinite(time).all()):
@@ -202,7 +228,9 @@ class Theory(Mapping[str, Series]):
         """
         if isinstance(jd, float | int) and not values and self._at_one_date is not None:
             with suppress(FloatingPointError, OverflowError):
-                return self._reduce_longitudes(dict(zip(self, self._at_one_date(jd))))
+                results = self._at_one_date(jd)
+                self._warn_if_outside(jd, jd)
+                return self._reduce_longitudes(dict(zip(self, results)))
         dates, step = (
             real_array(jd, "a Julian date"),
             _MOST_VALUES // (len(self._arguments) + 1) + 1,
@@ -295,13 +323,20 @@ class Theory(Mapping[str, Series]):
         new = {old: names.get(old, old) for old in self}
         if len(set(new.values())) < len(new):
             raise PspError("two series would have the same name")
+        angles = {name: new[name] for name in self._dependent_series() if new[name] != name}
+
+        @isolated()
+        def rename_angles(f: Series) -> Series:
+            return f.rename(angles) if angles.keys() & {*f.angles} else f
+
         return Theory(
-            {new[name]: series for name, series in self.items()},
+            {new[name]: rename_angles(series) for name, series in self.items()},
             time=self._time,
             arguments=self._arguments,
             units={new[name]: unit for name, unit in self._units.items()},
             longitudes=[new[name] for name in self._longitudes],
             notes=self._notes,
+            dependent=[angles.get(name, name) for name in self._dependent],
         )
 
     def with_series(self, series: Mapping[str, Operand]) -> "Theory":
@@ -342,7 +377,18 @@ class Theory(Mapping[str, Series]):
             # Twice, because a tiny negative value first rounds up to 2π.
             results[name] = real_array(results[name], f"the longitude {name}") % math.tau % math.tau
             results[name] = results[name] if results[name].ndim else float(results[name])
-        return results
+        return _Aliased(results, self._aliases) if self._aliases else results
+
+
+class _Aliased(dict[str, Any]):
+    """Some values, which are also found under the older names of their series."""
+
+    def __init__(self, values: Mapping[str, Any], aliases: Mapping[str, str]) -> None:
+        super().__init__(values)
+        self._aliases = aliases
+
+    def __missing__(self, name: str) -> Any:
+        return self[self._aliases[name]]
 
 
 def _rate(f: Series, polynomials: Mapping[str, Sequence[float]], time: str) -> Series:

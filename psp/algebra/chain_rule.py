@@ -10,7 +10,8 @@ from psp.rational.arithmetic import add_products
 from psp.rational.denominators import compact
 from psp.runtime.messages import warn
 from psp.storage.bounds import NONE
-from psp.storage.fractions import ONE
+from psp.storage.fractions import ONE, ZERO
+from psp.storage.growth import MOST_STEPS, require_steps
 
 
 def diff(f: Known, name: str, rules: Rules, independent: Collection[str] = ()) -> Known:
@@ -21,6 +22,19 @@ def diff(f: Known, name: str, rules: Rules, independent: Collection[str] = ()) -
         (f.diff(y), slope) for y, slope in rules.slopes[name].items() if y not in independent
     ]
     return add_whole_products([(f.diff(name), Known(ONE)), *factors])
+
+
+def diff_repeatedly(f: Known, name: str, order: int, rules: Rules) -> Known:
+    """Return the derivative of some order. A polynomial may be asked for any."""
+    if order > MOST_STEPS:
+        terms = f.terms
+        ends = not (f.tail or name in rules.slopes or name in terms.angles + terms.irregular)
+        if ends and order > terms.degree_range(((name, 1),))[1]:
+            return Known(ZERO)
+        require_steps(order, "this derivative")
+    for _ in range(order):
+        f = diff(f, name, rules)
+    return f
 
 
 def add_whole_products(factors: list[tuple[Known, Known]]) -> Known:

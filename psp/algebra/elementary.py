@@ -4,8 +4,9 @@ from fractions import Fraction
 from itertools import count
 
 from psp.algebra import composition
+from psp.algebra.branches import warn_of_branch_cut
 from psp.algebra.derivative import derivative
-from psp.algebra.expansion import split_constant
+from psp.algebra.expansion import split_constant, split_small
 from psp.algebra.power import factor_out_leading_term
 from psp.coefficients import scalars
 from psp.coefficients.base import Number
@@ -15,12 +16,28 @@ from psp.rational.arithmetic import multiply, truncate
 from psp.rational.sums import add
 from psp.storage.bounds import Truncation
 from psp.storage.fractions import ZERO, Fractions
+from psp.storage.growth import require_steps
+from psp.storage.plain import Store
 
 
 def exp(f: Fractions, truncation: Truncation) -> Fractions:
     number, small = split_constant(f)
+    if truncation.amplitude and f.kind.is_complex:
+        _refuse_angles(split_small(small, truncation)[1].whole)
     factor = Fractions.constant(scalars.function("exp", number))
     return composition.exponential(factor, small, truncation)
+
+
+def _refuse_angles(large: Store) -> None:
+    """Refuse exp(ikM), whose Taylor polynomial in M would hold only for |M| ≤ 1."""
+    for number, exponents, harmonic in map(large.term, range(len(large))):
+        is_turning = number.real == 0 and float(number.imag).is_integer()
+        if is_turning and not harmonic and list(exponents.values()) == [1]:
+            (name,) = exponents
+            raise PspError(
+                f"only cos and sin take angles, so write cos({name}) + 1j*sin({name}) for "
+                f"exp(1j*{name}); if {name} is small, truncate by its degree"
+            )
 
 
 def log(f: Fractions, truncation: Truncation) -> Fractions:
@@ -32,6 +49,7 @@ def log(f: Fractions, truncation: Truncation) -> Fractions:
             f"the logarithm of the leading term {brief(leading)} is no Poisson series; "
             "divide by its monomial first"
         )
+    warn_of_branch_cut(f, _number(leading))
     first = Fractions.constant(scalars.function("log", _number(leading)))
     return truncate(add([first, composition.logarithm(small, truncation)]), truncation)
 
@@ -55,6 +73,8 @@ def lagrange_inversion(
             f"of {brief(shift)} is smaller than {name if is_variable else 1}",
             SET_TRUNCATION,
         )
+    steps = [bound.limit // gain for bound, gain in zip(truncation.bounds, gains) if gain > 0]
+    require_steps(min(steps, default=0), "the inversion")
     terms, term = [], slope
     for n in count(1):
         inner = truncation.loosen((n - 1) * loss for loss in losses)

@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
 from psp.algebra import graded_flow
 from psp.algebra.completeness import propagation
 from psp.algebra.completeness.propagation import Known
-from psp.algebra.completeness.tails import Region, Tail, join_regions
+from psp.algebra.completeness.tails import Region, Tail, anywhere, join_regions
 from psp.algebra.derivative import derivative
 from psp.algebra.expansion import size
 from psp.algebra.integration import divide_turning, refuse_secular
@@ -16,6 +17,7 @@ from psp.algebra.power import quotient
 from psp.coefficients import kinds
 from psp.coefficients.base import Number
 from psp.errors import PspError
+from psp.kernels.arrays import Array
 from psp.kernels.codes import encode, rank
 from psp.rational.arithmetic import truncate
 from psp.rational.denominators import compact, together
@@ -28,6 +30,7 @@ from psp.storage.plain import EMPTY, Store
 Reports = dict[tuple[tuple[str, Entry], ...], Number]  # This has the divisor of some harmonics.
 
 # A divisor in doubles this small beside its own summands is nothing but their rounding.
+_SHORT, _MOST_SEARCHED_ANGLES = 12, 4
 _ROUNDING = 4 * 2.0**-52
 _ROUNDING_OF_SERIES = 1e-12  # The coefficients of a series have been through more operations.
 
@@ -48,6 +51,7 @@ def along_symbolic_flow(
         if inside := sorted(turning.keys() & {*rate.variables, *rate.angles}):
             raise PspError(f"the frequency of {name} is not constant: it depends on {inside[0]}")
     parts, regions, resonant = [], list(f.tail), []
+    regions += [new for region in f.tail for new in _over_any_divisor(region, turning)]
     given = [series, *(rate.terms for rate in turning.values())]
     if (
         len(truncation.bounds) == 1
@@ -75,6 +79,44 @@ def along_symbolic_flow(
         parts.append(quotient(dividend.terms, divisor.terms, truncation))
         regions += propagation.of_quotient(dividend, divisor, truncation)
     return Known(add(parts), join_regions(regions)), add(resonant)
+
+
+def _over_any_divisor(region: Region, rates: Mapping[str, Known]) -> Iterator[Region]:
+    """Yield a region over the smallest divisor that a harmonic in its angles can have.
+
+    Degree by degree, the frequencies lose a combination that cancels, until none is left.
+    """
+    own = [rate for name, rate in rates.items() if name in region.angles]
+    names = Region(0, None).with_names(*(f for f, _ in own), *(r for _, tail in own for r in tail))
+    names = names._replace(irregular=names.variables, dividing=names.variables)
+    if not own or any(rate.terms.proper or not len(rate.terms) for rate in own):
+        yield from [anywhere(region, names)] if own else []
+        return
+    rows: dict[Entry, dict[Any, list[complex]]] = defaultdict(dict)
+    for column, (rate, _) in enumerate(own):
+        for degree, part in rate.whole.split_by_degree(region.weights):
+            for number, exponents, harmonic in map(part.term, range(len(part))):
+                key = *exponents.items(), *harmonic.items()
+                rows[degree].setdefault(key, [0] * len(own))[column] = complex(number)
+    matrix, rank, worst = [], 0, min(rows)
+    for degree in sorted(rows):
+        matrix += [np.divide(row, np.abs(row).max()) for row in rows[degree].values()]
+        if (new := np.linalg.matrix_rank(matrix)) > rank:
+            rank, worst = new, degree
+        if len(matrix) == 1 and not _has_simple_ratio(matrix[0]):
+            break  # Rounded frequencies cancel only in harmonics of a very high order.
+    is_hidden = rank < len(own) and any(rate.tail for rate in own) and _has_simple_ratio(matrix[0])
+    leading = {x for degree in rows if degree <= worst for key in rows[degree] for x, _ in key}
+    names = names._replace(irregular=frozenset(leading), dividing=frozenset(leading))
+    yield anywhere(region, names) if is_hidden else region.shift(-worst).with_names(names)
+
+
+def _has_simple_ratio(numbers: Array) -> bool:
+    """Return whether a short integer combination of some numbers vanishes."""
+    if len(numbers) > _MOST_SEARCHED_ANGLES:
+        return True
+    multipliers = np.indices([2 * _SHORT + 1] * len(numbers)).reshape(len(numbers), -1) - _SHORT
+    return int(np.count_nonzero(np.abs(numbers @ multipliers) < _ROUNDING_OF_SERIES)) > 1
 
 
 def _record_class(

@@ -20,6 +20,7 @@ from psp.coefficients.exact import Exact
 from psp.product.choice import multiply_stores
 from psp.storage.bounds import NONE, DegreeBound
 from psp.storage.fractions import ONE, Fractions
+from psp.storage.growth import require_steps
 from psp.storage.nodes import Entry, Nodes
 from psp.storage.plain import EMPTY, Store
 from psp.storage.sums import add_stores
@@ -96,6 +97,8 @@ def integrate(own: Class, rates: Mapping[str, Store], bound: DegreeBound) -> Sto
         degree: [(part, ONE.whole)]
         for degree, part in terms.times_monomial(inverse).split_by_degree(bound.weights)
     }
+    if steps:
+        require_steps((bound.limit - min(pending)) // min(steps), "the division")
     parts = []
     while pending and (degree := min(pending)) <= bound.limit:
         if not len(part := multiply_stores(pending.pop(degree), NONE)):

@@ -9,14 +9,18 @@ from psp.coefficients import kinds
 from psp.coefficients.base import Coefficients
 from psp.coefficients.exact import Exact
 from psp.errors import PspError
-from psp.kernels.arrays import Mask
+from psp.kernels.arrays import Mask, largest
 from psp.printing.canonical import brief
 from psp.rational.sums import map_linear, select
+from psp.runtime import budget
 from psp.storage.fractions import Fractions
+from psp.storage.growth import require_steps
 from psp.storage.keys import Keys
 from psp.storage.making import single_term
 from psp.storage.plain import Store
 from psp.storage.sums import add_stores
+
+_MOST_PARTS = 10_000
 
 
 def integral(f: Fractions, name: str) -> Fractions:
@@ -39,6 +43,9 @@ def _integrate(store: Store, name: str) -> Store:
             f"the integral of {brief(Fractions(endless))} in {name} is no "
             "Poisson series: integration by parts would not end"
         )
+    highest = largest(rest.keys.exponents_of(name)) // rest.keys.layout.unit
+    budget.require(highest * budget.OPERATION)
+    require_steps(highest, "integration by parts", _MOST_PARTS)
     while len(rest):  # This integrates by parts.
         pieces.append(divide_turning(rest, Exact.of_integers(rest.keys.multipliers_of(name))))
         rest = pieces[-1].variable_derivative(name).negate()

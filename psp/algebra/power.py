@@ -1,9 +1,5 @@
 """Powers and quotients."""
 
-import math
-
-import numpy as np
-
 from psp.algebra import composition, expansion
 from psp.coefficients import scalars
 from psp.coefficients.base import Number
@@ -14,9 +10,9 @@ from psp.rational.arithmetic import can_divide, inverse_power, multiply, truncat
 from psp.rational.conversion import in_family_of
 from psp.rational.denominators import multiply_out
 from psp.rational.sums import add
-from psp.runtime import budget
 from psp.storage.bounds import NONE, Truncation
 from psp.storage.fractions import ONE, ZERO, Fractions
+from psp.storage.growth import MOST_STEPS, require_room_for_power, require_steps
 from psp.storage.nodes import LIMIT, beyond_limit, check_entries
 from psp.storage.plain import Store
 from psp.storage.validation import entry
@@ -114,23 +110,21 @@ def _natural_power(base: Fractions, exponent: int, truncation: Truncation) -> Fr
 def _require_room(base: Store, exponent: int, truncation: Truncation) -> None:
     """Refuse at once a power that would pass the limit of an exponent, or the budget of a file."""
     if max((keys := base.keys).reach, keys.order) * exponent > LIMIT:
-        for nodes, is_cut in (
+        for nodes, limit in (
             (keys.exponents, truncation.bounds),
             (keys.harmonics, truncation.harmonic),
         ):
-            for name in () if is_cut else nodes.names:
+            for name in () if limit else nodes.names:
                 if largest(nodes.row(name)) * exponent > LIMIT:
                     raise beyond_limit(name)
-    if budget.is_limited() and not truncation.bounds:
-        budget.require(_least_work(base, exponent))
-
-
-def _least_work(base: Store, exponent: int) -> float:
-    """Return about the fewest terms that a whole power can have, from the dimension of its base."""
-    layout, some = base.keys.layout, base.keys.words[:, :64]
-    points = np.vstack([layout.unpack_monomials(some), layout.unpack_harmonics(some)]).astype(float)
-    dimension = int(np.linalg.matrix_rank(points - points[:, :1]))
-    return min(math.comb(exponent + dimension, dimension), 2**1000) / 2
+    is_cut = any(exponent * bound.highest(keys) > bound.limit for bound in truncation.bounds)
+    for bound in truncation.bounds if is_cut and exponent > MOST_STEPS else ():
+        if (gain := bound.highest(keys) - bound.lowest(keys)) > 0:
+            require_steps(
+                min(exponent, (bound.limit - exponent * bound.lowest(keys)) // gain), "this power"
+            )
+    if len(base) + bool(keys.order) > 1 and not is_cut and truncation[1:] == NONE[1:]:
+        require_room_for_power(base, exponent)
 
 
 def quotient(dividend: Fractions, divisor: Fractions, truncation: Truncation) -> Fractions:

@@ -16,6 +16,7 @@ from psp.errors import PspError
 from psp.rational.arithmetic import multiply, truncate
 from psp.storage.bounds import Truncation
 from psp.storage.fractions import ONE, Fractions
+from psp.storage.growth import require_steps
 
 # Each step may be wrong by this part of an amplitude, after all that can magnify its error.
 MARGIN = 1 / 64
@@ -45,6 +46,8 @@ def power_series(
     if margin:
         gains = _find_gains(size(large), ratio, radius, margin)
         growth = estimate_growth(small, inner, gains[0] if radius < math.inf else 0)
+    steps = [bound.limit // low for bound in inner.bounds if (low := bound.lowest(u)) > 0]
+    require_steps(min(steps, default=0), "the expansion")
     u, term = truncate(u, inner), ONE
     for n in count(1):
         yield term

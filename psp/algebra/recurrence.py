@@ -27,10 +27,13 @@ from psp.rational.arithmetic import add_products, truncate, within_degrees
 from psp.rational.conversion import in_family
 from psp.rational.sums import add
 from psp.runtime import budget
-from psp.storage.bounds import NONE, Truncation, add_bounds
+from psp.storage.bounds import NONE, DegreeBound, Truncation, add_bounds
 from psp.storage.degrees import Weights
 from psp.storage.fractions import ZERO, Fractions
+from psp.storage.growth import require_room, require_steps
 from psp.storage.nodes import Entry
+
+_STEPS_PER_CHECK = 1024
 
 
 def solve(
@@ -41,6 +44,15 @@ def solve(
     u = truncate(u, bounds.loosen([-bound.lowest(source) for bound in bounds.bounds]))
     if not (u.size and source.size):
         return [source, ZERO][: len(recurrence.signs)]
+    total = add_bounds(
+        bounds.bounds, () if len(bounds.bounds) == 1 else u.variables + source.variables
+    )
+    steps = [
+        (b.limit - b.lowest(source)) // low
+        for b in (total, *bounds.bounds)
+        if (low := b.lowest(u)) > 0
+    ]
+    require_steps(min(steps), "the expansion")
     kind = kinds.common_kind([u.kind, source.kind, kinds.kind_of_number(recurrence.slope)])
     if not kind.is_exact:
         u, source = in_family(u, kind.family), in_family(source, kind.family)
@@ -50,14 +62,13 @@ def solve(
         method = compiled.solve if kind.rounds else one_variable.solve
         if stores := method(recurrence, u.whole, source.whole, bounds.bounds[0]):
             return list(map(Fractions, stores))
-    return _solve_by_degrees(recurrence, u, source, bounds)
+    return _solve_by_degrees(recurrence, u, source, bounds, total)
 
 
 def _solve_by_degrees(
-    recurrence: Recurrence, u: Fractions, source: Fractions, bounds: Truncation
+    recurrence: Recurrence, u: Fractions, source: Fractions, bounds: Truncation, total: DegreeBound
 ) -> list[Fractions]:
-    slope, offset, signs = recurrence
-    limit, weights = add_bounds(bounds.bounds, u.variables + source.variables)
+    (slope, offset, signs), (limit, weights) = recurrence, total
     both = _split_by_degree(u, weights), _split_by_degree(source, weights)
     unit = math.lcm(*(degree.denominator for own in both for degree in own))
     parts, sources = ({int(k * unit): f for k, f in own.items()} for own in both)
@@ -79,6 +90,13 @@ def _solve_by_degrees(
             h = h.over_number(divisor) if divisor != 1 and h.size else h
             row.append(add([h, sources[k]]) if k in sources and place == 0 else h)
         solved[k] = row
+        if len(solved) % _STEPS_PER_CHECK == 0:  # In the end, all share one denominator.
+            terms = sum(len(h) for own in solved.values() for h in own)
+            require_room(
+                terms * (limit * unit / k if k > 0 else 1),
+                max(h.bits() for h in row),
+                "the expansion",
+            )
         for j in parts if any(row) else ():
             if k + j > limit * unit:
                 break

@@ -5,16 +5,20 @@ a + bx is multiplied by a - bx. That form is canonical, unless the polynomial is
 """
 
 from collections.abc import Iterable, Mapping
+from fractions import Fraction
 
 import numpy as np
 
 from psp.algebra.completeness import propagation
 from psp.algebra.completeness.propagation import Known
 from psp.algebra.completeness.tails import Tail, anywhere, join_regions
+from psp.algebra.expansion import lowest_part
 from psp.algebra.power import power
-from psp.errors import PspError
+from psp.algebra.substitution import substitute
+from psp.errors import PspError, clip
+from psp.printing.canonical import canonical
 from psp.rational.arithmetic import add_products, inverse_power, multiply, truncate
-from psp.rational.denominators import zero_divisor
+from psp.rational.denominators import together, zero_divisor
 from psp.rational.sums import add, fraction, select
 from psp.storage.bounds import NONE, Truncation
 from psp.storage.degrees import weight_of
@@ -75,6 +79,23 @@ def _rationalise(divisor: Divisor, name: str, square: Fractions) -> Fractions:
     if not len(norm):
         raise zero_divisor(divisor)
     return multiply(conjugate, inverse_power(norm, 1), NONE)
+
+
+def require_true_degree(f: Fractions, squares: Mapping[str, Fractions], rule: Truncation) -> None:
+    """Refuse leading terms that cancel when each related name is its positive root, as 1 − η."""
+    try:
+        roots = {
+            name: Known(power(lowest_part(square, rule), Fraction(1, 2), NONE))
+            for name, square in squares.items()
+            if name in f.variables
+        }
+    except PspError:
+        return  # An irrational root cancels nothing.
+    if roots and not len(together(substitute(Known(f), roots, {}, NONE).terms)):
+        raise PspError(
+            f"by the relations, {clip(canonical(f))} is of a higher degree than it looks, so it "
+            "cannot lead an expansion; write it in the small names"
+        )
 
 
 def _require_agreement(

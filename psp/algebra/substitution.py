@@ -30,6 +30,7 @@ from psp.rational.stand_ins import names_for
 from psp.rational.sums import add, fraction, join_parts
 from psp.storage.bounds import NONE, DegreeBound, Truncation
 from psp.storage.fractions import DIVISOR_ROUNDING, ONE, ZERO, Divisor, Fractions
+from psp.storage.growth import require_steps
 from psp.storage.making import single_term
 from psp.storage.names import in_natural_order
 from psp.storage.nodes import (
@@ -47,6 +48,7 @@ CosAndSin = tuple[Fractions, Fractions]
 
 # Further than this, a multiple of an angle is cheaper from scratch than by repeated rotation.
 _MOST_ROTATIONS = 4
+_MOST_MULTIPLIER = 10_000
 _LEAST_AMPLITUDE = 1e-280
 
 
@@ -274,6 +276,7 @@ def _replace_angle(
     for k, part in store.split(np.abs(store.keys.multipliers_of(name))):
         if isinstance(value, Argument) and (k - reached > _MOST_ROTATIONS or not len(value.small)):
             (cos, sin), reached = cos_and_sin(value.scale(k), needed), k
+        require_steps(k - reached, "writing out this harmonic", _MOST_MULTIPLIER)
         for _ in range(k - reached):
             cos, sin = (
                 add_products([(cos, once[0]), (sin, once[1].negate())], needed),

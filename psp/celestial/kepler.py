@@ -11,7 +11,7 @@ from numbers import Real
 
 import psp
 from psp.celestial.laplace import laplace
-from psp.errors import whole
+from psp.errors import HIGHEST_ORDER, whole
 from psp.series.surroundings import isolated
 
 __all__ = [
@@ -102,7 +102,7 @@ def hansen(order: int, n: int | Fraction | float, m: int, k: int) -> psp.Series:
 @contextmanager
 def _through(order: int) -> Iterator[None]:
     """Work through an order in e. Another truncation could drop what later steps still need."""
-    order = whole(order, "the order", 0)
+    order = whole(order, "the order", 0, HIGHEST_ORDER)
     with isolated(), psp.truncation(degree=order, variables="e"):
         yield
 

@@ -11,6 +11,7 @@ from typing import Any
 from psp.algebra.chain_rule import bracket_factors
 from psp.algebra.completeness import propagation
 from psp.algebra.completeness.lost_order import warn_of_loss
+from psp.algebra.completeness.marks import add_marks, mark_cuts, marks_of, with_marks
 from psp.algebra.completeness.tails import join_regions
 from psp.algebra.rules import NO_RULES
 from psp.cluster.tasks import Job, Shard, sum_over_stretches, tail_of_cut
@@ -126,8 +127,9 @@ class DistributedSeries:
         )
         cut = partial(Shard.truncate, rule=rule)
         tails = self._of_each(partial(tail_of_cut, rule)) if rule.bounds else []
+        tail = with_marks(join_regions(chain(self._tail, *tails)), marks_of(self._tail))
         shards = _open(self._client).map(cut, self._shards, pure=False)
-        return DistributedSeries(self._client, shards, join_regions(chain(self._tail, *tails)))
+        return DistributedSeries(self._client, shards, mark_cuts(tail, rule))
 
     def gather(self) -> Series:
         """Return the whole series as a `Series`, by bringing its terms to this process.
@@ -157,7 +159,7 @@ class DistributedSeries:
         def write(paths: list[Path]) -> None:
             self._results(shards, [partial(save, path) for path in paths])
 
-        write_folder(folder, list(filter(None, self._counts)), write)
+        write_folder(folder, list(filter(None, self._counts)), self._tail, write)
 
 
 def multiply(f: Operand, g: Operand, client: Any) -> DistributedSeries:
@@ -211,6 +213,7 @@ def _start(
     keys = client.submit(Job.keys, job).result()
     left, right = known_of(f), known_of(g)
     factors = [(left, right)] if pairs is None else bracket_factors(left, right, pairs, NO_RULES)
-    tail = propagation.of_products(factors, active())
+    tail = mark_cuts(propagation.of_products(factors, active()), active())
+    tail = add_marks(tail, [marks_of(left.tail), marks_of(right.tail)])
     warn_of_loss(tail, [left.tail, right.tail], active())
     return DistributedSeries(client, client.map(Job.shard, [job] * len(keys), keys), tail)

@@ -41,10 +41,10 @@ def _negative(ball: Any) -> Any:
     """Negate without rounding. python-flint's exact `neg` does not always change the sign."""
     if isinstance(ball, acb):
         return acb(_negative(ball.real), _negative(ball.imag))
-    if ball.bits() <= ctx.prec:
-        return -ball
-    with ctx.workprec(ball.bits()):
-        return -ball
+    if (negative := -ball).rad() == ball.rad():
+        return negative
+    midpoint, radius = extent(ball)  # It is longer than the precision, which we never change.
+    return _real_ball(-midpoint, radius)
 
 
 _times = np.frompyfunc(_product, 2, 1)

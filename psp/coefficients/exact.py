@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from decimal import Decimal
 from fractions import Fraction
 from itertools import repeat
 from typing import Self
@@ -352,7 +351,11 @@ def as_typed(number: Fraction | float) -> Fraction:
 
 def digits_of(integer: int) -> str:
     """Return an integer of any length as text."""
-    return str(integer if integer.bit_length() < 3 * PLAIN_DIGITS else Decimal(integer))
+    if integer.bit_length() < 3 * PLAIN_DIGITS:
+        return str(integer)
+    from flint import fmpz
+
+    return str(fmpz(integer))
 
 
 def _write_ratio(numerator: int, denominator: int) -> str:

@@ -27,6 +27,7 @@ DOODSON_ANGLES = "tau", "s", "h", "p", "N'", "ps"
 _DOODSON = re.compile(r"([0-9]?)([0-9XE])([0-9XE])[.,]?([0-9XE])([0-9XE])([0-9XE])")
 _FUNCTIONS = {"cos": False, "c": False, "sin": True, "s": True}
 SPREADSHEET_ERROR = re.compile(r"#(?:[A-Z¡¿/0]+[!?]|N/A)")  # like #DIV/0!, which is no comment
+TOTALS = re.compile(r'(?i)"?(?:total|sum)s?\b')
 _DECIMALS = re.compile(r"[0-9]*+[eEdD]?[-+]?[0-9]*+")
 _REGULAR_ROWS, _REGULAR_DECIMALS = 5, 4  # fewer could be alike by chance
 
@@ -127,15 +128,12 @@ class Terms:
             exponents[variable] = exponents.get(variable, 0) + exponent
         is_sine = values["function"] or column.role == "sin"
         term = Term(amount, exponents, multipliers, "sin" if is_sine else "cos")
-        if self._has_frequencies:
-            frequency = values.get("frequency", values.get("period", 0))
-            terms += self.waves.terms(term, values.get("phase", 0), frequency)
-            return
-        terms.append(term)
+        wave = values.get("phase", 0), values.get("frequency", values.get("period", 0))
+        terms += self.waves.terms(term, *wave) if self._has_frequencies else [term]
         if amount != 0 and self.repeated is None:
             sign = -1 if next(iter(multipliers.values()), 0) < 0 else 1
             argument = tuple((angle, sign * k) for angle, k in multipliers.items())
-            if (key := (name, frozenset(exponents.items()), argument, is_sine)) in self._seen:
+            if (key := (name, frozenset(exponents.items()), argument, is_sine, wave)) in self._seen:
                 self.repeated = line
             self._seen.add(key)
 

@@ -4,14 +4,15 @@ import json
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from psp.algebra.completeness.record import read_record, write_record
 from psp.coefficients import kinds
 from psp.errors import PspError
 from psp.formats.files import Input
 from psp.rational import conversion
 from psp.rational.stand_ins import without_stand_ins
-from psp.series.series import Series, fractions_of, from_data, store_of
+from psp.series.series import Series, fractions_of, from_data, known_of, store_of
 from psp.storage.fractions import Fractions
-from psp.text.expressions import parse
+from psp.text.expressions import parse_whole
 from psp.text.source import TextError
 from psp.theory import Theory
 
@@ -37,6 +38,7 @@ def description(theory: Theory, divisors: Mapping[str, Series] | None = None) ->
                 "count": len(series),
                 "variables": series.variables,
                 "angles": series.angles,
+                **({"record": record} if (record := write_record(known_of(series).tail)) else {}),
             }
             for name, series in theory.items()
         ],
@@ -80,6 +82,8 @@ def read_description(
             series[name] = in_kind(series_of(number, entry), member(entry, "kind", str))
             if divisors:
                 series[name] = from_data(without_stand_ins(store_of(series[name]), divisors))
+            if "record" in entry:
+                series[name] = from_data(fractions_of(series[name]), read_record(entry["record"]))
         place = content.name
         time = document.get("time")
         return Theory(
@@ -98,7 +102,7 @@ def read_description(
 
 def _divisor(name: str, text: str) -> Fractions:
     try:
-        return fractions_of(parse(text))
+        return fractions_of(parse_whole(text))
     except PspError as error:
         raise PspError(f"{name[:40]} cannot be read: {error}") from None
 

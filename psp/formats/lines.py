@@ -10,6 +10,7 @@ from psp.coefficients.base import Number
 from psp.coefficients.complex_fraction import ComplexFraction
 from psp.errors import PspError
 from psp.runtime import progress
+from psp.runtime.messages import warn
 from psp.text.numerals import read_ball, read_double, read_integer
 from psp.text.parser import PASTED
 from psp.text.source import Source
@@ -143,3 +144,8 @@ class Layout:
 def check_count(header: Line, promised: int, found: int) -> None:
     if promised != found:
         raise header.error(f"the header promises {promised} terms, but {found} follow")
+
+
+def warn_at(line: Line, cause: str) -> None:
+    """Warn of something in a line, and say where."""
+    warn(str(line.error(cause)).partition("\n")[0])

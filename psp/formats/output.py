@@ -1,14 +1,17 @@
 """What a writer is given."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from types import MappingProxyType
 from typing import NamedTuple
 
 from psp.errors import PspError
 from psp.rational import stand_ins
-from psp.series.series import Series, fractions_of, from_store
+from psp.series.series import Series, fractions_of, from_data, from_store, known_of
+from psp.storage.fractions import Fractions
 from psp.storage.names import in_natural_order
 from psp.storage.nodes import Entry, Nodes
+from psp.text.numerals import MOST_DIGITS
 from psp.theory import Theory
 
 _SPELLINGS = str.maketrans({"µ": "micro", "μ": "micro", "°": "deg", "″": "arcsec", "′": "arcmin"})
@@ -30,7 +33,10 @@ class Output(NamedTuple):
         if not (names := stand_ins.names_for(series, [*theory, *theory.arguments, *time])):
             return self
         plain = {
-            name: from_store(stand_ins.with_stand_ins(f, names)) for name, f in zip(theory, series)
+            name: from_data(
+                Fractions(stand_ins.with_stand_ins(f, names)), known_of(theory[name]).tail
+            )
+            for name, f in zip(theory, series)
         }
         divisors = {name: from_store(divisor.store) for divisor, name in names.items()}
         return self._replace(theory=theory.with_series(plain), divisors=divisors)
@@ -50,6 +56,16 @@ class Output(NamedTuple):
         for name, series in self.theory.items():
             if series.kind not in kinds:
                 raise self.refusal(f"{name}, whose coefficients are of the kind '{series.kind}'")
+
+    def require_readable_numbers(self) -> None:
+        """Refuse a number that is too long to be read back from text."""
+        most = int(MOST_DIGITS * math.log2(10))
+        for name, series in self.theory.items():
+            for store in fractions_of(series).numerators.values():
+                is_long = store.kind.is_exact and store.coefficients.bits() > most
+                for part in store.coefficients.parts() if is_long else ():
+                    if any(max(abs(x.numerator), x.denominator) >> most for x in part.numbers()):
+                        raise self.refusal(f"{name}, with over {MOST_DIGITS:,} digits in a number")
 
     def refusal(self, what: str) -> PspError:
         return PspError(f"the format {self.format} cannot hold {what}")

@@ -29,7 +29,7 @@ from psp.formats.published import elp, galilean, hw95, iers, pck, piranha, tass,
 from psp.formats.tables import survey, table
 from psp.runtime.messages import warn
 from psp.series.rules_in_force import ruled_by
-from psp.series.series import fractions_of, from_data
+from psp.series.series import fractions_of, from_data, known_of
 from psp.series.truncation import untruncated
 from psp.storage.making import with_angles_in_order
 from psp.storage.names import name_list
@@ -83,7 +83,7 @@ def load(
     *,
     columns: str | Path | None = None,
     fit: str | None = None,
-    time: tuple[str, float, float] | None = None,
+    time: tuple[str, float, float] | tuple[float, float] | None = None,
     arguments: PathName | Theory | None = None,
     scale: float | Fraction | None = None,
     unit: str | None = None,
@@ -94,9 +94,9 @@ def load(
 
     The content shows the format, unless `format` names it. `columns` describes a plain table, which
     may also have `arguments`, a `scale`, a `unit` and a choice of `lines`. `time` is the (name,
-    epoch, days) of a table or a Piranha file. `body` chooses a planet or a satellite. `fit` is
-    "LLR" or "DE405", for ELP/MPP02. The active truncation does not apply. A doubt about a published
-    file gives a warning, which is kept in `notes["warning"]`.
+    epoch, days) of a table or a Piranha file, where the name t may be left out. `body` chooses a
+    planet or a satellite. `fit` is "LLR" or "DE405", for ELP/MPP02. The active truncation does not
+    apply. A doubt about a published file gives a warning, which is kept in `notes["warning"]`.
 
     >>> import psp, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -105,6 +105,9 @@ def load(
     >>> theory["r"]
     1 - e*cos(E)
     """
+    if time is not None:
+        is_unnamed = isinstance(time, tuple | list) and len(time) == 2
+        time = Theory({}, time=("t", *time) if is_unnamed else time).time  # type: ignore[arg-type]
     options = ReadOptions(columns, fit, time, arguments, scale, unit, lines, body)
     return read(path, format, options)[0]
 
@@ -196,9 +199,13 @@ def save(
         raise PspError(f"there is no angle {strays[0]}, only {', '.join(sorted(known)) or 'none'}")
     with untruncated(), ruled_by(NO_RULES):
         output = Output(content, name, first, prefix=prefix)
+        if name in ("psp", "csv", "json"):
+            output.require_readable_numbers()
         output = output.with_stand_ins() if FORMATS[name].has_stand_ins else output
         ordered = {
-            key: from_data(fractions_of(f).map(partial(with_angles_in_order, order=first)))
+            key: from_data(
+                fractions_of(f).map(partial(with_angles_in_order, order=first)), known_of(f).tail
+            )
             for key, f in output.theory.items()
         }
         chunks = FORMATS[name].module.write(output._replace(theory=content.with_series(ordered)))

@@ -5,7 +5,7 @@ from typing import Any
 
 import psp
 from psp import PspError, Series
-from psp.errors import TruncationWarning, whole
+from psp.errors import HIGHEST_ORDER, TruncationWarning, whole
 from psp.hamiltonian.lie import Grading, total
 from psp.hamiltonian.normalisation import Normalised, normalise_by_degree
 from psp.hamiltonian.system import Hamiltonian, check_hamiltonian, flat, names_in
@@ -162,7 +162,7 @@ def averaged_form(
 def _grading(hamiltonian: Hamiltonian, parameter: str, order: int, kernel: int) -> Grading:
     """Return the grading by a parameter, once the arguments have been checked."""
     pairs, series = check_hamiltonian(hamiltonian).pairs, hamiltonian.series
-    if whole(kernel, "the order of the kernel", 0) > whole(order, "the order", 0):
+    if whole(kernel, "the order of the kernel", 0) > whole(order, "the order", 0, HIGHEST_ORDER):
         raise PspError(f"the kernel is of order {kernel}, which is beyond the order {order}")
     parameter = str(psp.symbols([parameter])[0])
     if parameter in flat(pairs) or parameter not in series.variables:

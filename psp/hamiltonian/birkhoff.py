@@ -10,7 +10,7 @@ import numpy as np
 
 import psp
 from psp import PspError, Series
-from psp.errors import whole
+from psp.errors import HIGHEST_ORDER, whole
 from psp.hamiltonian import actions, homological, proof, stability
 from psp.hamiltonian.centre import CentreManifold
 from psp.hamiltonian.complexification import UNIT, complexify, prepare, realify
@@ -69,7 +69,7 @@ class NormalForm:
         resonances: Iterable[Sequence[int]],
         small: float | None,
     ) -> None:
-        self.degree = whole(degree, "the degree", 2)
+        self.degree = whole(degree, "the degree", 2, HIGHEST_ORDER)
         self.linear = linear = linear_form(hamiltonian)
         self.pairs, self.frequencies = linear.pairs, linear.frequencies
         self._hamiltonian, self._names = hamiltonian, tuple(flat(self.pairs))
@@ -191,7 +191,7 @@ class NormalForm:
         )
 
     def _degree(self, degree: int | None) -> int:
-        return self.degree if degree is None else whole(degree, "the degree", 0)
+        return self.degree if degree is None else whole(degree, "the degree", 0, HIGHEST_ORDER)
 
     def _change_variables(self, f: Series, change: Change, degree: int) -> Series:
         if "complex" in f.kind:

@@ -14,7 +14,7 @@ from typing import Any
 
 import psp
 from psp import PspError, Series
-from psp.errors import whole
+from psp.errors import HIGHEST_ORDER, whole
 from psp.hamiltonian import homological
 from psp.hamiltonian.complexification import UNIT, complexify, prepare, realify
 from psp.hamiltonian.lie import Grading
@@ -43,7 +43,7 @@ class CentreManifold:
     linear: LinearForm  # The linear change that makes the quadratic part diagonal, in all modes.
 
     def __init__(self, hamiltonian: Hamiltonian, degree: int) -> None:
-        self.degree = whole(degree, "the degree", 2)
+        self.degree = whole(degree, "the degree", 2, HIGHEST_ORDER)
         self.linear = linear = linear_form(hamiltonian)
         if all(linear.hyperbolic) or not any(linear.hyperbolic):
             missing = "elliptic" if all(linear.hyperbolic) else "hyperbolic"

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import psp
 from psp import PspError, Series
-from psp.errors import whole
+from psp.errors import HIGHEST_ORDER, whole
 from psp.hamiltonian.system import Pairs, flat, named_pairs
 from psp.runtime.progress import track
 from psp.series.surroundings import keeps_rules
@@ -141,7 +141,7 @@ class Transformation:
         return self._backward(self._operand(f, degree), degree)
 
     def _operand(self, f: Series, degree: int) -> Series:
-        return self._grading.up_to(Series(f), whole(degree, "the degree", 0))
+        return self._grading.up_to(Series(f), whole(degree, "the degree", 0, HIGHEST_ORDER))
 
     def _forward(self, f: Series, degree: int) -> Series:
         raise NotImplementedError

@@ -5,7 +5,7 @@ from typing import Any
 
 import psp
 from psp import PspError, Series
-from psp.errors import TruncationWarning, whole
+from psp.errors import HIGHEST_ORDER, TruncationWarning, whole
 from psp.hamiltonian.orbits import Flow, Orbit
 from psp.runtime.messages import warn
 from psp.series.surroundings import keeps_rules
@@ -34,7 +34,7 @@ class Hamiltonian:
     def __init__(self, series: Series, pairs: Iterable[Any], degree: int | None = None) -> None:
         self.series = Series(series)
         self.pairs = named_pairs(pairs)
-        self.degree = None if degree is None else whole(degree, "the degree", 0)
+        self.degree = None if degree is None else whole(degree, "the degree", 0, HIGHEST_ORDER)
         if len(self.series.imag):
             raise PspError("a Hamiltonian must have real coefficients")
         self.series = self.series.real

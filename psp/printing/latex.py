@@ -1,12 +1,16 @@
 """Series as LaTeX mathematics."""
 
+import math
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
 
 from psp.coefficients.base import Coefficients
 from psp.printing.canonical import Style
+from psp.storage.degrees import Weights, weight_of
 from psp.storage.fractions import Fractions
+from psp.storage.names import in_natural_order
 from psp.storage.nodes import Entry
 from psp.storage.terms import leading_terms
 
@@ -98,3 +102,16 @@ def shorten(f: Fractions) -> str:
         return latex(f)
     head = latex(leading_terms(f, _SHOWN_TERMS))
     return rf"{head} + \cdots \quad \text{{({len(f):,} terms)}}"
+
+
+def write_order(limit: Entry | float, weights: Weights, variables: Iterable[str]) -> str:
+    """Return the order term for the terms in some variables above a degree."""
+    counted = {x: weight_of(x, weights) for x in in_natural_order(variables)}
+    counted = {name: weight for name, weight in counted.items() if weight > 0}
+    if not counted or limit == -math.inf:
+        return r"\cdots"
+    degree = math.floor(limit) + 1
+    if len(counted) == 1:
+        ((name, weight),) = counted.items()
+        return f"O({latex(Fractions.monomial({name: math.floor(Fraction(limit) / weight) + 1}))})"
+    return f"O_{{{degree}}}({', '.join(latex(Fractions.monomial({x: 1})) for x in counted)})"

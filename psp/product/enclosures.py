@@ -74,12 +74,13 @@ def sum_of_ball_products(
 def _real_sum(pairs: Factors, truncation: Truncation, multiply: Multiply) -> Store | None:
     if not (pairs := [(a, b) for a, b in pairs if len(a) and len(b)]):
         return EMPTY
-    left, right = (_side(stores) for stores in zip(*pairs))
+    precision = ctx.prec  # It is read once, since another thread may change it.
+    left, right = (_side(stores, precision) for stores in zip(*pairs))
     if left is None or right is None:
         return None
     midpoints = multiply(list(zip(left.midpoints, right.midpoints)), truncation)
     widest = [
-        add_stores([sizes, radii.over_number(2.0 ** min(ctx.prec, _LARGEST_SCALE))])
+        add_stores([sizes, radii.over_number(2.0 ** min(precision, _LARGEST_SCALE))])
         for sizes, radii in zip(right.sizes, right.radii)
     ]
     bounds = multiply([*zip(left.sizes, right.radii), *zip(left.radii, widest)], truncation)
@@ -91,13 +92,13 @@ def _real_sum(pairs: Factors, truncation: Truncation, multiply: Multiply) -> Sto
     widths = np.append(abs(kinds.as_doubles(radii.coefficients)), 0)[second] * _INFLATION
     # Scaling a ball takes a third of the time of making one from its four integers.
     scale = arb((1, exponent))
-    spread = arb(0, (1, left.size_exponent + right.size_exponent - ctx.prec))
+    spread = arb(0, (1, left.size_exponent + right.size_exponent - precision))
     centres = map(scale.__mul__, map([*numerators, 0].__getitem__, first.tolist()))
     balls = map(add, centres, map(spread.__mul__, widths.tolist()))
     return nodes.with_coefficients(Ball(np.fromiter(balls, object, len(nodes))))
 
 
-def _side(stores: Sequence[Store]) -> _Side | None:
+def _side(stores: Sequence[Store], precision: int) -> _Side | None:
     balls = [ball for store in stores for ball in store.coefficients.numbers()]
     centres, radii = (
         [
@@ -107,7 +108,7 @@ def _side(stores: Sequence[Store]) -> _Side | None:
         for part in (arb.mid, arb.rad)
     )
     # The radii are scaled by the precision, so that a high one does not widen the range.
-    radii = [(mantissa, exponent + ctx.prec) for mantissa, exponent in radii]
+    radii = [(mantissa, exponent + precision) for mantissa, exponent in radii]
     tops = [mantissa.bit_length() + exponent for mantissa, exponent in centres + radii if mantissa]
     if max(tops) - min(tops) > _WIDEST_RANGE:
         return None

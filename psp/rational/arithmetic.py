@@ -15,6 +15,7 @@ from psp.runtime import budget
 from psp.storage.bounds import NONE, DegreeBound, Truncation
 from psp.storage.degrees import Weights
 from psp.storage.fractions import ONE, Denominator, Divisor, Fractions, lowest_degree
+from psp.storage.growth import require_steps
 from psp.storage.making import single_term
 from psp.storage.nodes import LIMIT, Entry, ratio
 from psp.storage.plain import Store
@@ -153,6 +154,7 @@ def _binomial(f: Fractions, power: int, bound: DegreeBound) -> Fractions:
     small = multiply(add([f, leading.negate()]), inverse_power(leading, 1), NONE)
     count = math.floor((bound.limit + power * lowest) / Fraction(bound.lowest(small)))
     budget.require(count * budget.OPERATION)
+    require_steps(count, "the expansion")
     terms = [inverse_power(leading, power)]
     for n in range(1, count + 1):
         terms.append(

@@ -10,6 +10,7 @@ from psp.rational import fingerprints
 from psp.rational.sums import add, collect, fraction
 from psp.storage.bounds import NONE
 from psp.storage.fractions import ONE, Denominator, Divisor, Fractions
+from psp.storage.growth import require_room_for_power
 from psp.storage.plain import Store
 
 _FEW_TERMS = 24  # So few are put over one denominator, to see whether that cancels.
@@ -30,6 +31,7 @@ def multiply_denominators(left: Denominator, right: Denominator) -> Denominator:
 def _power(divisor: Divisor, exponent: int) -> Store:
     if exponent == 1:
         return divisor.store
+    require_room_for_power(divisor.store, exponent)
     return multiply_stores(
         [(_power(divisor, exponent // 2), _power(divisor, (exponent + 1) // 2))], NONE
     )

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from psp.coefficients.exact import Exact
-from psp.errors import PspError
+from psp.errors import PspError, clip
 from psp.kernels.codes import rank
 from psp.printing.canonical import brief, canonical
 from psp.rational.divisibility import may_divide
@@ -23,6 +23,7 @@ from psp.storage.plain import EMPTY, Store, combine
 from psp.storage.sums import from_parts
 
 _MOST_FACTORED_DEGREE, _MOST_DIVIDED_DEGREE = 2_000, 100_000
+_SHORT_SPAN, _MOST_QUOTIENT = 100, 40_000_000
 _SHORT_DOUBLE_BITS = 32  # A divisor in such doubles, as 4.0 - 5.0*s^2, was never rounded.
 
 
@@ -114,6 +115,9 @@ def _has_room(divisor: Divisor, polynomial: _Polynomial) -> bool:
     spans = [polynomial.spans.get(name, 0) for name in divisor.store.variables]
     if max(spans) > _MOST_DIVIDED_DEGREE:
         raise PspError(f"a numerator may have degree {_MOST_DIVIDED_DEGREE:,} at most")
+    # The quotient of a sparse polynomial may fill the whole span of each two terms.
+    if max(spans) > _SHORT_SPAN and len(polynomial.value) * max(spans) > _MOST_QUOTIENT:
+        raise PspError(f"cancelling {clip(divisor)} may leave over {_MOST_QUOTIENT // 2:,} terms")
     budget.spend(budget.OPERATION)
     budget.require(math.prod(spans))
     return all(spans)

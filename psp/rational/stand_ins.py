@@ -4,6 +4,7 @@ Files, generated code and substitution work on that form.
 """
 
 from collections.abc import Iterable, Mapping
+from functools import reduce
 from itertools import count
 
 import numpy as np
@@ -52,7 +53,9 @@ def without_stand_ins(store: Store, divisors: Mapping[str, Fractions]) -> Fracti
     pairs = []
     for number, row in enumerate(distinct):
         own = {names[j]: -int(row[j]) for j in np.flatnonzero(row)}
-        numerator = store.select(places.ravel() == number).times_monomial(single_term(1, own))
+        numerator = reduce(Store.without, own, store.select(places.ravel() == number))
+        # This drops the other stand-ins from its layout.
+        numerator = numerator.with_monomials(numerator.keys.exponents, numerator.coefficients)
         inverse = over_product((divisors[name], power) for name, power in own.items())
         pairs.append((Fractions(numerator), inverse))
     return add_products(pairs, NONE)

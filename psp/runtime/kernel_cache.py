@@ -46,7 +46,13 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         """Save a variant in the first folder that takes it."""
-        content = serialize.dumps(compiled._reduce())
+        try:
+            content = serialize.dumps(compiled._reduce())
+        except RuntimeError as error:
+            if "no compiled object yet" not in str(error):
+                raise
+            # Ctrl-C came within the compiler's call back to Python, which swallows exceptions.
+            raise KeyboardInterrupt from None
         for folder in _folders():
             draft = folder / f"{secrets.token_hex(8)}.part"
             try:

@@ -1,20 +1,24 @@
 """Building a series term by term, on a growing tree."""
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Any, Literal, Self
 
 import numpy as np
 from sortedcontainers import SortedDict
 
+from psp.algebra.completeness.marks import add_marks, marks_of
+from psp.algebra.completeness.tails import Tail, join_regions
 from psp.coefficients import kinds
 from psp.coefficients.base import Kind, Number
 from psp.errors import PspError
-from psp.series.series import Operand, Series, from_store, store_of
+from psp.runtime.cached import cached
+from psp.series.series import Operand, Series, from_data, known_of, store_of
+from psp.storage.fractions import ZERO, Fractions
 from psp.storage.indexing import POLYNOMIAL, TRIGONOMETRIC, Indexing
 from psp.storage.making import constant, harmonic_of
 from psp.storage.names import check_name, first_name
-from psp.storage.nodes import LIMIT, Entry, Nodes, beyond_limit, nodes_of
-from psp.storage.plain import EMPTY, assemble
+from psp.storage.nodes import LIMIT, Entry, Nodes, beyond_limit, check_denominators, nodes_of
+from psp.storage.plain import assemble
 from psp.storage.terms import Term, terms_of
 from psp.storage.tree import UNUSED, GrowingTree
 from psp.storage.validation import entry
@@ -35,23 +39,31 @@ class _Side:
         self.bits = 1
         self.nodes = SortedDict()  # index → entries
 
+    @cached
+    def _rows(self) -> dict[str, int]:
+        return {name: row for row, name in enumerate(self.denominators)}
+
     def enter(self, entries: Entries) -> int | None:
         """Add a node and return its index, unless it needs more names, a unit, signs or bits."""
-        scaled = [entries.get(name, 0) * d for name, d in self.denominators.items()]
-        vector = list(map(int, scaled))
-        if vector != scaled or len(vector) - vector.count(0) < len(entries):
+        if not (self._rows.keys() >= entries.keys()):
             return None
-        if not self.indexing.signed and min(vector, default=0) < 0:
+        scaled = {
+            self._rows[name]: entry * self.denominators[name] for name, entry in entries.items()
+        }
+        if any(
+            [k.denominator > 1 or (k < 0 and not self.indexing.signed) for k in scaled.values()]
+        ):
             return None
-        if (index := self.indexing.index(vector)) >> self.bits:
+        if (index := self.indexing.index_of_entries(scaled, len(self._rows))) >> self.bits:
             return None
         self.nodes.setdefault(index, entries)
         return index
 
-    def widen(self, entries: Entries) -> "_Side":
-        """An empty side with room for all these nodes and for one more."""
-        side = _Side(TRIGONOMETRIC if min(entries.values(), default=0) < 0 else self.indexing)
-        nodes = nodes_of([*self.nodes.values(), entries])
+    def widen(self, more: Sequence[Entries]) -> "_Side":
+        """Return an empty side with room for all these nodes and for some more."""
+        is_signed = any(entry < 0 for entries in more for entry in entries.values())
+        side = _Side(TRIGONOMETRIC if is_signed else self.indexing)
+        nodes = nodes_of([*self.nodes.values(), *more])
         side.denominators = {name: nodes.denominator(name) for name in nodes.names}
         norm = int(np.abs(nodes.vectors).sum(axis=0).max())
         side.bits = side.indexing.within(len(nodes.names), norm).bit_length() + _SPARE_BITS
@@ -83,6 +95,8 @@ class SeriesBuilder:
     [(Fraction(2, 1), 'cos'), (Fraction(2, 1), 'sin')]
     """
 
+    _tail: Tail = ()  # This is what the series that were added have lacked.
+
     def __init__(self) -> None:
         self._monomials, self._harmonics = _Side(POLYNOMIAL), _Side(TRIGONOMETRIC)
         self._kind: Kind = kinds.common_kind([])
@@ -90,6 +104,7 @@ class SeriesBuilder:
 
     def _plant_tree(self) -> None:
         self._tree = GrowingTree(self._monomials.bits + self._harmonics.bits)
+        self._waiting: list[tuple[Entries, Entries, Number]] = []
         self._paths: list[int] = []  # This is the path of each leaf.
         # These hold the indices of the nodes as they were given, which spares checking them again.
         self._rows: dict[Hashable, int] = {}
@@ -110,12 +125,24 @@ class SeriesBuilder:
         >>> builder.build()
         5*e*sin(M)
         """
-        path, sign = self._path(exponents, multipliers, function)
+        path, sign = self._find_path(exponents, multipliers, function)
         number = self._cast(coefficient, sign)
-        if sign:
-            leaf, numbers = self._reach(path), self._tree.coefficients
-            old = numbers[leaf]  # Adding a ball to 0 would widen it.
-            numbers[leaf] = number if old == 0 else old + number
+        if not sign:
+            return
+        if isinstance(path, int):
+            self._add_at(path, number)
+        else:
+            check_denominators(
+                [*self._monomials.denominators.values(), *(k.denominator for k in path[0].values())]
+            )
+            self._waiting.append((*path, number))
+            if len(self._waiting) > len(self._paths):
+                self._lay_out()
+
+    def _add_at(self, path: int, number: Number) -> None:
+        leaf, numbers = self._reach(path), self._tree.coefficients
+        old = numbers[leaf]  # Adding a ball to 0 would widen it.
+        numbers[leaf] = number if old == 0 else old + number
 
     def set(
         self,
@@ -161,6 +188,8 @@ class SeriesBuilder:
     def __iadd__(self, series: Operand) -> Self:
         for term in terms_of(store_of(series)):
             self.add(*term)
+        tail = known_of(series).tail
+        self._tail = add_marks(join_regions(self._tail + tail), map(marks_of, (self._tail, tail)))
         return self
 
     def __iter__(self) -> Iterator[Term]:
@@ -179,6 +208,8 @@ class SeriesBuilder:
         self, place: tuple[Entries, Entries] | None
     ) -> tuple[Entries, Entries, Number] | None:
         """Return the next leaf. Its place is given by nodes, since a new name changes indices."""
+        if self._waiting:
+            self._lay_out()
         path = -1 if place is None else self._enter(*place)
         if (leaf := self._tree.after(path)) is None:
             return None
@@ -194,8 +225,10 @@ class SeriesBuilder:
         >>> builder.build()
         e*cos(M) + 2*e^2*cos(2*M) + 3*e^3*cos(3*M)
         """
+        if self._waiting:
+            self._lay_out()
         if not self._paths:
-            return from_store(EMPTY)
+            return from_data(ZERO, self._tail)
         (monomials, row_of), (harmonics, column_of) = (
             self._monomials.table(),
             self._harmonics.table(),
@@ -203,12 +236,25 @@ class SeriesBuilder:
         bits = self._monomials.bits
         rows = np.array([row_of[path & (1 << bits) - 1] for path in self._paths])
         columns = np.array([column_of[path >> bits] for path in self._paths])
-        return from_store(
-            assemble(monomials, rows, harmonics, columns, self._kind.of(self._tree.coefficients))
+        store = assemble(
+            monomials, rows, harmonics, columns, self._kind.of(self._tree.coefficients)
         )
+        return from_data(Fractions(store), self._tail)
 
     def _path(self, exponents: Any, multipliers: Any, function: str) -> tuple[int, int]:
-        """Return the path of a term, and its factor ±1 or 0 over the stored one."""
+        """Return the path of a term, and its factor ±1 or 0, once no earlier term waits."""
+        if self._waiting:
+            self._lay_out()
+        path, sign = self._find_path(exponents, multipliers, function)
+        if isinstance(path, int):
+            return path, sign
+        self._lay_out(path)
+        return self._enter(*path), sign
+
+    def _find_path(
+        self, exponents: Any, multipliers: Any, function: str
+    ) -> tuple[int | tuple[Entries, Entries], int]:
+        """Return the path of a term, or its nodes if it must wait for room; and its factor."""
         try:
             row = () if exponents is None else tuple(exponents.items())
             column = function, *(() if multipliers is None else multipliers.items())
@@ -221,16 +267,13 @@ class SeriesBuilder:
             raise PspError(f"the function must be 'cos' or 'sin', not {function!r}")
         if low is None:
             low = self._monomials.enter(_check_entries(exponents, "exponent"))
-        if found is None:
+        if found is None or low is None:
             harmonic, sign = harmonic_of(
                 _check_entries(multipliers, "multiplier"), function == "sin"
             )
-            high = self._harmonics.enter(harmonic)
-            found = None if high is None else (high << self._monomials.bits, sign)
-        if low is None or found is None:
-            harmonic, _ = harmonic_of(_check_entries(multipliers, "multiplier"), function == "sin")
-            self._lay_out(_check_entries(exponents, "exponent"), harmonic)
-            return self._path(exponents, multipliers, function)
+            if (high := self._harmonics.enter(harmonic)) is None or low is None:
+                return (_check_entries(exponents, "exponent"), harmonic), sign
+            found = high << self._monomials.bits, sign
         self._rows[row], self._columns[column] = low, found
         return found[0] | low, found[1]
 
@@ -246,16 +289,28 @@ class SeriesBuilder:
         assert low is not None and high is not None
         return high << self._monomials.bits | low
 
-    def _lay_out(self, monomial: Entries, harmonic: Entries) -> None:
-        """Move the terms to a tree with room for one more. A new name changes every index."""
+    def _lay_out(self, *more: tuple[Entries, Entries]) -> None:
+        """Move the terms to a tree with room for those that wait, and for more nodes.
+
+        A new name changes every index. So terms wait until they are as many as those in the tree.
+        """
         monomials, harmonics = self._monomials, self._harmonics
-        leaves = list(zip(self._paths, self._tree.coefficients))
-        self._monomials, self._harmonics = monomials.widen(monomial), harmonics.widen(harmonic)
+        terms = [
+            (
+                monomials.nodes[path % (1 << monomials.bits)],
+                harmonics.nodes[path >> monomials.bits],
+                number,
+            )
+            for path, number in zip(self._paths, self._tree.coefficients)
+        ]
+        waiting = self._waiting
+        lows, highs = zip(*more, *(term[:2] for term in waiting))
+        self._monomials, self._harmonics = monomials.widen(lows), harmonics.widen(highs)
         self._plant_tree()
-        for path, number in leaves:
-            high, low = divmod(path, 1 << monomials.bits)
-            leaf = self._reach(self._enter(monomials.nodes[low], harmonics.nodes[high]))
-            self._tree.coefficients[leaf] = number
+        for monomial, harmonic, number in terms:
+            self._add_at(self._enter(monomial, harmonic), number)
+        for monomial, harmonic, number in waiting:
+            self._add_at(self._enter(monomial, harmonic), self._cast(number, 1))
 
     def _cast(self, number: Any, sign: int) -> Number:
         """Return a checked number with a sign, in the kind that it shares with those before."""

@@ -5,12 +5,23 @@ from fractions import Fraction
 
 from psp.algebra import chain_rule, elementary
 from psp.algebra.completeness import propagation
+from psp.algebra.completeness.marks import mark_cuts
 from psp.algebra.completeness.propagation import Known
 from psp.algebra.integration import refuse_secular
 from psp.algebra.trigonometry import argument_of, cos_or_sin, warn_of_expanded_angle
 from psp.errors import PspError, clip
 from psp.series.rules_in_force import rules_in_force
-from psp.series.series import Names, Operand, Series, finish, from_data, known_of, sum_of_products
+from psp.series.series import (
+    Names,
+    Operand,
+    Series,
+    expand_for_amplitude,
+    finish,
+    from_data,
+    known_of,
+    mix_kinds,
+    sum_of_products,
+)
 from psp.series.truncation import active
 from psp.storage.fractions import Fractions
 from psp.storage.names import check_name, merge_names, name_list
@@ -50,7 +61,7 @@ def sin(argument: Operand) -> Series:
 
 
 def _harmonic(is_sine: bool, argument: Operand) -> Series:
-    f, rule = known_of(argument), active()
+    f, rule = expand_for_amplitude(known_of(argument)), active()
     parts = argument_of(f.terms, rule, f.tail)
     result = cos_or_sin(is_sine, parts, rule)
     if len(parts.small):
@@ -64,6 +75,7 @@ def finish_function(result: Fractions, small: Fractions, argument: Known) -> Ser
     tail = (
         propagation.of_function(small, argument.tail, rule) if len(small) or argument.tail else ()
     )
+    tail = mark_cuts(tail, rule) if len(small) else tail
     return finish(result, tail=tail, truncation=rule, operands=[argument])
 
 
@@ -75,7 +87,7 @@ def exp(series: Operand) -> Series:
     ...     exp(psp.parse("x"))
     1 + x + 1/2*x^2
     """
-    f = known_of(series)
+    f = expand_for_amplitude(known_of(series))
     return finish_function(elementary.exp(f.terms, active()), f.terms, f)
 
 
@@ -87,7 +99,9 @@ def log(series: Operand) -> Series:
     ...     log(psp.parse("1 + x"))
     x - 1/2*x^2
     """
-    propagation.require_terms(f := known_of(series), "the argument of this logarithm")
+    propagation.require_terms(
+        f := expand_for_amplitude(known_of(series)), "the argument of this logarithm"
+    )
     return finish_function(elementary.log(f.terms, active()), f.terms, f)
 
 
@@ -113,7 +127,7 @@ def lagrange_inversion(shift: Operand, name: str | Series, of: Operand | None = 
     M + e*sin(M) + 1/2*e^2*sin(2*M)
     """
     name = check_name(name)
-    f, g = known_of(symbols(name)[0] if of is None else of), known_of(shift)
+    f, g = mix_kinds([known_of(symbols(name)[0] if of is None else of), known_of(shift)])
     for operand in f, g:
         chain_rule.require_constant(operand, [name], rules_in_force(), "an inversion")
     terms = elementary.lagrange_inversion(g.terms, name, f.terms, rule := active())
@@ -170,10 +184,10 @@ def bracket(
     >>> bracket(J * sin(phi), J**2, pairs=[("phi", "J")])
     2*J^2*cos(phi)
     """
-    left, right = known_of(f), known_of(g)
+    left, right = mix_kinds([known_of(f), known_of(g)])
     factors = chain_rule.bracket_factors(left, right, check_pairs(pairs), rules_in_force())
     angles = _angles(average, [factor for pair in factors for factor in pair])
-    return sum_of_products(factors, [left, right], angles)
+    return sum_of_products(factors, [left, right], angles, is_rate=True)
 
 
 def check_pairs(pairs: Iterable[Pair]) -> list[tuple[str, str]]:

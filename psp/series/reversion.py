@@ -20,11 +20,21 @@ from psp.rational.sums import add
 from psp.runtime.messages import expecting_lost_order
 from psp.series.functions import dot, symbols
 from psp.series.rules_in_force import rules_in_force
-from psp.series.series import Operand, Series, finish, fractions_of, from_data, from_store, known_of
+from psp.series.series import (
+    Operand,
+    Series,
+    finish,
+    fractions_of,
+    from_data,
+    from_store,
+    known_of,
+    mix_kinds,
+)
 from psp.series.truncation import active, replaced_by
 from psp.storage.bounds import NONE, DegreeBound, Truncation, add_bounds
 from psp.storage.degrees import weight_of
 from psp.storage.fractions import Fractions
+from psp.storage.growth import require_steps
 from psp.storage.nodes import Entry
 from psp.storage.validation import by_name
 
@@ -54,14 +64,17 @@ def inverse_map(images: Mapping[str | Series, Operand]) -> dict[str, Series]:
     ...     inverse_map({"x": 2 * x + y**2, "y": x + y})["x"]
     -1/2*y^2 + 1/2*x + 1/2*x*y - 1/8*x^2
     """
-    given = {name: Series(f) for name, f in by_name(images, {}).items()}
+    named = by_name(images, {})
+    given = {
+        x: from_data(*f) for x, f in zip(named, mix_kinds(list(map(known_of, named.values()))))
+    }
     names, rule = list(given), active()
     if not names:
         return {}
     for f in given.values():
         chain_rule.require_constant(known_of(f), names, rules_in_force(), "an inversion")
     inner = Truncation(tuple(_even(bound, names) for bound in rule.bounds))
-    with replaced_by(inner):
+    with replaced_by(inner), expecting_lost_order():
         is_small = any(bound.weight(names[0]) > 0 for bound in inner.bounds)
         maps = [known_of(_in_powers(f, names) if is_small else f) for f in given.values()]
         linear, rests = zip(*(_split(f.terms, names, inner) for f in maps))
@@ -176,6 +189,7 @@ def _iterate(
     # Each of these is the degree at which the error begins after a step.
     errors: list[Entry] = []
     count = math.floor((total.limit - lowest) / Fraction(gain)) + 1
+    require_steps(count, "the inversion")
     while count > 1:
         errors, count = [lowest + count * gain, *errors], (count + 1) // 2
     for old, new in pairwise([lowest + gain, *errors]):

@@ -13,9 +13,20 @@ from typing import Any, Literal, NoReturn, TypeAlias, Union
 import numpy as np
 
 from psp.algebra import chain_rule, collection, flow, integration, measures, relations, substitution
+from psp.algebra.branches import carry_signs, find_assumed_positive, warn_if_negative
 from psp.algebra.completeness import lost_order, propagation, tails
+from psp.algebra.completeness.marks import (
+    NO_MARKS,
+    Marks,
+    add_marks,
+    mark_cuts,
+    marks_of,
+    with_marks,
+)
 from psp.algebra.completeness.propagation import Known
+from psp.algebra.completeness.record import read_record, write_record
 from psp.algebra.completeness.tails import Region, Tail, join_regions
+from psp.algebra.expansion import lowest_part
 from psp.algebra.power import expand_divisors, power, quotient
 from psp.coefficients import kinds
 from psp.coefficients.base import Number
@@ -35,9 +46,15 @@ from psp.series.arrays import Arrays, arrays_of, store_of_arrays
 from psp.series.columns import TermColumns, filter_terms, scale_terms
 from psp.series.results import FlowIntegral, SmallDivisor
 from psp.series.rules_in_force import rules_in_force
-from psp.series.truncation import Amount, active, truncation_from_arguments, weights_of
+from psp.series.truncation import (
+    Amount,
+    active,
+    are_steps_exact,
+    truncation_from_arguments,
+    weights_of,
+)
 from psp.storage.bounds import NONE, Truncation
-from psp.storage.fractions import Fractions
+from psp.storage.fractions import ZERO, Fractions
 from psp.storage.names import Symbolic, check_name, name_list
 from psp.storage.plain import Store
 from psp.storage.terms import Term, terms_of
@@ -52,6 +69,8 @@ Operand: TypeAlias = Union[
 ]
 
 _PLAIN_NUMBERS = frozenset({int, Fraction, float, complex})
+_FEW_PAIRS = 100
+_ARGUMENT_MARGIN = 1e-5  # An argument is expanded to this part of an amplitude.
 _LONGEST_REPR = 1000  # A series of more terms shows only a summary.
 
 
@@ -228,7 +247,11 @@ class Series(Symbolic):
         >>> psp.parse("1 - e*cos(M)").evaluate(e=[0.25, 0.5], M=0)
         array([0.75, 0.5 ])
         """
-        return program_of(self._known.terms).evaluate(by_name(point, values))[0]
+        given = by_name(point, values)
+        (value,) = program_of(self._known.terms).evaluate(given)
+        for name in marks_of(self._known.tail).positive.intersection(given):
+            warn_if_negative(name, np.min(np.real(given[name]), initial=0))
+        return value
 
     def to_latex(self) -> str:
         r"""Return the series as one line of LaTeX mathematics.
@@ -301,15 +324,27 @@ class Series(Symbolic):
     def __pow__(self, exponent: Operand) -> "Series":
         if not is_operand(exponent):
             return NotImplemented
-        base, number, rule = self._known, exponent_of(exponent), active()
+        number, rule, base = exponent_of(exponent), active(), self._known
+        given = exponent._known if isinstance(exponent, Series) else Known(ZERO)
+        if kinds.kind_of_number(number).encloses:
+            base = Known(in_family(base.terms, "ball"), base.tail)
         if not len(self) and number < 0:
             propagation.require_terms(base, "the base of this power")
-        terms, tail = base
+        terms, tail = expand_for_amplitude(base)
         if isinstance(number, int) and number < 0 and _has_roots(terms):
             (terms, tail), number = _inverse(base), -number
+        if not isinstance(number, int) or number < 0:
+            _require_true_leader(terms)
         result = power(terms, number, rule)
-        tail = propagation.of_power(Known(terms, tail), number, rule)
-        return finish(result, tail=tail, truncation=rule, operands=[base])
+        marks = Marks(positive=find_assumed_positive(terms, number, rule))
+        tail = add_marks(
+            propagation.of_power(Known(terms, tail), number, rule), [marks, marks_of(tail)]
+        )
+        if given.tail:  # A change of the exponent changes the power in proportion.
+            change = propagation.of_products([(Known(ZERO, given.tail), Known(result, tail))], NONE)
+            tail = with_marks(join_regions([*tail, *change]), marks_of(tail))
+        tail = tail if terms.is_monomial else mark_cuts(tail, rule)
+        return finish(result, tail=tail, truncation=rule, operands=[base, given])
 
     def __xor__(self, exponent: object) -> NoReturn:
         raise TypeError("in Python a power is written f**2; only text for psp.parse has f^2")
@@ -326,8 +361,9 @@ class Series(Symbolic):
         cos(t) - t*sin(t)
         """
         f, name = self._known, check_name(name)
-        for _ in range(1 if order == 1 else whole(order, "the order", 0)):
-            f = chain_rule.diff(f, name, rules_in_force())
+        f = chain_rule.diff_repeatedly(
+            f, name, 1 if order == 1 else whole(order, "the order", 0), rules_in_force()
+        )
         return finish(f.terms, tail=f.tail, truncation=active(), operands=[self._known])
 
     def total_derivative(self, rates: Mapping[Any, Any] | None = None, /, **more: Any) -> "Series":
@@ -337,11 +373,13 @@ class Series(Symbolic):
         >>> psp.parse("e*sin(M)").total_derivative({"M": psp.parse("n"), "e": 2})
         e*n*cos(M) + 2*sin(M)
         """
-        f, known = self._known, {x: known_of(rate) for x, rate in by_name(rates, more).items()}
+        given = by_name(rates, more)
+        f, *values = mix_kinds([self._known, *map(known_of, given.values())])
+        known = dict(zip(given, values))
         factors = [
             (chain_rule.diff(f, x, rules_in_force(), known), rate) for x, rate in known.items()
         ]
-        return sum_of_products(factors, [f, *known.values()])
+        return sum_of_products(factors, [f, *known.values()], is_rate=True)
 
     def integrate(self, name: Name) -> "Series":
         """Return an antiderivative with respect to a variable or an angle, with no constant added.
@@ -379,15 +417,17 @@ class Series(Symbolic):
         >>> psp.parse("cos(l + h)").integrate_flow({"l": n, "h": -w}).integral
         -sin(h + l)/(w - n)
         """
-        given, f = by_name(frequencies, {}), self._known
-        rates = {name: known_of(value) for name, value in given.items()}
+        given = by_name(frequencies, {})
+        f, *values = mix_kinds([self._known, *map(known_of, given.values())])
+        rates = dict(zip(given, values))
         resonance = real_number(resonance, "resonance")
         small = None if small is None else real_number(small, "small")
         turning = [name for name, rate in rates.items() if len(rate.terms)]
         chain_rule.require_constant(f, turning, rules_in_force(), "an integral")
         if any(rate.variables or rate.angles or tail for rate, tail in rates.values()):
             (solution, tail), resonant = flow.along_symbolic_flow(f, rates, resonance, active())
-            result = finish(solution, tail=tail, truncation=active(), operands=[f, *rates.values()])
+            tail = mark_cuts(tail, rule := active())
+            result = finish(solution, tail=tail, truncation=rule, operands=[f, *values])
             return FlowIntegral(result, self._with(resonant), [])
         numbers = {name: number_of(value, "a frequency") for name, value in given.items()}
         solution, resonant, reports = flow.along_flow(f.terms, numbers, resonance, small)
@@ -449,11 +489,19 @@ class Series(Symbolic):
         for name, pair in functions.items():
             if len(pair) < 2 or name in known:
                 raise PspError(f"replace cos({name}) and sin({name}) together, or else {name}")
-        pairs = {name: (pair["cos"], pair["sin"]) for name, pair in functions.items()}
-        terms, tail = substitution.substitute(f := self._known, known, pairs, active())
+        waves = [pair[function] for pair in functions.values() for function in ("cos", "sin")]
+        f, *others = operands = mix_kinds([self._known, *known.values(), *waves])
+        waves, known = others[len(known) :], dict(zip(known, others))
+        pairs = dict(zip(functions, zip(waves[::2], waves[1::2])))
+        terms, tail = substitution.substitute(f, known, pairs, rule := active())
         chain_rule.warn_of_partial_substitution(f, known, rules_in_force())
-        operands = [f, *known.values(), *(part for pair in pairs.values() for part in pair)]
-        return finish(terms, tail=tail, truncation=active(), operands=operands)
+        if (marks := marks_of(f.tail)).positive:
+            positive = carry_signs(marks.positive, {x: value.terms for x, value in known.items()})
+            operands = [
+                Known(f.terms, with_marks(f.tail, marks._replace(positive=positive))),
+                *others,
+            ]
+        return finish(terms, tail=mark_cuts(tail, rule), truncation=rule, operands=operands)
 
     def taylor(self, *angles: Names) -> "Series":
         """Return the series expanded in powers of these angles, or of all if none is named.
@@ -484,7 +532,9 @@ class Series(Symbolic):
             {old: check_name(name) for old, name in by_name(names, more).items()},
         )
         values = {old: Known(Fractions.monomial({name: 1})) for old, name in new.items() if f.tail}
-        tail = propagation.of_substitution(f, values, {}, NONE)
+        tail, marks = propagation.of_substitution(f, values, {}, NONE), marks_of(f.tail)
+        positive = frozenset(new.get(name, name) for name in marks.positive)
+        f = Known(f.terms, with_marks(f.tail, marks._replace(positive=positive)))
         return finish(
             substitution.rename(f.terms, new), tail=tail, truncation=active(), operands=[f]
         )
@@ -566,7 +616,8 @@ class Series(Symbolic):
         >>> psp.parse("1/x + cos(g)/(4 - 5*s^2) + 1/(1 - x)^2").denominators()
         [1 - 2*x + x^2, 4 - 5*s^2]
         """
-        return [from_store(multiply_out(below)) for below in self._known.terms.proper]
+        f, tail = self._known
+        return [from_data(Fractions(multiply_out(below)), tail) for below in f.proper]
 
     def fractions(self) -> list[tuple["Series", "Series"]]:
         """Return the (numerator, denominator) pairs whose quotients add up to the series.
@@ -633,7 +684,7 @@ class Series(Symbolic):
         """Return the degree through which no truncation has changed the series.
 
         The degree is counted as in `truncate`. It is infinite for an exact series, and -1 if the
-        series was truncated only in other variables.
+        series was truncated only in other variables, or in the ways that `cuts` gives.
 
         >>> import psp
         >>> with psp.truncation(degree=3):
@@ -641,10 +692,23 @@ class Series(Symbolic):
         >>> f.complete_through(), f.diff("e").complete_through()
         (3, 2)
         """
-        degree = tails.order(self._known.tail, weights_of(variables, weights))
-        if self._known.tail and degree == math.inf:
+        degree = tails.order(tail := self._known.tail, weights_of(variables, weights))
+        if degree == math.inf and (tail or marks_of(tail).is_cut):
             return -1
         return degree if isinstance(degree, float) else entry(degree, "the degree")
+
+    def cuts(self) -> dict[str, Amount]:
+        """Return the lowest `harmonic` order and the largest `amplitude` that have cut the series.
+
+        A cut of any step on the way counts, and the dict has only those that there were.
+
+        >>> import psp
+        >>> (2 * psp.parse("1 + 0.001*cos(M)").truncate(amplitude=0.01)).cuts()
+        {'amplitude': 0.01}
+        """
+        harmonic, amplitude, _ = marks_of(self._known.tail)
+        found = {"harmonic": harmonic, "amplitude": amplitude}
+        return {name: limit for name, limit in found.items() if limit is not None}
 
     def assume_complete(
         self, degree: Amount | None = None, variables: Variables = None, weights: Weights = None
@@ -656,12 +720,15 @@ class Series(Symbolic):
         2
         """
         if degree is None and variables is None and weights is None:
-            return from_data(self._known.terms) if self._known.tail else self
+            tail = self._known.tail
+            is_exact = not tail and type(tail) is tuple
+            return self if is_exact else from_data(self._known.terms, _declare_exact(tail))
         regions = []
         for bound in truncation_from_arguments(degree, variables, weights).bounds:
             counted = frozenset(name for name, _ in bound.weights or ())
             regions.append(Region(*bound, counted).with_names(self._known.terms, *self._known.tail))
-        return from_data(self._known.terms, tuple(regions))
+        marks = marks_of(_declare_exact(self._known.tail))
+        return from_data(self._known.terms, with_marks(tuple(regions), marks))
 
     def degrees(self, variables: Variables = None, weights: Weights = None) -> list[int | Fraction]:
         """Return the distinct degrees of the terms, ascending. They are counted as in `truncate`.
@@ -793,16 +860,18 @@ class Series(Symbolic):
 
     def _repr_latex_(self) -> str:
         """Return the LaTeX that Jupyter shows."""
-        return f"$\\displaystyle {latex.shorten(self._known.terms)}$"
+        f, tail = self._known
+        orders = dict.fromkeys(latex.write_order(*region[:3]) for region in tail)
+        return f"$\\displaystyle {' + '.join([latex.shorten(f), *orders])}$"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        state = tails.as_text(self._known.tail) or None
+        state = write_record(self._known.tail) or None
         if self._known.terms.kind.encloses or self._known.terms.proper:  # Balls have no other form.
             return read_text, (str(self),), state
         return Series.from_arrays, tuple(self.to_arrays()), state
 
-    def __setstate__(self, state: list[Any]) -> None:
-        self._known = Known(self._known.terms, tails.from_text(state))
+    def __setstate__(self, state: Any) -> None:
+        self._known = Known(self._known.terms, read_record(state))
 
     def _name(self) -> str | None:
         if not self._known.terms.is_monomial or not self._known.terms.kind.is_exact:
@@ -817,26 +886,49 @@ def finish(
 ) -> Series:
     """Return the result of an operation as a series. Every result leaves through here.
 
-    This applies the relations, warns if the `tail` reaches lower than those of the operands did,
-    truncates, and records what that drops.
+    This applies the relations, truncates, and records what that drops. It warns if the `tail`
+    reaches lower than those of the `operands` did, or below terms that the result has.
     """
+    marks = [marks_of(own) for _, own in (*operands, (terms, tail)) if type(own) is not tuple]
     if squares := rules_in_force().squares:
         terms, tail = relations.apply(Known(terms, tail), squares, active())
-    if tail:
-        _warn_of_loss(tail, operands)
+    is_watched = bool(tail) and not (is_loss_expected() or are_steps_exact())
+    is_watched = is_watched and not _warn_of_loss(tail, operands)
     if truncation is not NONE and not truncation.keeps(terms):
         tail = propagation.of_cut(terms, tail, truncation)
-        if truncation.amplitude and terms.proper:
-            terms = expand_divisors(terms, truncation)
-        terms = truncate(terms, truncation)
+        terms, cuts = _cut(terms, truncation)
+        marks.append(cuts)
     if terms.proper:
         terms = settle(terms)
         for store in terms.proper.values():
             store.keys.require_limits()
     terms.whole.keys.require_limits()
+    tail = add_marks(tail, marks) if marks else tail
+    if is_watched:
+        lost_order.warn_of_overrun(Known(terms, tail), operands)
     series = object.__new__(Series)
-    series._known = Known(terms, tail)
+    series._known = Known(terms, _declare_exact(tail) if are_steps_exact() else tail)
     return series
+
+
+def _cut(terms: Fractions, truncation: Truncation) -> tuple[Fractions, Marks]:
+    """Return the terms that a truncation keeps, and which of its other cuts have dropped some."""
+    _, harmonic, amplitude, _ = truncation
+    if is_expanded := amplitude is not None and bool(terms.proper):
+        terms = expand_divisors(terms, truncation)
+    terms = truncate(terms, Truncation(truncation.bounds))
+    if harmonic is None and amplitude is None:
+        return terms, NO_MARKS
+    low = truncate(terms, Truncation(harmonic=harmonic))
+    kept = truncate(low, Truncation(amplitude=amplitude))
+    return kept, Marks(
+        harmonic if terms.order > low.order or len(low) < len(terms) else None,
+        amplitude if is_expanded or len(kept) < len(low) else None,
+    )
+
+
+def _declare_exact(tail: Tail) -> Tail:
+    return with_marks((), Marks(positive=marks_of(tail).positive))
 
 
 def from_data(terms: Fractions, tail: Tail = ()) -> Series:
@@ -854,9 +946,10 @@ def with_family(series: Series, family: str) -> Series:
     return from_data(in_family(series._known.terms, family), series._known.tail)
 
 
-def _warn_of_loss(tail: Tail, operands: Sequence[Known]) -> None:
-    if not is_loss_expected() and (rule := active()).bounds:
-        lost_order.warn_of_loss(tail, [f.tail for f in operands], rule)
+def _warn_of_loss(tail: Tail, operands: Sequence[Known]) -> bool:
+    if is_loss_expected() or not (rule := active()).bounds:
+        return False
+    return lost_order.warn_of_loss(tail, [f.tail for f in operands], rule)
 
 
 def sum_of(summands: list[Known], truncation: Truncation) -> Series:
@@ -869,24 +962,57 @@ def sum_of(summands: list[Known], truncation: Truncation) -> Series:
 
 
 def sum_of_products(
-    factors: list[tuple[Known, Known]], operands: Sequence[Known], averaged: tuple[str, ...] = ()
+    factors: list[tuple[Known, Known]],
+    operands: Sequence[Known],
+    averaged: tuple[str, ...] = (),
+    is_rate: bool = False,
 ) -> Series:
-    """Return a sum of products, or its mean over some angles. The factors come from `operands`."""
-    rule = active()
-    wanted = rule._replace(averaged=averaged) if averaged else rule
-    terms = add_products([(f.terms, g.terms) for f, g in factors], wanted)
+    """Return a sum of products, or its mean over some angles. The factors come from `operands`.
+
+    The rate of a truncated integral is wanted for its terms past the record, so they get no
+    warning.
+    """
+    inner = rule = active()
+    pairs = [(f.terms, g.terms) for f, g in factors]
+    if rule.amplitude or rule.harmonic is not None:
+        # `finish` cuts a short or a fractional result, and then knows what it has dropped.
+        is_short = sum([(len(f) - 1) * (len(g) - 1) for f, g in pairs]) <= _FEW_PAIRS
+        if is_short or (rule.amplitude and any([f.proper or g.proper for f, g in pairs])):
+            inner = Truncation(rule.bounds)
+    terms = add_products(pairs, inner._replace(averaged=averaged) if averaged else inner)
     has_tail = rule.bounds or any([f.tail or g.tail for f, g in factors])
     tail = propagation.of_products(factors, rule) if has_tail else ()
-    return finish(terms, tail=tail, truncation=rule, operands=operands)
+    if is_rate and tail and not are_steps_exact():
+        _warn_of_loss(tail, operands)
+        operands = [*operands, Known(terms, tail)]
+    return finish(terms, tail=mark_cuts(tail, inner), truncation=rule, operands=operands)
 
 
 def _quotient(dividend: Known, divisor: Known) -> Series:
     propagation.require_terms(divisor, "the divisor")
     if _has_roots(divisor.terms):
         return sum_of_products([(dividend, _inverse(divisor))], [dividend, divisor])
-    terms = quotient(dividend.terms, divisor.terms, rule := active())
+    if (rule := active()).amplitude and not divisor.terms.is_monomial:
+        dividend, divisor = expand_for_amplitude(dividend), expand_for_amplitude(divisor)
+    _require_true_leader(divisor.terms)
+    terms = quotient(dividend.terms, divisor.terms, rule)
     tail = propagation.of_quotient(dividend, divisor, rule)
+    tail = tail if divisor.terms.is_monomial else mark_cuts(tail, rule)
     return finish(terms, tail=tail, truncation=rule, operands=[dividend, divisor])
+
+
+def expand_for_amplitude(f: Known) -> Known:
+    """Return an argument with its divisors expanded, if the amplitude in force needs that."""
+    if not (f.terms.proper and (rule := active()).amplitude):
+        return f
+    finer = Truncation(rule.bounds, amplitude=max(float(rule.amplitude) * _ARGUMENT_MARGIN, 1e-299))
+    tail = mark_cuts(propagation.of_cut(f.terms, f.tail, finer), rule)
+    return Known(expand_divisors(f.terms, finer), add_marks(tail, [marks_of(f.tail)]))
+
+
+def _require_true_leader(f: Fractions) -> None:
+    if (squares := rules_in_force().squares) and (rule := active()).bounds and len(f) > 1:
+        relations.require_true_degree(lowest_part(f, rule), squares, rule)
 
 
 def _has_roots(divisor: Fractions) -> bool:
@@ -936,6 +1062,16 @@ def _beside(series: Series, operand: object) -> Known:
     if own.encloses and (kind := kinds.kind_of(type(operand))) and kind.rounds:
         operand = kinds.kind_in(own.family, kind.is_complex).cast(operand)
     return known_of(operand)
+
+
+def mix_kinds(operands: Sequence[Known]) -> Sequence[Known]:
+    """Return some operands with doubles as balls, if there are balls: no step may then round."""
+    if not any([f.terms.kind.encloses for f in operands]):
+        return operands
+    return [
+        Known(in_family(f, "ball"), tail) if f.kind.rounds else Known(f, tail)
+        for f, tail in operands
+    ]
 
 
 def number_of(value: object, what: str) -> Number:

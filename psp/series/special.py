@@ -6,8 +6,8 @@ from fractions import Fraction
 from psp.algebra import expansion
 from psp.algebra.power import power
 from psp.algebra.power_series import power_series
-from psp.coefficients.base import Number
-from psp.errors import PspError, whole
+from psp.coefficients.bessel import bessel_value
+from psp.errors import whole
 from psp.rational.arithmetic import multiply
 from psp.rational.sums import add
 from psp.series.functions import finish_function
@@ -25,7 +25,7 @@ def legendre(degree: int, x: Operand) -> Series:
     >>> legendre(2, psp.parse("cos(psi)"))
     1/4 + 3/4*cos(2*psi)
     """
-    n, x = whole(degree, "the degree", 0), Series(x)
+    n, x = whole(degree, "the degree", 0, _HIGHEST_ORDER), Series(x)
     result, square = Series(0), x**2
     for j in range(n // 2 + 1):
         result = result * square + Fraction(
@@ -43,10 +43,9 @@ def bessel(order: int, x: Operand) -> Series:
     1/2*e^2 - 1/6*e^4
     """
     (f, tail), rule = (known := known_of(x)), active()
-    if (n := abs(signed := whole(order, "the order", -_HIGHEST_ORDER))) > _HIGHEST_ORDER:
-        raise PspError(f"the order must be {_HIGHEST_ORDER:,} at most")
+    n = abs(signed := whole(order, "the order", -_HIGHEST_ORDER, _HIGHEST_ORDER))
     if len(f) and not (f.variables or f.angles or tail or f.kind.family == "exact"):
-        return +Series(_bessel_value(signed, number_of(x, "the argument")))
+        return +Series(bessel_value(signed, number_of(x, "the argument")))
     bounds = expansion.split_small(f, rule)[2]
     half = f.over_number(-2 if signed < 0 else 2)
     first = power(half, n, Truncation(rule.bounds)).over_number(math.factorial(n))
@@ -55,17 +54,3 @@ def bessel(order: int, x: Operand) -> Series:
     terms = power_series(square, lambda k: Fraction(-1, k * (n + k)), inner, math.inf)
     result = multiply(first, add(list(terms)), rule)
     return finish_function(result, f, known)
-
-
-def _bessel_value(order: int, number: Number) -> Number:
-    from flint import acb, arb, good
-
-    if isinstance(number, arb | acb):
-        return number.bessel_j(order)
-    try:
-        value = complex(good(lambda: acb(number).bessel_j(order), prec=53, maxprec=2**15))
-    except ValueError:
-        raise PspError(
-            f"bessel({order}, {number}) would take too many digits to work out"
-        ) from None
-    return value if isinstance(number, complex) else value.real

@@ -17,7 +17,7 @@ from psp.algebra.rules import NO_RULES, Rules
 from psp.algebra.slopes import extend_rules
 from psp.runtime.messages import expecting_lost_order
 from psp.series.rules_in_force import ruled_by, rules_in_force
-from psp.series.truncation import untruncated
+from psp.series.truncation import take_steps_as_exact, untruncated
 
 Class = TypeVar("Class", bound=type)
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -34,7 +34,7 @@ def isolated(rules: Rules = NO_RULES, is_sealed: bool = True) -> Iterator[None]:
     """
     token = _is_sealed.set(is_sealed)
     try:
-        with untruncated(), ruled_by(rules), expecting_lost_order():
+        with untruncated(), ruled_by(rules), expecting_lost_order(), take_steps_as_exact(False):
             yield
     finally:
         _is_sealed.reset(token)

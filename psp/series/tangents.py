@@ -9,7 +9,9 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from psp.algebra import composition, expansion
+from psp.algebra.branches import warn_of_branch_cut
 from psp.algebra.completeness import propagation
+from psp.algebra.completeness.marks import mark_cuts
 from psp.algebra.completeness.propagation import Known
 from psp.algebra.completeness.tails import join_regions
 from psp.algebra.expansion import split_constant
@@ -20,8 +22,18 @@ from psp.errors import PspError
 from psp.rational.arithmetic import add_products, multiply
 from psp.rational.conversion import in_family
 from psp.rational.sums import add
+from psp.runtime.messages import expecting_lost_order
 from psp.series.functions import finish_function
-from psp.series.series import Operand, Series, finish, fractions_of, from_data, known_of
+from psp.series.series import (
+    Operand,
+    Series,
+    expand_for_amplitude,
+    finish,
+    fractions_of,
+    from_data,
+    known_of,
+    mix_kinds,
+)
 from psp.series.truncation import active, replaced_by
 from psp.storage.bounds import NONE, Truncation
 from psp.storage.fractions import ONE, Fractions
@@ -123,7 +135,8 @@ def atan2(y: Operand, x: Operand) -> Series:
     """
     if any(fractions_of(f).kind.is_complex for f in (y, x)):
         raise PspError("atan2 takes real series; for complex ones, write atan(y/x)")
-    return _polar_angle(Series(y), Series(x), 1, [known_of(y), known_of(x)])
+    operands = list(map(expand_for_amplitude, mix_kinds([known_of(y), known_of(x)])))
+    return _polar_angle(from_data(*operands[0]), from_data(*operands[1]), 1, operands)
 
 
 def _finer(rule: Truncation, margin: float, *operands: Fractions) -> Truncation:
@@ -135,7 +148,7 @@ def _finer(rule: Truncation, margin: float, *operands: Fractions) -> Truncation:
 
 
 def _hyperbolic(name: FunctionName, slope: FunctionName, x: Operand) -> Series:
-    f, rule = known_of(x), active()
+    f, rule = expand_for_amplitude(known_of(x)), active()
     number, small = split_constant(f.terms)
     value, derivative = (Fractions.constant(scalars.function(own, number)) for own in (name, slope))
     inner = expansion.for_multiple(rule, max(value, derivative, key=expansion.size))
@@ -146,7 +159,7 @@ def _hyperbolic(name: FunctionName, slope: FunctionName, x: Operand) -> Series:
 
 def _tangent(name: FunctionName, sign: int, x: Operand) -> Series:
     """Use tan(c + u) = (tan c·cos u + sin u)/(cos u − tan c·sin u), or its hyperbolic form."""
-    f, rule = known_of(x), active()
+    f, rule = expand_for_amplitude(known_of(x)), active()
     number, small = split_constant(f.terms)
     value = Fractions.constant(scalars.function(name, number))
     inner = _finer(rule, _MARGIN_NEAR_SINGULARITY, small)
@@ -165,19 +178,21 @@ def _arc(
     name: FunctionName, x: Operand, sides: Callable[[Series], tuple[Series, Series]], factor: int
 ) -> Series:
     """Return a multiple of the polar angle of a point, which `sides` gives as (y, x)."""
-    number, small = split_constant((f := known_of(x)).terms)
+    number, small = split_constant((f := expand_for_amplitude(known_of(x))).terms)
     is_large = any(bound.lowest(small) < 0 for bound in active().bounds)
     if not (is_large and name == "atan"):
         value = scalars.function(name, number)
         if not (len(small) or f.tail):
             return +Series(value)
         large, bounds = expansion.split_small(small, active())[1:]
+        if name == "atan" and small.kind.is_complex and number.real == 0 and abs(number) > 1:
+            warn_of_branch_cut(small.times_number(1j), -1)
         if name == "atan" and not len(large):
             return finish_function(_arctangent(value, number, small, bounds), small, f)
     is_inside = not active().amplitude or f.terms.proper or expansion.size(f.terms) < 1 / 2
     margin = _MARGIN if is_inside else _MARGIN_NEAR_SINGULARITY
-    with replaced_by(_finer(active(), margin, small)):
-        point = sides(Series(x))
+    with replaced_by(_finer(active(), margin, small)), expecting_lost_order():
+        point = sides(from_data(*f))
     return _polar_angle(*point, factor, [f])
 
 
@@ -191,7 +206,7 @@ def _arctangent(value: Number, c: Number, u: Fractions, bounds: Truncation) -> F
 def _polar_angle(y: Series, x: Series, factor: int, operands: list[Known]) -> Series:
     """Add to the angle of the constants (x₀, y₀) the arctangent of (x₀y − y₀x)/(x₀x + y₀y)."""
     rule = active()
-    with replaced_by(NONE):
+    with replaced_by(NONE), expecting_lost_order():
         scale = from_data(_leading_monomial([fractions_of(x), fractions_of(y)], rule))
         up, right = known_of(y / scale), known_of(x / scale)
     family = kinds.common_kind([up.terms.kind, right.terms.kind]).family
@@ -212,7 +227,10 @@ def _polar_angle(y: Series, x: Series, factor: int, operands: list[Known]) -> Se
     tails = (propagation.of_function(rest, (*up.tail, *right.tail), rule) for rest in (dx, dy))
     tail = join_regions(region.with_names(dx, dy) for own in tails for region in own)
     return finish(
-        add([first, turn]).times_number(factor), tail=tail, truncation=rule, operands=operands
+        add([first, turn]).times_number(factor),
+        tail=mark_cuts(tail, rule),
+        truncation=rule,
+        operands=operands,
     )
 
 

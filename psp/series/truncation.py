@@ -2,8 +2,8 @@
 
 import sys
 import threading
-from collections.abc import Callable, Iterable, Mapping
-from contextlib import AbstractContextManager, ContextDecorator
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager, ContextDecorator, contextmanager
 from contextvars import ContextVar
 from fractions import Fraction
 from numbers import Rational, Real
@@ -179,3 +179,36 @@ def weights_of(
     for name, weight in (weights or {}).items():
         table[check_name(name)] = entry(weight, f"the weight of {name}")
     return tuple(sorted(table.items()))
+
+
+_are_steps_exact: ContextVar[bool] = ContextVar("every result is exact", default=False)
+are_steps_exact = _are_steps_exact.get
+
+
+@contextmanager
+def assume_complete() -> Iterator[None]:
+    """Return a `with` block in which every result is declared exact, as an iteration needs.
+
+    Each step of an iteration that corrects its own errors is a definite series, and lacks nothing.
+    Declare how far the last is right with `Series.assume_complete`, after the block.
+
+    >>> import psp
+    >>> x, root = psp.symbols("x")[0], 1
+    >>> with psp.truncation(degree=3), psp.assume_complete():
+    ...     for _ in range(2):
+    ...         root = (root + (1 + x) / root) / 2
+    >>> root, root.complete_through()
+    (1 + 1/2*x - 1/8*x^2 + 1/16*x^3, inf)
+    """
+    with take_steps_as_exact(True):
+        yield
+
+
+@contextmanager
+def take_steps_as_exact(are_exact: bool) -> Iterator[None]:
+    """Return a block in which results are declared exact, or else have their records."""
+    token = _are_steps_exact.set(are_exact)
+    try:
+        yield
+    finally:
+        _are_steps_exact.reset(token)

@@ -9,7 +9,7 @@ to check it.
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -48,6 +48,23 @@ class Indexing(ABC):
                 index = index + within(n - 1, norm - (k >= 0))
             norm = norm + abs(k)
             index = index + within(n, norm - 1)
+        return index
+
+    def index_of_entries(self, entries: Mapping[int, Any], components: int) -> int:
+        """Return the index of a vector, given the entries that are not zero by their places.
+
+        >>> TRIGONOMETRIC.index_of_entries({0: -1, 2: 1}, 3)
+        15
+        """
+        index = norm = done = 0
+        for place, k in [*sorted(entries.items(), reverse=True), (-1, 0)]:
+            n = components - place
+            if norm:  # The zeros between add a sum of the N table, which its recurrence gives.
+                index += self.within(n - 1, norm) - self.within(done, norm)
+            if k:
+                index += self.within(n - 1, norm - (k > 0)) if self.signed else 0
+                norm, done = norm + abs(int(k)), n
+                index += self.within(n, norm - 1)
         return index
 
     def vectors(self, indices: Array | Sequence[int], components: int) -> Integers:

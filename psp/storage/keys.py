@@ -215,9 +215,7 @@ class Keys:
     def exponents(self) -> Nodes:
         """The monomial of each term, over the variables that occur."""
         layout, narrow = self.layout, integer_type(self.reach)
-        vectors = by_stretches(
-            lambda some: layout.unpack_monomials(some).astype(narrow), self.words
-        )
+        vectors = by_stretches(lambda some: layout.unpack_monomials(some, narrow), self.words)
         units = (layout.unit,) * len(layout.variables) if layout.unit > 1 else ()
         nodes = Nodes(layout.variables, vectors, units)
         return nodes.compact() if units or self.reach > LIMIT else nodes.drop_unused()
@@ -234,7 +232,7 @@ class Keys:
         """T: each distinct harmonic once, in index order, over the angles that occur."""
         layout, narrow = self.layout, integer_type(self.order)
         firsts = gather(self.words, self.harmonic_starts[:-1])
-        vectors = by_stretches(lambda some: layout.unpack_harmonics(some).astype(narrow), firsts)
+        vectors = by_stretches(lambda some: layout.unpack_harmonics(some, narrow), firsts)
         nodes = Nodes(layout.angles, vectors)
         return nodes.compact() if self.order > LIMIT else nodes.drop_unused()
 
@@ -284,8 +282,7 @@ class Keys:
         return self.holding(gather(words, order)), order
 
     def _turn(self, words: Integers) -> Integers:
-        sizes = self.layout.sizes.read(words)
-        sizes[:-1] -= sizes[1:]
+        sizes = self.layout.sizes.read_differences(words, 0, np.int64)
         return words ^ self.layout.signs.write(sizes.astype(bool))
 
 

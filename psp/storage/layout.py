@@ -85,18 +85,18 @@ class Layout:
         """Return what some harmonics add to the keys of monomials."""
         return self.sizes.write_suffix_sums(np.abs(multipliers)) + self.signs.write(multipliers < 0)
 
-    def unpack_monomials(self, keys: Integers) -> Integers:
+    def unpack_monomials(self, keys: Integers, dtype: type = np.int64) -> Integers:
         """Return the exponents of some keys, in the layout's unit."""
-        digits = self.degrees.read(keys)
-        digits[:-1] -= digits[1:]
-        digits[-1:] -= self.zero
-        return digits
+        return self.degrees.read_differences(keys, self.zero, dtype)
 
-    def unpack_harmonics(self, keys: Integers) -> Integers:
+    def unpack_harmonics(self, keys: Integers, dtype: type = np.int64) -> Integers:
         """Return the multipliers of some keys."""
-        sizes = self.sizes.read(keys)
-        sizes[:-1] -= sizes[1:]
-        return np.where(self.signs.read(keys), -sizes, sizes)
+        sizes = self.sizes.read_differences(keys, 0, dtype)
+        if len(keys) == 1 or keys.shape[1] == 1:
+            return sizes * (1 - 2 * self.signs.read(keys)).astype(dtype, copy=False)
+        for row, own in enumerate(sizes):
+            np.negative(own, own, where=self.signs.read_one(keys, row) != 0)
+        return sizes
 
     def decode_arguments(self, codes: Integers) -> Integers:
         """Return keys in place of the sums of a monomial and a code of `Keys.arguments`."""

@@ -12,6 +12,7 @@ from psp.errors import PspError
 from psp.kernels.arrays import Integers, Mask, integer_type, largest
 from psp.kernels.codes import rank
 from psp.kernels.gathering import gather
+from psp.runtime.memory import available_memory
 from psp.storage.indexing import order_code
 from psp.storage.names import in_natural_order
 
@@ -19,7 +20,8 @@ Entry = int | Fraction
 
 LIMIT = 2**31 - 1  # of a multiplier, and of the numerator of an exponent
 MOST_DENOMINATOR = 10**4
-_MOST_ENTRIES = 10**9  # in a table made from mappings, which may have far fewer
+# A table that is made from mappings has an entry for each name in each, though they have far fewer.
+_FEW_ENTRIES, _MOST_ENTRIES, _BYTES_PER_ENTRY = 10**7, 10**9, 8
 _PROBES = 64  # so many nodes nearly always show it, if a denominator cannot be reduced
 
 
@@ -153,7 +155,10 @@ def check_denominators(denominators: Sequence[int]) -> tuple[int, ...]:
 def nodes_of(mappings: Sequence[Mapping[str, Entry]]) -> Nodes:
     """A node for each mapping of names to entries."""
     names = in_natural_order(name for mapping in mappings for name in mapping)
-    if len(names) * len(mappings) > _MOST_ENTRIES:
+    entries = len(names) * len(mappings)
+    if entries > _FEW_ENTRIES and entries > min(
+        _MOST_ENTRIES, available_memory() / _BYTES_PER_ENTRY
+    ):
         raise PspError(f"{len(mappings):,} terms in {len(names):,} names are too many for a series")
     row_of = {name: row for row, name in enumerate(names)}
     rows = [row_of[name] for mapping in mappings for name in mapping]

@@ -248,9 +248,11 @@ class Evaluator:
         try:
             exponent = None if isinstance(value, Series) else term_lists.rational(value)
             exponent = exponent_of(from_data(_terms(value))) if exponent is None else exponent
+            is_cut = isinstance(value, Series) and bool(known_of(value).tail)
             base = self._base(base_node, exponent, Truncation(rule.bounds))
-            if isinstance(exponent, int) or self._scope.family == "exact":
-                simple = None if isinstance(base, Series) else term_lists.power(base, exponent)
+            if not is_cut and (isinstance(exponent, int) or self._scope.family == "exact"):
+                is_loose = not isinstance(base, Series) and not _hides_sign(base, exponent)
+                simple = term_lists.power(base, exponent) if is_loose else None  # type: ignore[arg-type]
                 if simple is not None:
                     return simple
             series = self.raise_family(base)
@@ -258,7 +260,7 @@ class Evaluator:
                 series = series if fractions_of(series).is_monomial else _with_number_pi(series)
                 rule = self._for_expansion(rule)
             with replaced_by(rule):
-                return series**exponent
+                return series ** (_series(value) if is_cut else exponent)
         except PspError as error:
             raise self._locate(error, operator) from None
 
@@ -475,6 +477,12 @@ def _is_power_of_sum(node: Node) -> bool:
         return False
     base, *_, exponent = node.children
     return getattr(base, "data", "") == "sum" and getattr(exponent, "type", "") == "INTEGER"
+
+
+def _hides_sign(base: TermList, exponent: Number) -> bool:
+    """Return whether this is a root of an even power, whose variable must be marked as positive."""
+    powers = (power for term in base for power in term.exponents.values())
+    return not isinstance(exponent, int) and any(power % 2 == 0 for power in powers)
 
 
 def _fold(factors: list[Factor]) -> list[Factor]:

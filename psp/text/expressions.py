@@ -11,10 +11,11 @@ from psp.errors import PspError
 from psp.runtime.messages import expecting_lost_order
 from psp.series.rules_in_force import ruled_by
 from psp.series.series import Series, finish, known_of
-from psp.series.truncation import active, replaced_by
+from psp.series.truncation import active, are_steps_exact, replaced_by, take_steps_as_exact
 from psp.storage.bounds import NONE, Truncation
 from psp.storage.fractions import Fractions
 from psp.text import bulk
+from psp.text.dialects import translate
 from psp.text.evaluator import Evaluator
 from psp.text.parser import Node, position, syntax_tree, without_collection
 from psp.text.scope import EMPTY, Scope
@@ -35,9 +36,19 @@ def parse(text: str) -> Series:
     """
     if not isinstance(text, str):
         raise PspError(f"parse takes a string, not {type(text).__name__}")
+    source = translate(Source(text))
+    return _parse(
+        source._replace(text=source.text.rstrip().removesuffix(";"))
+        if ";" in source.text[-99:]
+        else source
+    )
+
+
+def _parse(source: Source) -> Series:
+    text = source.text
     if len(text) >= bulk.SHORTEST and (series := bulk_series(text, 0, len(text))) is not None:
         return series
-    span = Span(Source(text), 0, len(text))
+    span = Span(source, 0, len(text))
     with without_collection():
         return series_of(syntax_tree(span, "expression").children[0], span)
 
@@ -51,9 +62,9 @@ def bulk_series(text: str, begin: int, end: int, bound: Container[str] = ()) -> 
 
 
 def parse_whole(text: str) -> Series:
-    """Return the series of a text, whatever truncation and rules are in force."""
+    """Return the series of a text in our own spelling, free of any truncation and rules."""
     with replaced_by(NONE), ruled_by(NO_RULES):
-        return parse(text)
+        return _parse(Source(text))
 
 
 def series_of(node: Node, span: Span, scope: Scope = EMPTY) -> Series:
@@ -77,12 +88,16 @@ def series_of(node: Node, span: Span, scope: Scope = EMPTY) -> Series:
         if sum(still := shortfalls(known_of(better).tail, given, rule)) >= sum(lacking):
             break
         series, lacking = better, still
-    warn_of_loss(known_of(series).tail, given, rule)
+    if are_steps_exact():
+        series = series.assume_complete()
+    else:
+        warn_of_loss(known_of(series).tail, given, rule)
     warn_of_twins(series)
     return series
 
 
 @expecting_lost_order()
+@take_steps_as_exact(False)
 def _attempt(
     node: Node, span: Span, scope: Scope, rule: Truncation, margins: list[Any]
 ) -> tuple[Series, list[Tail]]:

@@ -1,4 +1,4 @@
-"""Reading numbers. Python's `int` refuses more than 4,300 digits, but `Decimal` does not."""
+"""Reading numbers. Python's `int` refuses more than 4,300 digits, but FLINT does not."""
 
 import math
 import re
@@ -12,7 +12,7 @@ from psp.coefficients.exact import PLAIN_DIGITS
 from psp.errors import PspError
 from psp.runtime import budget
 
-MOST_DIGITS = 400_000  # more than any power can make; reading them takes quadratic time
+MOST_DIGITS = 400_000
 
 
 def read_integer(text: str) -> int:
@@ -21,7 +21,9 @@ def read_integer(text: str) -> int:
     if len(text) < PLAIN_DIGITS:
         return int(text)
     budget.spend(len(text) ** 2 / 20_000)
-    return int(Decimal(text))
+    from flint import fmpz
+
+    return int(fmpz(text.removeprefix("+")))
 
 
 def read_double(text: str) -> float:

@@ -6,6 +6,7 @@ from typing import Any
 
 from lark import Token, Tree
 
+from psp.runtime.messages import warn
 from psp.storage.names import RESERVED
 from psp.storage.terms import Term
 from psp.text.builtins.table import FUNCTIONS, RESERVED_FUNCTIONS
@@ -32,6 +33,8 @@ _FOREIGN = {
         "sum",
     ),
 }
+# These end a long float of Maxima or Fortran, and a number of C. Some are common names as well.
+_SUFFIX = re.compile(r"(?:(?P<sure>[bBqQ](?:[-+][0-9]+|0+)|f)|[bBqQ][0-9]+|[FL])(?![\w'(\[])")
 _FACTOR = re.compile(r"([^*^]+)(?:\^(-?[0-9]+))?")
 _SUMMAND = re.compile(r"(?:([-+]) )?(?:([0-9]+)\*)?([^ ]+)")
 
@@ -75,6 +78,11 @@ def _doubt(operator: str, left: Node, right: Node, span: Span, bound: Container[
         return "a product after / is ambiguous: write a/b*c or a/(b*c)"
     if is_number and not gap and text[end] == "_":
         return "this looks like the kind of a Fortran number: remove it, or write * before it"
+    if is_number and not gap and "." in str(left) and (suffix := _SUFFIX.match(text, end)):
+        number = f"{left}{suffix[0]}"
+        if suffix["sure"]:
+            return f"{number} is ambiguous: write e for an exponent, or put * after {left}"
+        warn(f"{number} is read as a product; if it is one number, write it as C's doubles are")
     if is_number and not gap and re.fullmatch("[0-9]+[eE][-+][0-9]+", str(left)):
         return (
             f"{left} before a name is ambiguous: put * after the number, or blanks around the sign"

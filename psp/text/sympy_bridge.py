@@ -5,7 +5,7 @@ from typing import Any
 
 from lark import Token, Tree
 
-from psp.algebra.completeness.tails import join_regions
+from psp.algebra.completeness.tails import Region, anywhere, join_regions
 from psp.coefficients import kinds
 from psp.coefficients.base import Number
 from psp.coefficients.complex_fraction import ComplexFraction
@@ -44,14 +44,16 @@ def from_sympy(expression: Any) -> Series:
         series = series_of(_tree(expression, sympy), _Nowhere(Source(""), 0, 0))
     except RecursionError:
         raise PspError("the expression is nested too deeply") from None
-    if order is None or order.point != (0,):
+    if order is None:
         return series
-    name = order.variables[0]
-    if not (exponent := order.expr.as_coeff_exponent(name)[1]).is_Rational:
-        return series
-    declared = series.assume_complete(Fraction(exponent.p - 1, exponent.q), name.name)
     terms, tail = known_of(series)
-    return from_data(terms, join_regions(tail + known_of(declared).tail))
+    name = order.variables[0]
+    if order.point == (0,) and (power := order.expr.as_coeff_exponent(name)[1]).is_Rational:
+        limit = Fraction(power.p - 1, power.q)
+        regions = known_of(series.assume_complete(limit, name.name)).tail
+    else:  # About another point, the order term may change every coefficient.
+        regions = (anywhere(terms, Region(0, None, frozenset(map(str, order.variables)))),)
+    return from_data(terms, join_regions(tail + regions))
 
 
 class _Nowhere(Span):

@@ -53,9 +53,11 @@ def test_a_section_loses_no_crossing(section, resonances):
     planets = Planets(masses=[1e-5, 1e-5], semi_major_axes=[1, 1.31])
     with warnings.catch_warnings(action="ignore"):
         H = planets.hamiltonian(1, resonances)
-    orbit = H.integrate(planets.poincare_variables(), 1000.1, section=section)
-    assert len(orbit.times) == 1000
-    assert np.sin(orbit["lambda1"] + (section == "lambda1 - 1") * -1) == pytest.approx(0, abs=1e-9)
+    orbit = H.integrate(planets.poincare_variables(), 1000.08, section=section)
+    end = H.integrate(planets.poincare_variables(), [0, 1000.08])["lambda1"][-1]
+    is_shifted = section == "lambda1 - 1"
+    assert 999 < len(orbit.times) == (end - is_shifted) // math.tau + is_shifted
+    assert np.sin(orbit["lambda1"] - is_shifted) == pytest.approx(0, abs=1e-9)
 
 
 def test_a_section_backwards_in_time():

@@ -54,7 +54,7 @@ def test_damage_is_named(folder, damage, cause):
 def test_a_failed_save_leaves_the_earlier_series(folder):
     before = sorted(folder.iterdir())
     with pytest.raises(psp.PspError, match="must all see the same folder"):
-        write_folder(folder, [1, 1], lambda paths: psp.save(paths[0], SECOND))
+        write_folder(folder, [1, 1], (), lambda paths: psp.save(paths[0], SECOND))
     assert sorted(folder.iterdir()) == before and psp.load(folder)["series"] == FIRST + SECOND
 
 
@@ -65,5 +65,5 @@ def test_an_interrupt_just_after_the_manifest_leaves_the_new_series(folder, monk
 
     monkeypatch.setattr("psp.formats.own.shards.write_whole", interrupted)
     with pytest.raises(KeyboardInterrupt):
-        write_folder(folder, [1], lambda paths: psp.save(paths[0], SECOND))
+        write_folder(folder, [1], (), lambda paths: psp.save(paths[0], SECOND))
     assert psp.load(folder)["series"] == SECOND and len(list(folder.iterdir())) == 2

@@ -169,7 +169,7 @@ def test_an_inverse_map_undoes_the_map(seed):
 def test_an_inverse_is_as_complete_as_its_map():
     with psp.truncation(degree=3):
         f = psp.tan(x)
-    with psp.truncation(degree=6):
+    with psp.truncation(degree=6), pytest.warns(psp.TruncationWarning, match="through degree 3"):
         assert psp.revert(f, x).complete_through() == 3
 
 

@@ -107,15 +107,18 @@ def of_power(base: Known, exponent: Number, truncation: Truncation) -> Tail:
 
 def _mark_dividing(names: Region, terms: Fractions, truncation: Truncation) -> Region:
     """Return a region in which the names of the leading terms of a series may divide."""
-    if _is_led_by_constant(terms, truncation):
+    if is_led_by_constant(terms, truncation):
         return names
     leading = lowest_part(terms, truncation) if len(terms) > 1 else terms
     if len(leading) > 1 and truncation.amplitude:
         leading = split_leading(terms, truncation, "a power")[0]
-    return names._replace(irregular=names.irregular.union(leading.variables))
+    dividing = leading.variables if len(leading) > 1 else ()
+    return names.with_names(
+        Region(0, None, irregular=frozenset(leading.variables), dividing=frozenset(dividing))
+    )
 
 
-def _is_led_by_constant(terms: Fractions, truncation: Truncation) -> bool:
+def is_led_by_constant(terms: Fractions, truncation: Truncation) -> bool:
     """Return whether every variable is small, and there is a constant term."""
     keys = terms.whole.keys
     if terms.proper or not (keys.size and keys.is_natural) or keys.nodes_at(0)[0]:
@@ -167,7 +170,8 @@ def of_integral(f: Known, name: str) -> Tail:
         if name not in region.variables:
             regions += [region, secular]
         else:
-            regions.append(anywhere(region) if weight > 0 and name in f.terms.angles else secular)
+            is_angle = name in f.terms.angles or name in region.angles
+            regions.append(anywhere(region) if weight > 0 and is_angle else secular)
     return join_regions(regions)
 
 
@@ -260,14 +264,18 @@ def pull_back(weights: Weights, names: Iterable[str], values: Mapping[str, Known
 
 def _after(region: Region, values: Mapping[str, Known], inside: Mapping[str, Known]) -> Region:
     """Return a region with the names that it has after a substitution."""
-    new = Region(
-        *region[:2], region.variables.difference(values), region.irregular.difference(values)
+    new = region._replace(
+        variables=region.variables.difference(values),
+        irregular=region.irregular.difference(values),
+        dividing=region.dividing.difference(values),
     )
     for name, (terms, tail) in values.items():
         if name in region.variables:
             new = new.with_names(terms, *tail)
         if name in region.irregular:
             new = new._replace(irregular=new.irregular.union(terms.variables))
+        if name in region.dividing or (name in region.irregular and len(terms) > 1):
+            new = new._replace(dividing=new.dividing.union(terms.variables))
     for terms, tail in inside.values():
         new = new.with_names(terms, *tail)
     return new
@@ -277,8 +285,17 @@ def _substitute_in(
     region: Region, values: Mapping[str, Known], inside: Mapping[str, Known], truncation: Truncation
 ) -> Iterator[Region]:
     """Yield the region in the first way of counting degrees that still bounds it."""
+    shifts = [value for name, value in values.items() if name in region.angles]
     values = {name: value for name, value in values.items() if name in region.variables}
     new = _after(region, values, inside)
+    # What replaces an angle may bring in new angles, and a series that is small or is not.
+    new = new._replace(
+        angles=new.angles.union(*(f.terms.variables + f.terms.angles for f in shifts))
+    )
+    every = [region.weights, *(bound.weights for bound in truncation.bounds)]
+    if any(_is_uneven(values[name], every) for name in region.dividing & values.keys()):
+        yield anywhere(new)  # The lowest terms of some divisor may cancel.
+        return
     counted = [x for x in region.variables if weight_of(x, region.weights) > 0]
     if (
         counted
@@ -310,3 +327,8 @@ def _substitute_in(
                 yield found
                 return
     yield anywhere(new)
+
+
+def _is_uneven(f: Known, every: Iterable[Weights]) -> bool:
+    """Return whether the terms of a series may differ in some count of their degrees."""
+    return bool(f.tail) or any(len(set(f.terms.degree_range(weights))) > 1 for weights in every)

@@ -9,7 +9,7 @@ import math
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from psp.storage.degrees import Weights, weight_of
 from psp.storage.fractions import Fractions
@@ -25,22 +25,28 @@ class Region(NamedTuple):
     weights: Weights
     variables: frozenset[str] = frozenset()
     irregular: frozenset[str] = frozenset()  # These may have negative or fractional exponents.
+    dividing: frozenset[str] = frozenset()  # These may stand in divisors.
+    angles: frozenset[str] = frozenset()
 
     def shift(self, degrees: Degree) -> "Region":
         return Region(self.limit + degrees, *self[1:]) if degrees else self
 
     def with_names(self, *others: "Fractions | Region") -> "Region":
-        """Return the region widened by the variables of some series or regions."""
-        limit, weights, variables, irregular = self
+        """Return the region widened by the names of some series or regions."""
+        region = self
         for other in others:
-            if not (
-                variables.issuperset(other.variables) and irregular.issuperset(other.irregular)
-            ):
-                variables, irregular = (
-                    variables.union(other.variables),
-                    irregular.union(other.irregular),
-                )
-        return self if variables is self.variables else Region(limit, weights, variables, irregular)
+            if not region.has_names_of(other):
+                theirs = other.variables, other.irregular, other.dividing, other.angles
+                region = Region(*region[:2], *map(frozenset.union, region[2:], theirs))
+        return region
+
+    def has_names_of(self, other: "Fractions | Region") -> bool:
+        return (
+            self.variables.issuperset(other.variables)
+            and self.irregular.issuperset(other.irregular)
+            and self.dividing.issuperset(other.dividing)
+            and self.angles.issuperset(other.angles)
+        )
 
     def through(self, weights: Weights) -> Degree | None:
         """Return a degree in these weights that every term exceeds.
@@ -68,12 +74,21 @@ class Region(NamedTuple):
         through = self.through(weights)
         return max(0 if is_natural else -math.inf, -math.inf if through is None else through)
 
+    def cap(self, weights: Weights) -> Degree:
+        """Return a degree that no claim in these weights may pass, if `through` has none.
+
+        That is the limit for the terms in the variables that both count, since a wider region
+        cannot allow a higher claim. It is infinite if they share none.
+        """
+        own = {x for x in self.variables if weight_of(x, self.weights) > 0}
+        if not (shared := {x for x in own if weight_of(x, weights) > 0}):
+            return math.inf
+        through = self._replace(variables=self.variables - (own - shared)).through(weights)
+        return -math.inf if through is None else through
+
     def covers(self, other: "Region") -> bool:
         return (
-            self.weights == other.weights
-            and self.limit <= other.limit
-            and self.variables >= other.variables
-            and self.irregular >= other.irregular
+            self.weights == other.weights and self.limit <= other.limit and self.has_names_of(other)
         )
 
 
@@ -103,32 +118,8 @@ def join_regions(regions: Iterable[Region]) -> Tail:
 
 
 def order(tail: Tail, weights: Weights) -> Degree:
-    """Return the degree through which no region that is comparable with these weights reaches."""
+    """Return the degree through which no region reaches, or infinity if none tells of that."""
     degrees = [region.through(weights) for region in tail]
-    return min([degree for degree in degrees if degree is not None], default=math.inf)
-
-
-def as_text(tail: Tail) -> list[list[object]]:
-    """Return a tail in lists and strings, for a pickle or a workspace."""
-    return [
-        [str(limit), weights and [[n, str(w)] for n, w in weights], sorted(names), sorted(odd)]
-        for limit, weights, names, odd in tail
-    ]
-
-
-def from_text(regions: Iterable[Any]) -> Tail:
-    """Undo `as_text`."""
-    return tuple(
-        Region(
-            -math.inf if limit == "-inf" else _entry(limit),
-            None if weights is None else tuple((str(n), _entry(w)) for n, w in weights),
-            frozenset(map(str, names)),
-            frozenset(map(str, odd)),
-        )
-        for limit, weights, names, odd in regions
-    )
-
-
-def _entry(text: str) -> Entry:
-    numerator, _, denominator = text.partition("/")
-    return Fraction(int(numerator), int(denominator)) if denominator else int(numerator)
+    if all([degree is None for degree in degrees]):
+        return math.inf
+    return min([r.cap(weights) if d is None else d for r, d in zip(tail, degrees)])

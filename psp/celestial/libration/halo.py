@@ -10,7 +10,7 @@ import psp
 from psp import PspError
 from psp.celestial.libration.lindstedt import LibrationSeries, halo_series
 from psp.celestial.libration.primaries import primaries_of
-from psp.errors import whole
+from psp.errors import HIGHEST_ORDER, whole
 from psp.series.surroundings import isolate_methods
 
 _CONTINUATION_STEPS, _NEWTON_STEPS, _SAMPLES = 8, 8, 128
@@ -38,7 +38,7 @@ class HaloOrbit:
     def __init__(self, point: str, mu: float, z: float, order: int) -> None:
         if not isinstance(z, Real) or not math.isfinite(z):
             raise PspError(f"z must be a finite number, not {z!r}")
-        series = halo_series(point, mu, whole(order, "the order", 3))
+        series = halo_series(point, mu, whole(order, "the order", 3, HIGHEST_ORDER))
         mu = float(mu)
         unit, (large, _), _ = primaries_of(point, mu)
         self.alpha, self.beta = _amplitudes(series, z / unit)

@@ -7,7 +7,7 @@ import psp
 from psp import PspError, Series
 from psp.celestial.libration.primaries import check_mass, primaries_of
 from psp.celestial.libration.synodic import LagrangePoint
-from psp.errors import Advice, whole
+from psp.errors import HIGHEST_ORDER, Advice, whole
 from psp.runtime.messages import warn
 from psp.series.surroundings import isolated
 
@@ -41,7 +41,10 @@ def lagrange_point(
     if point not in ("L1", "L2", "L3", "L4", "L5"):
         raise PspError(f"the point must be one of L1 to L5, not {point!r}")
     mu = check_mass(mu)
-    degree, is_collinear = whole(degree, "the degree", 2), point in ("L1", "L2", "L3")
+    degree, is_collinear = (
+        whole(degree, "the degree", 2, HIGHEST_ORDER),
+        point in ("L1", "L2", "L3"),
+    )
     polar = not is_collinear if polar is None else polar
     if polar and point in ("L1", "L2"):
         raise PspError("polar variables are for L3, L4 and L5")

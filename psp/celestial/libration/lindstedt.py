@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import psp
 from psp import PspError, Series
 from psp.celestial.libration.primaries import check_mass, primaries_of
-from psp.errors import whole
+from psp.errors import HIGHEST_ORDER, whole
 from psp.runtime.progress import track
 from psp.series.surroundings import isolated
 
@@ -50,9 +50,7 @@ def lissajous_series(point: str, mu: float, order: int) -> LibrationSeries:
     >>> round(lissajous_series("L1", 3.040423398444176e-6, 3).omega.coefficient("alpha^2"), 6)
     -1.720617
     """
-    return LibrationSeries(
-        *(+f for f in _solve(*_check_arguments(point, mu, order), is_halo=False))
-    )
+    return _solve(*_check_arguments(point, mu, order), is_halo=False)
 
 
 def halo_series(point: str, mu: float, order: int) -> LibrationSeries:
@@ -64,13 +62,13 @@ def halo_series(point: str, mu: float, order: int) -> LibrationSeries:
     >>> round(halo_series("L1", 3.040423398444176e-6, 3).omega.coefficient("beta^2"), 6)
     0.252667
     """
-    return LibrationSeries(*(+f for f in _solve(*_check_arguments(point, mu, order), is_halo=True)))
+    return _solve(*_check_arguments(point, mu, order), is_halo=True)
 
 
 def _check_arguments(point: str, mu: float, order: int) -> tuple[str, float, int]:
     if point not in ("L1", "L2"):
         raise PspError(f"the point must be L1 or L2, not {point!r}")
-    return point, float(check_mass(mu)), whole(order, "the order", 1)
+    return point, float(check_mass(mu)), whole(order, "the order", 1, HIGHEST_ORDER)
 
 
 def _part(left: list[Series], right: list[Series], n: int) -> Series:

@@ -22,7 +22,7 @@ import psp
 from psp import PspError, Series
 from psp.celestial.laplace import laplace
 from psp.celestial.planets.newcomb import hansen_terms
-from psp.errors import whole
+from psp.errors import HIGHEST_ORDER, whole
 from psp.series.surroundings import isolated
 
 _VARIABLES = ["e1", "e2", "s1", "s2"]
@@ -56,7 +56,7 @@ def disturbing_function(
     >>> disturbing_function(1, (2, -1)).polynomial_of("cos(2*lambda2 - lambda1 - varpi2)")
     3/2*b1_2_j1*e2 + 1/2*Db1_2_j1*alpha*e2
     """
-    degree = whole(degree, "the degree", 0)
+    degree = whole(degree, "the degree", 0, HIGHEST_ORDER)
     if not isinstance(harmonic, Sequence) or len(harmonic) != 2:
         raise PspError(f"the harmonic has the multipliers of lambda2 and lambda1, not {harmonic!r}")
     outer, inner = (whole(k, "a multiplier") for k in harmonic)

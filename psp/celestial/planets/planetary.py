@@ -19,7 +19,7 @@ import psp
 from psp import Series
 from psp.celestial import kepler
 from psp.celestial.planets.bodies import Planet, names_of, pairs_of, planets_of
-from psp.errors import whole
+from psp.errors import HIGHEST_ORDER, whole
 from psp.runtime.progress import track
 from psp.series.surroundings import isolated
 
@@ -73,8 +73,11 @@ def planetary_hamiltonian(
     (('L1', 'L2', 'eta1', 'eta2', 'xi1', 'xi2'), ('lambda1', 'lambda2'))
     """
     planets = planets_of(mass_ratios, semi_major_axes)
-    degree, harmonic = whole(degree, "the degree", 0), whole(harmonic, "the harmonic order", 0)
-    order = whole(action_order, "the order in L", 0)
+    degree, harmonic = (
+        whole(degree, "the degree", 0, HIGHEST_ORDER),
+        whole(harmonic, "the harmonic order", 0),
+    )
+    order = whole(action_order, "the order in L", 0, HIGHEST_ORDER)
     return expand_hamiltonian(Model(planets), degree, order, lambda _: harmonic)
 
 

@@ -9,7 +9,7 @@ from psp import PspError, Series
 from psp.celestial.planets.bodies import Planet, names_of, pairs_of, planets_of
 from psp.celestial.planets.planetary import Model, expand_hamiltonian
 from psp.celestial.planets.resonances import list_near_resonances
-from psp.errors import whole
+from psp.errors import HIGHEST_ORDER, whole
 from psp.hamiltonian import Hamiltonian
 from psp.runtime.messages import warn
 from psp.series.surroundings import isolated
@@ -79,7 +79,7 @@ def average_hamiltonian(
 ) -> SecularHamiltonian:
     """Return the secular Hamiltonian of any model."""
     planets = model.planets
-    degree, needed = whole(degree, "the degree", 2), harmonics_needed(planets)
+    degree, needed = whole(degree, "the degree", 2, HIGHEST_ORDER), harmonics_needed(planets)
     near = list_near_resonances(planets, degree)
     if harmonic is None:
         most = MOST_HARMONICS if expansion is None else Series(expansion).harmonic_order()

@@ -24,7 +24,7 @@ from psp.celestial.planets.planetary import Model, expand_hamiltonian
 from psp.celestial.planets.poincare import PlanetaryElements
 from psp.celestial.planets.resonances import Resonance, is_kept, resonances_of, warn_of_omitted
 from psp.celestial.planets.simulations import read_simulation
-from psp.errors import whole
+from psp.errors import HIGHEST_ORDER, whole
 from psp.hamiltonian import Hamiltonian
 from psp.runtime.messages import warn
 from psp.series.surroundings import isolate_methods
@@ -235,7 +235,10 @@ class Planets:
         >>> f"{H.series.coefficient('xi1*cos(2*lambda1 - 3*lambda2)'):.3e}"
         '4.844e-06'
         """
-        degree, order = whole(degree, "the degree", 0), whole(action_order, "the order in L", 0)
+        degree, order = (
+            whole(degree, "the degree", 0, HIGHEST_ORDER),
+            whole(action_order, "the order in L", 0, HIGHEST_ORDER),
+        )
         self._check(chosen := resonances_of(self._planets, resonances), degree)
         for _, p, q in chosen:
             if p - q > degree:
@@ -288,7 +291,7 @@ class Planets:
     def _periodic_terms(self, degree: int, resonances: list[Any]) -> dict[str, float]:
         """Return the bracket of each variable with the generator of order one."""
         planets, chosen = self._planets, resonances_of(self._planets, resonances)
-        degree = whole(degree, "the degree", 0)
+        degree = whole(degree, "the degree", 0, HIGHEST_ORDER)
 
         def harmonic(pair: tuple[Planet, Planet]) -> int:
             return min(4 * secular.harmonics_needed(list(pair)) + degree, secular.MOST_HARMONICS)
@@ -318,7 +321,7 @@ class Planets:
         eccentricities = dict(zip(self._planets, self.elements.eccentricities.tolist()))
         refuse_crossing(eccentricities)
         warn_of_omitted(eccentricities, resonances)
-        warn_of_eccentricities(eccentricities, whole(degree, "the degree", 0))
+        warn_of_eccentricities(eccentricities, whole(degree, "the degree", 0, HIGHEST_ORDER))
         poles = np.sin(self.elements.inclinations / 2) * np.exp(1j * self.elements.nodes)
         for inner, outer in pairs_of(self._planets):
             first, second, alpha = (

@@ -3,7 +3,7 @@
 import psp
 from psp import PspError, Series, legendre
 from psp.celestial import kepler
-from psp.errors import whole
+from psp.errors import HIGHEST_ORDER, whole
 from psp.series.surroundings import isolated
 
 
@@ -39,5 +39,5 @@ def eccentricity_function(degree: int, p: int, q: int, order: int) -> Series:
 
 def _check(degree: int, **indices: int) -> None:
     for name, index in indices.items():
-        if whole(index, name, 0) > whole(degree, "the degree", 0):
+        if whole(index, name, 0) > whole(degree, "the degree", 0, HIGHEST_ORDER):
             raise PspError(f"{name} cannot exceed the degree {degree}, but it is {index}")

@@ -9,7 +9,7 @@ import psp
 from psp import PspError, Series, legendre
 from psp.celestial.satellite.propagator import Propagator
 from psp.celestial.satellite.reduction import NAMES, G, Reduction, c, eps, eta, gamma, s
-from psp.errors import whole
+from psp.errors import HIGHEST_ORDER, whole
 from psp.series.surroundings import isolate_methods
 
 
@@ -30,8 +30,10 @@ class ZonalTheory:
     def __init__(self, harmonics: Mapping[int, Any], order: int) -> None:
         if not isinstance(harmonics, Mapping):
             raise PspError(f"give the harmonics by degree, as in {{2: J2}}, not as {harmonics!r}")
-        self.order = whole(order, "the order", 1)
-        self.harmonics = {whole(n, "a degree", 2): Series(f) for n, f in harmonics.items()}
+        self.order = whole(order, "the order", 1, HIGHEST_ORDER)
+        self.harmonics = {
+            whole(n, "a degree", 2, HIGHEST_ORDER): Series(f) for n, f in harmonics.items()
+        }
         self._graded = _grade(self.harmonics)
         self._reductions: dict[int, Reduction] = {}
 
@@ -93,7 +95,7 @@ class ZonalTheory:
         >>> round(earth.to_osculating([7000, 0.01, 0.9, 0, 0, 0]).a, 1)
         7006.0
         """
-        periodic_order = whole(periodic_order, "the periodic order", 1)
+        periodic_order = whole(periodic_order, "the periodic order", 1, HIGHEST_ORDER)
         numbers = {str(name): Series(value) for name, value in (values or {}).items()}
         symbols = {name for f in self.harmonics.values() for name in f.variables}
         if strays := sorted(numbers.keys() - symbols):

@@ -20,6 +20,7 @@ from psp.series.series import Series
 from psp.storage.names import check_name
 from psp.text.builtins.declaration import Type
 from psp.text.builtins.table import FUNCTIONS
+from psp.text.dialects import translate
 from psp.text.hints import close_word
 from psp.text.parser import Node, position, syntax_tree
 from psp.text.source import Source, Span, TextError
@@ -38,7 +39,7 @@ class Session(Context):
     """A statement runs by the method that is named after its rule of the grammar."""
 
     def run(self, text: Source | Span) -> None:
-        for span in statements(text):
+        for span in statements(translate(text) if isinstance(text, Source) else text):
             if not self.finished:
                 with plain_warnings(self.warnings):
                     self.execute(span)

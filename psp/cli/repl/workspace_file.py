@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from psp.algebra.completeness import tails
 from psp.algebra.completeness.propagation import Known
+from psp.algebra.completeness.record import read_record, write_record
 from psp.algebra.rules import NO_RULES
 from psp.algebra.slopes import extend_rules
 from psp.cli.repl.time_arguments import Origins
@@ -16,10 +16,10 @@ from psp.formats.lines import read_number
 from psp.formats.output import Output
 from psp.formats.own import json_format
 from psp.runtime import budget
-from psp.series.series import fractions_of, from_data, known_of
+from psp.series.series import from_data, known_of
 from psp.series.truncation import truncation_from_arguments
 from psp.storage.names import check_name
-from psp.text.expressions import parse
+from psp.text.expressions import parse_whole
 from psp.text.parser import syntax_tree
 from psp.text.source import Source, Span
 from psp.theory import Theory
@@ -45,10 +45,11 @@ def save(workspace: Workspace, path: PathName) -> None:
             for name, origins in workspace.origins.items()
         },
     }
+    # Each series has its record. An older psp reads only these shorter ones.
     if incomplete := {
-        name: tail
+        name: [region[:4] for region in write_record(known_of(f).tail)["regions"]]
         for name, f in workspace.series.items()
-        if (tail := tails.as_text(known_of(f).tail))
+        if known_of(f).tail
     }:
         state["tails"] = incomplete
     if workspace.rules is not NO_RULES:
@@ -60,7 +61,8 @@ def save(workspace: Workspace, path: PathName) -> None:
             for name, slopes in partials.items()
         }
     theory = Theory(workspace.series, units=workspace.units, longitudes=workspace.longitudes)
-    chunks = json_format.write(Output(theory, "json", ()).with_stand_ins(), workspace=state)
+    (output := Output(theory, "json", ())).require_readable_numbers()
+    chunks = json_format.write(output.with_stand_ins(), workspace=state)
     write_whole(path, map(str.encode, chunks))
 
 
@@ -108,10 +110,10 @@ def _restore(workspace: Workspace, state: Any, content: Input) -> None:
         workspace.origins[name] = Origins(keys)
     for name, regions in (member(state, "tails", dict) if "tails" in state else {}).items():
         try:
-            workspace.series[name] = from_data(
-                fractions_of(workspace.series[name]), tails.from_text(regions)
-            )
-        except (KeyError, TypeError, ValueError, AttributeError, ZeroDivisionError):
+            terms, tail = known_of(workspace.series[name])
+            released = read_record(regions)
+            workspace.series[name] = from_data(terms, tail or released)
+        except (KeyError, PspError):
             raise PspError(f"the record of how far {name[:40]} is right cannot be read") from None
     if "relations" in state:
         with budget.limited(len(content.data)):
@@ -123,4 +125,4 @@ def _restore(workspace: Workspace, state: Any, content: Input) -> None:
 
 def _known(state: Any, key: str) -> dict[str, Known]:
     texts = member(state, key, dict)
-    return {check_name(name): known_of(parse(member(texts, name, str))) for name in texts}
+    return {check_name(name): known_of(parse_whole(member(texts, name, str))) for name in texts}

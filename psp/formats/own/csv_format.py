@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from psp.algebra.completeness.record import write_record
 from psp.coefficients import kinds
 from psp.coefficients.base import Coefficients
 from psp.errors import PspError
@@ -21,6 +22,7 @@ from psp.formats.columns import (
     NAMED_ROLES,
     PLAIN_ROLES,
     SPREADSHEET_ERROR,
+    TOTALS,
     Column,
     DecimalMarks,
     LineEnds,
@@ -29,12 +31,12 @@ from psp.formats.columns import (
     names_with,
 )
 from psp.formats.files import Input
-from psp.formats.lines import Line, lines_of
+from psp.formats.lines import Line, lines_of, warn_at
 from psp.formats.output import Output, cells_of
 from psp.kernels.arrays import Array
 from psp.runtime import budget, progress
 from psp.runtime.messages import warn
-from psp.series.series import Series, store_of
+from psp.series.series import Series, known_of, store_of
 from psp.storage.nodes import Entry
 from psp.storage.terms import in_canonical_order
 from psp.text.parser import without_collection
@@ -150,6 +152,13 @@ def _description(lines: list[Line]) -> tuple[dict[str, Any], dict[str, list[str]
                 entry = {"name": name, "kind": kind.lower(), "count": numbers([count])[0]}
                 entry["unit"] = _unescape(line, more[0]) if more and more[0] else None
                 document["series"].append(entry | {"longitude": len(more) == 2})
+            case ["#record", name, text] if [e["name"] for e in document["series"][-1:]] == [name]:
+                try:
+                    document["series"][-1]["record"] = json.loads(_unescape(line, text))
+                except (ValueError, RecursionError):
+                    raise line.error("the record of the series cannot be read") from None
+            case ["#divisor", name, _] if re.fullmatch("divisor[0-9]+", name):
+                raise line.error("a divisor needs the row '# psp,2' above it: is the file cut off?")
             case ["#psp" | "#note" | "#time" | "#argument" | "#series", *_]:
                 raise line.error(f"the fields of this {first} row are not as expected")
     return document, names
@@ -309,6 +318,11 @@ def _read_rows(
             fields = marks.pointed(line, fields)
         if not name:
             raise line.error("expected the name of a series: the field is empty")
+        texts = (
+            field for column, field in zip(columns, fields) if column.role in ("skip", "series")
+        )
+        if not entries and any(map(TOTALS.match, texts)):
+            warn_at(line, "this row is read as a term; if it holds totals, put # first")
         terms.add(line, fields, name)
     return {name: (series, terms.rows[name]) for name, series in terms.series().items()}
 
@@ -341,6 +355,8 @@ def write(output: Output) -> Iterator[str]:
         unit = _escape(theory.units[name]) if name in theory.units else ""
         more = [unit, "longitude"] if name in theory.longitudes else [unit] if unit else []
         rows.append(["# series", name, series.kind, len(series), *more])
+        if record := write_record(known_of(series).tail):
+            rows.append(["# record", name, _escape(json.dumps(record))])
     arrays = [store_of(series).coefficients for series in theory.values()]
     extras = ["imaginary"] * any(a.is_complex and not a.encloses for a in arrays)
     extras += ["denominator"] * any(part.denominator > 1 for a in arrays for part in a.parts())

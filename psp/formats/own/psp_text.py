@@ -7,16 +7,18 @@ from typing import Any
 
 from lark import Token, Tree
 
+from psp.algebra.completeness.record import read_record, write_record
 from psp.errors import PspError
 from psp.formats.amplitudes import RADIANS
-from psp.formats.description import NEWEST_VERSION, VERSION, check_version
+from psp.formats.description import NEWEST_VERSION, VERSION, check_version, parse_document
 from psp.formats.files import Input
 from psp.formats.output import Output
 from psp.printing.canonical import CANONICAL, wrap_lines
 from psp.runtime import budget
-from psp.series.series import Series, fractions_of
+from psp.series.series import Series, fractions_of, from_data, known_of
 from psp.storage.names import check_name, in_natural_order, is_name
 from psp.text import bulk
+from psp.text.dialects import translate
 from psp.text.expressions import bulk_series, series_of
 from psp.text.numerals import read_double, read_integer
 from psp.text.parser import Node, position, syntax_tree, without_collection
@@ -27,6 +29,7 @@ from psp.theory import UNNAMED, Theory, polynomial
 
 _HIGHEST_POWER_OF_TIME = 100
 _WIDTH = 100
+_RECORD = re.compile(r"^# record (\S+) (\{.*)", re.MULTILINE)  # To an older psp it is a comment.
 _OPENING = re.compile(r"([\w']+) = \(")
 _LINEAR_ARGUMENT = re.compile(r"@argument ([\w']+) = ([0-9]{1,20}\.[0-9]{1,30})\*(\w+)")
 
@@ -36,14 +39,22 @@ def recognises(content: Input) -> bool:
 
 
 def read(content: Input) -> Theory:
-    reader = Reader()
+    reader, is_ours = Reader(), content.source.text.startswith("@psp")
+    source = content.source if is_ours else translate(content.source)
     with budget.limited(len(content.source.text)), without_collection():
-        for span in statements(content.source, in_file=True):
+        for span in statements(source, in_file=True):
             if not reader.enter_canonical(span):
                 reader.enter(syntax_tree(span, "entry"), span)
     for name, span in reader.declared.items():
         if name not in reader.series:
             raise span.error(f"the series {name} is declared but missing: is the file cut off?")
+    for found in _RECORD.finditer(content.source.text):
+        try:
+            series, tail = reader.series[found[1]], read_record(parse_document(found[2], content))
+        except (KeyError, PspError):
+            cause = f"this is not the record of a series {found[1]}; delete it if it is stale"
+            raise content.source.error(cause, found.start()) from None
+        reader.series[found[1]] = from_data(fractions_of(series), tail)
     return Theory(
         reader.series,
         time=reader.time,
@@ -198,6 +209,8 @@ def write(output: Output) -> Iterator[str]:
     if clashes := in_natural_order(used & set(theory)):
         yield f"@symbols {' '.join(clashes)}\n"
     for name, series in theory.items():
+        if record := write_record(known_of(series).tail):
+            yield f"\n# record {name} {json.dumps(record)}"
         yield f"\n{name} = (\n"
         yield from _lines(series)
         yield ")\n"

@@ -7,11 +7,14 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from psp.algebra.completeness.record import read_record, write_record
+from psp.algebra.completeness.tails import Tail
 from psp.errors import PspError
 from psp.formats.description import VERSION, check_version, member, parse_document
 from psp.formats.files import Input, PathName, ReadOptions, check_path, write_whole
 from psp.formats.own import npz
-from psp.series.series import Series, from_store, store_of
+from psp.series.series import Series, fractions_of, from_data, store_of
+from psp.storage.fractions import Fractions
 from psp.storage.sums import add_stores
 from psp.theory import UNNAMED, Theory
 
@@ -29,7 +32,9 @@ def read(content: Input) -> Theory:
     stores = [store_of(shard) for shard in shards(content.name)]
     if len(whole := add_stores(stores)) != sum(map(len, stores)):
         raise PspError(f"the shards in {content.name} overlap, so they are not of one series")
-    return Theory({UNNAMED: from_store(whole)})
+    return Theory(
+        {UNNAMED: from_data(Fractions(whole), _read_manifest(check_path(content.name))[1])}
+    )
 
 
 def shards(folder: PathName) -> Iterator[Series]:
@@ -45,11 +50,12 @@ def shards(folder: PathName) -> Iterator[Series]:
     ...     sum(len(shard) for shard in psp.cluster.shards(folder))
     3
     """
-    return (_shard(path, count) for path, count in _read_manifest(check_path(folder)).items())
+    counts, tail = _read_manifest(check_path(folder))
+    return (from_data(fractions_of(_shard(path, count)), tail) for path, count in counts.items())
 
 
-def _read_manifest(folder: Path) -> dict[Path, int]:
-    """Each shard, with its number of terms."""
+def _read_manifest(folder: Path) -> tuple[dict[Path, int], Tail]:
+    """Return each shard with its number of terms, and what the series lacks."""
     if not (folder / _MANIFEST).is_file():
         raise PspError(f"{folder} has no {_MANIFEST}: it holds no shards, or saving did not finish")
     content = Input(folder / _MANIFEST, ReadOptions())
@@ -58,7 +64,7 @@ def _read_manifest(folder: Path) -> dict[Path, int]:
         if member(manifest, "format", str) != _FORMAT:
             raise PspError(f'its "format" is not "{_FORMAT}"')
         check_version(member(manifest, "version", int))
-        entries = member(manifest, "shards", list)
+        entries, tail = member(manifest, "shards", list), read_record(manifest.get("record", {}))
         counts = {member(entry, "file", str): member(entry, "count", int) for entry in entries}
         if strays := [name for name in counts if not _SHARD.fullmatch(name)]:
             raise PspError(f"{strays[0]!r} is not the name of a shard")
@@ -68,7 +74,7 @@ def _read_manifest(folder: Path) -> dict[Path, int]:
         raise PspError(f"{content.name}: {error}") from None
     if missing := [name for name in counts if not (folder / name).is_file()]:
         raise PspError(f"the shard {folder / missing[0]} is missing")
-    return {folder / name: count for name, count in counts.items()}
+    return {folder / name: count for name, count in counts.items()}, tail
 
 
 def _shard(path: Path, count: int) -> Series:
@@ -78,7 +84,9 @@ def _shard(path: Path, count: int) -> Series:
     return series
 
 
-def write_folder(folder: PathName, counts: list[int], write: Callable[[list[Path]], None]) -> None:
+def write_folder(
+    folder: PathName, counts: list[int], tail: Tail, write: Callable[[list[Path]], None]
+) -> None:
     """Have shards of these sizes written to fresh names, then commit them with the manifest.
 
     An earlier series in the folder stays whole until then, and is removed afterwards.
@@ -87,6 +95,7 @@ def write_folder(folder: PathName, counts: list[int], write: Callable[[list[Path
     paths = [folder / f"{stem}-{number:05}.npz" for number in range(len(counts))]
     entries = [{"file": path.name, "count": count} for path, count in zip(paths, counts)]
     manifest = {"format": _FORMAT, "version": VERSION, "count": sum(counts), "shards": entries}
+    manifest |= {"record": record} if (record := write_record(tail)) else {}
     earlier, text = _earlier_shards(folder), json.dumps(manifest, indent=1).encode()
     try:
         write(paths)

@@ -52,7 +52,7 @@ def recognises(content: Input) -> bool:
 def read(content: Input) -> Theory:
     if not (start := _START.search(content.source.text)):
         raise PspError("there is no line that starts with C****")
-    terms = Terms(_COLUMNS)
+    terms, aliases = Terms(_COLUMNS), {}
     for line in lines_of(content.source, start.end()):
         if (text := line.text.expandtabs().rstrip()).strip().startswith("999999"):
             break
@@ -61,12 +61,17 @@ def read(content: Input) -> Theory:
         fields = [text[begin:end] for begin, end in pairwise(_ENDS)]
         if not _LAST_AMPLITUDES.fullmatch(text[_ENDS[-3] :]):  # The wave's name stands there.
             del fields[-2:]
-        kind = "flattening" if text[7:9] in _FLATTENING else "V"
-        terms.add(line, fields, "_".join([kind, *text[9:14].split()]))
+        degree, order = text[9:14].split()
+        name = f"V_{degree}_{order}"
+        if text[7:9] in _FLATTENING:  # These are of degree 1, though their rows may say 3.
+            name = aliases[f"flattening_{degree}_{order}"] = f"flattening_1_{order}"
+        terms.add(line, fields, name)
     else:
         raise PspError("the last line is not 999999: is the file cut off?")
     series = terms.series()
     series = {name: series[name] for name in in_natural_order(series)}
     notes = {"tau": "give the local mean lunar time in radians, as --at tau=VALUE"}
+    if listed := " ".join(f"{old}={new}" for old, new in sorted(aliases.items()) if old != new):
+        notes["aliases"] = listed
     units = dict.fromkeys(series, "m^2/s^2")
     return Theory(series, time=CENTURIES, arguments=_ARGUMENTS, units=units, notes=notes)

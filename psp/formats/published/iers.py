@@ -45,6 +45,9 @@ _POLYNOMIAL_TITLE = r"Polynomial\s+part\s*\(\s*units?\b[\s:=]*(\w+?)s?\s*\)"
 # A line that starts as a term does, or has nothing but the characters of a polynomial.
 _POLYNOMIAL_LINE = re.compile(r"(?i)\s*(?:[-+−]?\s*[0-9]|(?!-{2})[-+−0-9.,'^t\s]+$)")
 
+# Some copies have # before each line of the heading. A row of terms behind one stays as it is.
+_HEADING_MARK = re.compile(r"(?m)^[ \t]*#+(?!#|(?:[ \t]+[-+.0-9]+){10})")
+
 _RANK, _AMPLITUDE = Field("the rank", 5, INTEGER), Field("an amplitude", 15)
 _TERM = Layout(_RANK, _AMPLITUDE, _AMPLITUDE, *[Field("a multiplier", 5, INTEGER)] * 14)
 _MILLI = Field("an amplitude", 9, r"-?[0-9]*\.[0-9]{4}")
@@ -57,10 +60,13 @@ _PLANETARY_TERM = Layout(
 
 
 def recognises(content: Input) -> bool:
-    return content.begins_with(f"{_BLOCK}|{_LUNISOLAR}|{_PLANETARY}|{_POLYNOMIAL_TITLE}")
+    return content.begins_with(rf"#*\s*(?:{_BLOCK}|{_LUNISOLAR}|{_PLANETARY}|{_POLYNOMIAL_TITLE})")
 
 
 def read(content: Input) -> Theory:
+    content.source = content.source._replace(
+        text=_HEADING_MARK.sub(lambda found: " " * len(found[0]), content.source.text)
+    )
     lines, notes = list(lines_of(content.source)), {}
     if content.begins_with(_LUNISOLAR):
         series, rows = _nutation_of_2003(lines, is_planetary=False)

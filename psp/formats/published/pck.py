@@ -50,7 +50,8 @@ def read(content: Input) -> Theory:
         series[name] = from_store(store_of_terms(terms))
     keys = [f"BODY{system}_CONSTANTS_JED_EPOCH", f"BODY{system}_CONSTS_JED_EPOCH"]
     epoch, *_ = *(value for key in keys for value in _numbers(pool, key)), CENTURIES.epoch
-    frame, *_ = *_numbers(pool, f"BODY{system}_CONSTANTS_REF_FRAME"), 1
+    keys = [f"BODY{system}_CONSTANTS_REF_FRAME", f"BODY{system}_CONSTS_REF_FRAME"]
+    frame, *_ = *(value for key in keys for value in _numbers(pool, key)), 1
     notes = {"body": str(body), "frame": "J2000" if frame == 1 else f"NAIF's frame {frame:g}"}
     used = {name: p for name, p in angles.items() if any(name in f.angles for f in series.values())}
     units = dict.fromkeys(series, "deg")

@@ -4,6 +4,8 @@ An argument may hold the long-period part of any satellite's longitude. Those pa
 dl1 to dl8, and stand as angles in the others.
 """
 
+import re
+
 from psp.formats.files import Input
 from psp.formats.published.satellites import Elements, Sequel
 from psp.series.series import from_store
@@ -14,16 +16,24 @@ _NAMES = "Mimas", "Enceladus", "Tethys", "Dione", "Rhea", "Titan", "Hyperion", "
 _HYPERION = 7
 _TIME = Time("t", 2444240.0, 365.25)
 _END_OF_LONG_PERIODS, _END_OF_BLOCK = 9998, 9999
+_START = re.compile(r"(?im)^[ \t]*0?\.01720209895(?:[de]\+?0+)?\s*\n(?:\s*\S.*\n){4}\s*1\s+1\s*$")
+_LONGEST_PROGRAM = 2**18  # characters
 
 
 def recognises(content: Input) -> bool:
-    """The file begins with Gauss's constant, and its sixth line opens the first block."""
-    return content.begins_with(r"0?\.01720209895(?:[de]\+?0+)?\s*\n(?:\s*\S.*\n){4}\s*1\s+1\s*$")
+    return _find_start(content) is not None
+
+
+def _find_start(content: Input) -> int | None:
+    """The data begin with Gauss's constant, and may follow the program that reads them."""
+    text = content.source.text
+    found = _START.search(text) if ".01720209895" in text[:_LONGEST_PROGRAM] else None
+    return found and found.start()
 
 
 def read(content: Input) -> Theory:
     lines, elements = (
-        Sequel(content, max(content.source.text.find(".01720209895") - 1, 0)),
+        Sequel(content, _find_start(content) or 0),
         Elements("n"),
     )
     (gauss,), (sun,), (inclination, node) = lines.numbers(1), lines.numbers(1), lines.numbers(2)

@@ -2,20 +2,20 @@
 
 import re
 from collections.abc import Iterator
-from itertools import accumulate
+from itertools import accumulate, groupby, pairwise
 
-from psp.formats.columns import SPREADSHEET_ERROR, Column, LineEnds
-from psp.formats.lines import Line
+from psp.formats.columns import SPREADSHEET_ERROR, TOTALS, Column, LineEnds
+from psp.formats.lines import Line, warn_at
 from psp.formats.tables.description import Description
-from psp.runtime.messages import warn
 
 NUMBER = r"[-+−]?[.,]?[0-9]"
 _PLAIN = rf"{NUMBER}[-+.,0-9eEdD]*"
 _SEVERAL_NUMBERS = 3
+_MOST_LAYOUTS = 6  # Rows that change more often differ by optional fields.
 _FAILED = rf"(?i:[-+]?(?:nan[qs]?|inf|infinity)\b)|{SPREADSHEET_ERROR.pattern}"  # computations
 _WORD = rf"(?<![\w.#])(?!{_FAILED}|(?i:cos|sin)\b)[^\W\d_]{{2,}}\b"
-_TOTALS = re.compile(r'(?i)"?(?:total|sum)s?\b')
 _QUOTED_ROW = re.compile(r'\s*(?:"[^"]*"[\s,;]*)+')
+_QUOTED = re.compile(r'"[^"]*"')  # The marks within such a field part nothing.
 _RULE = re.compile(r"[-=_~+|,;\s\"]+")  # This is a dashed rule, or a spreadsheet's empty row.
 _END_MARK = re.compile(r"9{4,}")
 _COUNT = re.compile(r"([0-9]{1,9})[,;\s]*")
@@ -40,6 +40,7 @@ def rows_of(lines: list[Line], description: Description) -> Iterator[Row]:
     blank = None if widths else _column_of_names(lines, columns)
     headed: list[str | None] = [None] * len(headings)
     ends, count, rows, previous = LineEnds(), None, 0, 0
+    table: list[Line] = []
     for line in lines:
         text = line.text.strip()
         found = [pattern.search(text) for _, pattern in headings]
@@ -58,13 +59,30 @@ def rows_of(lines: list[Line], description: Description) -> Iterator[Row]:
             if columns[-1].role not in _TEXTS:
                 ends.check(line)
             rows, previous = rows + 1, len(line.text.expandtabs())
+            table.append(line)
             yield line, fields + [str(value) for value in headed]
+    if columns[-1].role == "rest" and not headings:
+        _warn_of_new_layout(table)
     if count is not None and int(count.text.strip(" \t,;")) != rows:
         warn_at(count, f"this is skipped as the number of rows, but {rows} follow")
 
 
-def warn_at(line: Line, cause: str) -> None:
-    warn(str(line.error(cause)).partition("\n")[0])
+def _warn_of_new_layout(rows: list[Line]) -> None:
+    """Warn where the rows go on with other numbers than before, as those of another table do."""
+
+    def shape(line: Line) -> list[bool]:
+        fields = next(splits(line.text.strip()))
+        return ["." in field for field in fields if re.fullmatch(_PLAIN, field.strip())]
+
+    runs = [list(run) for _, run in groupby(rows, shape)]
+    for before, after in pairwise(runs) if len(runs) <= _MOST_LAYOUTS else ():
+        end = before[-1].offset + len(before[-1].text)
+        is_apart = after[0].offset > end + 1 and len(before) > 1
+        is_other = len(shape(before[0])) != len(shape(after[0]))
+        if is_apart or (is_other and min(len(before), len(after)) >= _SEVERAL_NUMBERS):
+            cause = "the layout changes here, but the rows are read as before"
+            warn_at(after[0], f"{cause}; if another table begins, choose the rows with --lines")
+            return
 
 
 def _counts(text: str) -> tuple[int, int]:
@@ -90,7 +108,7 @@ def _is_below(line: Line, description: Description) -> bool:
 
 def _check(line: Line, fields: list[str], description: Description, previous: int) -> None:
     columns, widths = description[:2]
-    if _TOTALS.match(line.text.lstrip()):
+    if TOTALS.match(line.text.lstrip()):
         warn_at(line, "this row is read as a term; if it holds totals, put # first")
     if widths:
         _check_signs(line, widths, columns)
@@ -149,6 +167,8 @@ def splits(text: str) -> Iterator[list[str]]:
     """Yield the ways in which a line may part into fields, the likeliest first."""
     if _QUOTED_ROW.fullmatch(text):
         yield text.split('"')[1::2]
+    elif (hidden := _QUOTED.sub(lambda found: re.sub(r"[\s,;]", "_", found[0]), text)) != text:
+        yield from splits(hidden)
     elif ";" in text:
         yield text.rstrip(";").split(";")
         yield text.split(";")

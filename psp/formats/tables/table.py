@@ -10,12 +10,12 @@ from psp.coefficients import kinds
 from psp.errors import PspError
 from psp.formats.columns import Column, DecimalMarks, Terms
 from psp.formats.files import Input
-from psp.formats.lines import Line, lines_of
+from psp.formats.lines import Line, lines_of, warn_at
 from psp.formats.output import Output
 from psp.formats.tables import survey
 from psp.formats.tables.arguments import timing
 from psp.formats.tables.description import OWN_DESCRIPTION, Description, read_description
-from psp.formats.tables.rows import NUMBER, is_remark, rows_of, warn_at
+from psp.formats.tables.rows import NUMBER, is_remark, rows_of
 from psp.runtime.messages import warn
 from psp.series.series import store_of
 from psp.storage.names import is_name
@@ -24,6 +24,7 @@ from psp.theory import Theory
 
 _LABELS = "only", "series"
 _MOST_SERIES = 2000
+_ROWS = re.compile(r"(?m)^# rows: ([0-9]{1,12})$")
 
 
 def recognises(content: Input) -> bool:
@@ -40,6 +41,7 @@ def read(content: Input) -> Theory:
     if content.options.columns is None and not OWN_DESCRIPTION.match(content.source.text[:16384]):
         raise survey.unknown_layout(content)
     description = read_description(content)
+    _check_length(content)
     columns = [*description.columns, *(column for column, _ in description.headings)]
     used = [n for n, column in enumerate(columns) if column.role not in ("skip", "rest", *_LABELS)]
     terms, marks = Terms([columns[number] for number in used]), DecimalMarks()
@@ -61,6 +63,18 @@ def read(content: Input) -> Theory:
         advice = "if they differ, describe the column that tells them apart"
         warn_at(terms.repeated, f"an earlier row has the same term, and they are added; {advice}")
     return _theory(terms, description)
+
+
+def _check_length(content: Input) -> None:
+    """Refuse a table of ours that has fewer rows than it promises, or an unfinished one."""
+    text = content.source.text
+    if OWN_DESCRIPTION.match(text[:16384]) and (promise := _ROWS.search(text[:16384])):
+        rows = sum(not is_remark(line.text.strip()) for line in lines_of(content.source))
+        if rows < int(promise[1]) or not text.endswith("\n"):
+            cause = (
+                f"{promise[1]} whole rows are promised: is the file cut off? If not, delete this"
+            )
+            raise content.source.error(cause, promise.start())
 
 
 def _chosen_lines(content: Input, description: Description) -> list[Line]:
@@ -114,13 +128,16 @@ def write(output: Output) -> Iterator[str]:
         else ""
     )
     settings = f"time={time.epoch!r},{time.days!r}{unit}"
-    yield f"# columns: series exponent:{time.name} amplitude phase frequency {settings}\n"
+    rows: list[str] = []
     for name, series in theory.items():
         if strays := [x for x in series.variables if x != time.name]:
             raise output.refusal(f"the variable {strays[0]}; give it a value")
         if strays := [x for x in series.angles if not 0 < len(theory.arguments.get(x, ())) <= 2]:
             raise output.refusal(f"the angle {strays[0]}, which is not linear in time")
-        yield from _rows(name, output) if len(series) else [f"{name} 0 0.0 0.0 0.0\n"]
+        rows += _rows(name, output) if len(series) else [f"{name} 0 0.0 0.0 0.0\n"]
+    yield f"# rows: {len(rows)}\n"
+    yield f"# columns: series exponent:{time.name} amplitude phase frequency {settings}\n"
+    yield from rows
 
 
 def _rows(name: str, output: Output) -> Iterator[str]:

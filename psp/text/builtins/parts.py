@@ -26,6 +26,10 @@ def coefficient(site: CallSite, f: Series, term: Series, power: Any = None) -> S
         with replaced_by(NONE):
             part = f.homogeneous(power, check_name(term)) / term**power
         return +part
+    if f.denominators() and (rule := active()) is not NONE:  # They are expanded as far as the term.
+        margins = [bound.highest(fractions_of(term)) - bound.limit for bound in rule.bounds]
+        with replaced_by(rule._replace(bounds=rule.loosen(margins).bounds, harmonic=None)):
+            f = +f
     slips.warn_of_coefficient(f, term, site.spelling == "Coefficient")
     tail = propagation.of_coefficient(known_of(f).tail, fractions_of(term))
     return from_data(fractions_of(f.coefficient(term)), tail)
