@@ -173,7 +173,7 @@ def _grading(hamiltonian: Hamiltonian, parameter: str, order: int, kernel: int) 
 
 
 def _warn_if_short(series: Series, parameter: str, order: int) -> None:
-    if 0 <= (known := series.complete_through(parameter)) < order:
+    if 0 <= (known := series.complete_through(parameter, strict=False)) < order:
         warn(
             f"the Hamiltonian is right only through order {known} in {parameter}, but {order} is "
             "needed; expand it further, or declare it exact with assume_complete",

@@ -301,7 +301,7 @@ class NormalForm:
 
 def _known(f: Series, names: Sequence[str], degree: int) -> Any:
     """Return a degree, or the lower one through which a series is known to be right."""
-    return known if 0 <= (known := f.complete_through(names)) < degree else degree
+    return known if 0 <= (known := f.complete_through(names, strict=False)) < degree else degree
 
 
 def _check_vectors(resonances: Any, length: int) -> list[Any]:

@@ -128,7 +128,7 @@ def without_degrees(f: Series, names: Sequence[str], lowest: int, highest: int) 
 def about_equilibrium(hamiltonian: Hamiltonian, degree: int) -> Series:
     """The Taylor polynomial of a Hamiltonian at the origin, which must be an equilibrium."""
     names = flat(check_hamiltonian(hamiltonian).pairs)
-    if 0 <= (known := hamiltonian.series.complete_through(names)) < degree:
+    if 0 <= (known := hamiltonian.series.complete_through(names, strict=False)) < degree:
         fault = f"the Hamiltonian is expanded to degree {known}, but {degree} is needed"
         if hamiltonian.degree is not None:
             raise PspError(fault)

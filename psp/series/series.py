@@ -187,6 +187,7 @@ class Series(Symbolic):
         """
         if by not in ("harmonic", "monomial"):
             raise PspError(f"terms are grouped by 'harmonic' or by 'monomial', not by {by!r}")
+        shown(self)
         return list(terms_of(store_of(self), by))
 
     def astype(self, kind: type) -> "Series":
@@ -260,7 +261,7 @@ class Series(Symbolic):
         >>> print(psp.parse("e^2/2*sin(2*lambda - varpi)").to_latex())
         \frac{1}{2} e^{2} \sin(2 \lambda - \varpi)
         """
-        return latex.latex(self._known.terms)
+        return latex.latex(shown(self))
 
     def to_sympy(self) -> Any:
         """Return the series as a SymPy expression. This needs the extra `sympy`.
@@ -269,7 +270,7 @@ class Series(Symbolic):
         >>> psp.parse("e^2/2*sin(2*M)").to_sympy()
         e**2*sin(2*M)/2
         """
-        return symbolic.to_sympy(self._known.terms)
+        return symbolic.to_sympy(shown(self))
 
     # Arithmetic
 
@@ -281,7 +282,10 @@ class Series(Symbolic):
         return self._with(self._known.terms)
 
     def __neg__(self) -> "Series":
-        return self._with(self._known.terms.negate())
+        f = self._known
+        return finish(
+            f.terms.negate(), tail=f.tail, truncation=active(), operands=[f], can_wait=True
+        )
 
     def __add__(self, other: Operand) -> "Series":
         if not is_operand(other):
@@ -344,7 +348,7 @@ class Series(Symbolic):
             change = propagation.of_products([(Known(ZERO, given.tail), Known(result, tail))], NONE)
             tail = with_marks(join_regions([*tail, *change]), marks_of(tail))
         tail = tail if terms.is_monomial else mark_cuts(tail, rule)
-        return finish(result, tail=tail, truncation=rule, operands=[base, given])
+        return finish(result, tail=tail, truncation=rule, operands=[base, given], can_wait=True)
 
     def __xor__(self, exponent: object) -> NoReturn:
         raise TypeError("in Python a power is written f**2; only text for psp.parse has f^2")
@@ -553,7 +557,9 @@ class Series(Symbolic):
         """
         f, wanted = self._known, _term_of(term)
         if f.tail:
-            _warn_of_loss(propagation.of_coefficient(f.tail, Fractions(wanted)), [f])
+            doubt = propagation.of_coefficient(f.tail, Fractions(wanted))
+            if doubt and not _warn_of_loss(doubt, [f]):
+                shown(self)
         return measures.coefficient(f.terms.plain, wanted)
 
     def polynomial_of(self, harmonic: Any) -> "Series":
@@ -662,7 +668,9 @@ class Series(Symbolic):
         """
         rule = truncation_from_arguments(degree, variables, weights, harmonic, amplitude)
         f = self._known
-        return finish(f.terms, tail=f.tail, truncation=rule.within(active()), operands=[f])
+        return finish(
+            f.terms, tail=f.tail, truncation=rule.within(active()), operands=[f], can_wait=True
+        )
 
     def homogeneous(
         self, degree: Amount, variables: Variables = None, weights: Weights = None
@@ -679,12 +687,13 @@ class Series(Symbolic):
         return finish(terms, tail=tail, truncation=active(), operands=[self._known])
 
     def complete_through(
-        self, variables: Variables = None, weights: Weights = None
+        self, variables: Variables = None, weights: Weights = None, *, strict: bool = True
     ) -> int | Fraction | float:
         """Return the degree through which no truncation has changed the series.
 
         The degree is counted as in `truncate`. It is infinite for an exact series, and -1 if the
-        series was truncated only in other variables, or in the ways that `cuts` gives.
+        series was cut only in the ways that `cuts` gives, or in other variables. Those do not
+        count while a truncation in them is active, nor without `strict`.
 
         >>> import psp
         >>> with psp.truncation(degree=3):
@@ -692,9 +701,13 @@ class Series(Symbolic):
         >>> f.complete_through(), f.diff("e").complete_through()
         (3, 2)
         """
-        degree = tails.order(tail := self._known.tail, weights_of(variables, weights))
-        if degree == math.inf and (tail or marks_of(tail).is_cut):
-            return -1
+        tail, counted = self._known.tail, weights_of(variables, weights)
+        degree = tails.order(tail, counted)
+        has_escaped = strict and tails.escapes(
+            lost_order.own_regions(tail, counted, active()), counted
+        )
+        if has_escaped or (degree == math.inf and (tail or marks_of(tail).is_cut)):
+            degree = min(degree, -1)
         return degree if isinstance(degree, float) else entry(degree, "the degree")
 
     def cuts(self) -> dict[str, Amount]:
@@ -706,7 +719,7 @@ class Series(Symbolic):
         >>> (2 * psp.parse("1 + 0.001*cos(M)").truncate(amplitude=0.01)).cuts()
         {'amplitude': 0.01}
         """
-        harmonic, amplitude, _ = marks_of(self._known.tail)
+        harmonic, amplitude, *_ = marks_of(self._known.tail)
         found = {"harmonic": harmonic, "amplitude": amplitude}
         return {name: limit for name, limit in found.items() if limit is not None}
 
@@ -850,11 +863,11 @@ class Series(Symbolic):
         return hash_of(self._known.terms)
 
     def __str__(self) -> str:
-        return canonical(self._known.terms)
+        return canonical(shown(self))
 
     def __repr__(self) -> str:
         if len(self) <= _LONGEST_REPR:
-            return readable(self._known.terms)
+            return readable(shown(self))
         names = ", ".join(dict.fromkeys(self.variables + self.angles))
         return f"<Series of {len(self):,} {self.kind} terms in {names}>"
 
@@ -882,18 +895,24 @@ class Series(Symbolic):
 
 
 def finish(
-    terms: Fractions, *, tail: Tail, truncation: Truncation, operands: Sequence[Known]
+    terms: Fractions,
+    *,
+    tail: Tail,
+    truncation: Truncation,
+    operands: Sequence[Known],
+    can_wait: bool = False,
 ) -> Series:
     """Return the result of an operation as a series. Every result leaves through here.
 
     This applies the relations, truncates, and records what that drops. It warns if the `tail`
-    reaches lower than those of the `operands` did, or below terms that the result has.
+    reaches lower than those of the `operands` did. It also warns of terms past the record,
+    unless that `can_wait`, as after arithmetic, which a truncation may follow.
     """
     marks = [marks_of(own) for _, own in (*operands, (terms, tail)) if type(own) is not tuple]
     if squares := rules_in_force().squares:
         terms, tail = relations.apply(Known(terms, tail), squares, active())
-    is_watched = bool(tail) and not (is_loss_expected() or are_steps_exact())
-    is_watched = is_watched and not _warn_of_loss(tail, operands)
+    is_watched = bool(tail) and not are_steps_exact()
+    is_excused = is_watched and (is_loss_expected() or _warn_of_loss(tail, operands))
     if truncation is not NONE and not truncation.keeps(terms):
         tail = propagation.of_cut(terms, tail, truncation)
         terms, cuts = _cut(terms, truncation)
@@ -905,7 +924,9 @@ def finish(
     terms.whole.keys.require_limits()
     tail = add_marks(tail, marks) if marks else tail
     if is_watched:
-        lost_order.warn_of_overrun(Known(terms, tail), operands)
+        tail = lost_order.watch_overrun(
+            Known(terms, tail), operands, is_excused=is_excused, can_wait=can_wait
+        )
     series = object.__new__(Series)
     series._known = Known(terms, _declare_exact(tail) if are_steps_exact() else tail)
     return series
@@ -933,7 +954,15 @@ def _declare_exact(tail: Tail) -> Tail:
 
 def from_data(terms: Fractions, tail: Tail = ()) -> Series:
     """Return a series that is read or given, and not computed. Only the relations change it."""
-    return finish(terms, tail=tail, truncation=NONE, operands=[Known(terms, tail)])
+    return finish(terms, tail=tail, truncation=NONE, operands=[Known(terms, tail)], can_wait=True)
+
+
+def shown(series: Series) -> Fractions:
+    """Return the terms for a reader, with a warning if arithmetic has left some past the record."""
+    if (f := series._known).tail:
+        tail = lost_order.watch_overrun(f, [], is_excused=False, can_wait=False)
+        series._known = Known(f.terms, tail)
+    return f.terms
 
 
 def from_store(store: Store) -> Series:
@@ -957,7 +986,11 @@ def sum_of(summands: list[Known], truncation: Truncation) -> Series:
     regions = [region for _, tail in summands for region in tail]
     tail = join_regions(regions) if regions else ()
     return finish(
-        add([f.terms for f in summands]), tail=tail, truncation=truncation, operands=summands
+        add([f.terms for f in summands]),
+        tail=tail,
+        truncation=truncation,
+        operands=summands,
+        can_wait=True,
     )
 
 
@@ -982,10 +1015,14 @@ def sum_of_products(
     terms = add_products(pairs, inner._replace(averaged=averaged) if averaged else inner)
     has_tail = rule.bounds or any([f.tail or g.tail for f, g in factors])
     tail = propagation.of_products(factors, rule) if has_tail else ()
-    if is_rate and tail and not are_steps_exact():
-        _warn_of_loss(tail, operands)
-        operands = [*operands, Known(terms, tail)]
-    return finish(terms, tail=mark_cuts(tail, inner), truncation=rule, operands=operands)
+    tail = add_marks(tail, [Marks(is_told=True)]) if is_rate and tail else tail
+    return finish(
+        terms,
+        tail=mark_cuts(tail, inner),
+        truncation=rule,
+        operands=operands,
+        can_wait=not averaged,
+    )
 
 
 def _quotient(dividend: Known, divisor: Known) -> Series:
@@ -998,7 +1035,7 @@ def _quotient(dividend: Known, divisor: Known) -> Series:
     terms = quotient(dividend.terms, divisor.terms, rule)
     tail = propagation.of_quotient(dividend, divisor, rule)
     tail = tail if divisor.terms.is_monomial else mark_cuts(tail, rule)
-    return finish(terms, tail=tail, truncation=rule, operands=[dividend, divisor])
+    return finish(terms, tail=tail, truncation=rule, operands=[dividend, divisor], can_wait=True)
 
 
 def expand_for_amplitude(f: Known) -> Known:

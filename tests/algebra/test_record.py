@@ -119,6 +119,25 @@ def test_terms_past_the_record_are_reported_once(step):
     assert len(caught) == 1
 
 
+def test_arithmetic_may_pass_the_record_until_it_is_read():
+    square = -(kepler.radius(4) ** 2)
+    assert str(square.truncate(degree=4).average("M")) == "-1 - 3/2*e^2"
+    with pytest.warns(TruncationWarning, match="only through degree 4 in e") as caught:
+        assert str(square) == str(square)
+    assert len(caught) == 1
+
+
+def test_a_cut_in_another_variable_leaves_no_claim():
+    with psp.truncation(degree=4, variables="x"):
+        f = 1 / (1 - x - x * e)
+        with psp.truncation(degree=1, variables="e"):
+            assert (cut := +f).complete_through("x") == 4
+        with pytest.warns(TruncationWarning, match="may change any coefficient"):
+            f.rename(x="e", e="x")
+    assert (f.complete_through("x"), cut.complete_through("x")) == (4, -1)
+    assert cut.complete_through("x", strict=False) == 4
+
+
 def test_jupyter_shows_the_order():
     assert kepler.radius(4)._repr_latex_().endswith("+ O(e^{5})$")
 

@@ -3,11 +3,13 @@
 import math
 from collections.abc import Sequence
 
+from psp.algebra.completeness.marks import marks_of, with_marks
 from psp.algebra.completeness.propagation import Known
-from psp.algebra.completeness.tails import Degree, Region, Tail, order
+from psp.algebra.completeness.tails import Degree, Region, Tail, escapes, order
 from psp.errors import TruncationWarning
 from psp.runtime.messages import warn
 from psp.storage.bounds import DegreeBound, Truncation
+from psp.storage.degrees import Weights
 
 
 def shortfalls(tail: Tail, operands: Sequence[Tail], truncation: Truncation) -> list[Degree]:
@@ -15,11 +17,8 @@ def shortfalls(tail: Tail, operands: Sequence[Tail], truncation: Truncation) -> 
     found: list[Degree] = []
     for bound in truncation.bounds:
         reached = expected = _find_order(tail, bound, truncation)
-        if reached == math.inf and any([region.weights == () for region in tail]):
-            # Numbers have replaced the variables of a region. That matters if this bound counted
-            # them.
-            had_order = any([_find_order(own, bound, truncation) < math.inf for own in operands])
-            reached = -1 if had_order else reached
+        if _has_left_the_count(tail, operands, bound, truncation):
+            reached = min(reached, -1)
         if reached < bound.limit:
             expected = min(
                 [bound.limit, *(_find_order(own, bound, truncation) for own in operands)]
@@ -30,12 +29,31 @@ def shortfalls(tail: Tail, operands: Sequence[Tail], truncation: Truncation) -> 
     return found
 
 
-def _find_order(tail: Tail, bound: DegreeBound, truncation: Truncation) -> Degree:
-    """Return the order under one bound, without the regions that another bound answers for."""
-    others = [other for other in truncation.bounds if other is not bound]
+def _has_left_the_count(
+    tail: Tail, operands: Sequence[Tail], bound: DegreeBound, truncation: Truncation
+) -> bool:
+    """Return whether numbers or other names have replaced what a bound counted in a region."""
+
+    def is_uncounted(own: Tail) -> bool:
+        return escapes(own_regions(own, bound.weights, truncation), bound.weights)
+
+    return (
+        is_uncounted(tail)
+        and any([_find_order(own, bound, truncation) < math.inf for own in operands])
+        and (any([r.weights == () for r in tail]) or not any(map(is_uncounted, operands)))
+    )
+
+
+def own_regions(tail: Tail, weights: Weights, truncation: Truncation) -> Tail:
+    """Return a tail without the regions that a bound in other weights answers for."""
+    others = [other for other in truncation.bounds if other.weights != weights]
     if others:
         tail = tuple(r for r in tail if not any(_answers_for(other, r) for other in others))
-    return order(tail, bound.weights)
+    return tail
+
+
+def _find_order(tail: Tail, bound: DegreeBound, truncation: Truncation) -> Degree:
+    return order(own_regions(tail, bound.weights, truncation), bound.weights)
 
 
 def _answers_for(bound: DegreeBound, region: Region) -> bool:
@@ -51,7 +69,7 @@ def warn_of_loss(tail: Tail, operands: Sequence[Tail], truncation: Truncation) -
         if not lacking:
             continue
         reached = _find_order(tail, bound, truncation)
-        if reached == -math.inf or any(region.weights == () for region in tail):
+        if not -math.inf < reached < bound.limit or any(region.weights == () for region in tail):
             fault = "terms that a truncation has dropped may change any coefficient of this result"
             advice = "truncate only in variables that stay small, and keep the leading terms"
         else:
@@ -69,7 +87,7 @@ def describe_degree(degree: Degree, bound: DegreeBound) -> str:
     return f"degree {degree}{counted}"
 
 
-def find_overrun(f: Known) -> Region | None:
+def _find_overrun(f: Known) -> Region | None:
     """Return a region of a tail in which its series has terms, all of which may be wrong."""
     for region in f.tail:
         if (
@@ -81,19 +99,26 @@ def find_overrun(f: Known) -> Region | None:
     return None
 
 
-def warn_of_overrun(f: Known, operands: Sequence[Known]) -> None:
-    """Warn if a result is the first in its chain to have terms past its record.
+def watch_overrun(f: Known, operands: Sequence[Known], *, is_excused: bool, can_wait: bool) -> Tail:
+    """Return the tail of a result, and warn once in a chain that has terms past its record.
 
-    A truncated operand that lies wholly past it is a remainder, which is meant to stand there.
+    The warning can wait after a sum or a product, since its caller may truncate next. A truncated
+    operand that lies wholly past the record is a remainder, which is meant to stand there.
     """
-    if (region := find_overrun(f)) and not any(
-        find_overrun(own)
-        or (own.tail and own.terms.size and own.lowest(region.weights) > region.limit)
+    marks = marks_of(f.tail)
+    if (region := _find_overrun(f)) is None:
+        return with_marks(f.tail, marks._replace(is_told=False)) if marks.is_told else f.tail
+    is_excused = is_excused or any(
+        own.tail and own.terms.size and own.lowest(region.weights) > region.limit
         for own in operands
-    ):
+    )
+    if marks.is_told or (can_wait and not is_excused):
+        return f.tail
+    if not is_excused:
         degree = describe_degree(region.limit, DegreeBound(0, region.weights))
         warn(
             f"this result is right only through {degree}, but has higher terms; truncate it "
             "there, work out its operands further, or declare them exact with assume_complete",
             TruncationWarning,
         )
+    return with_marks(f.tail, marks._replace(is_told=True))

@@ -15,6 +15,7 @@ class Marks(NamedTuple):
     harmonic: int | None = None  # This is the lowest order at which harmonics were cut.
     amplitude: Fraction | float | None = None  # This is the largest at which terms were cut.
     positive: frozenset[str] = frozenset()  # A root has taken these variables to be positive.
+    is_told: bool = False  # The terms past the record need no further warning. No file keeps this.
 
     @property
     def is_cut(self) -> bool:
@@ -46,11 +47,12 @@ def add_marks(tail: Tail, others: Iterable[Marks]) -> Tail:
     """Return the same regions with more marks."""
     if len(every := {marks_of(tail), *others} - {NO_MARKS}) < 2:
         return with_marks(tail, every.pop()) if every else tail
-    harmonics, amplitudes, positive = zip(*every)
+    harmonics, amplitudes, positive, told = zip(*every)
     marks = Marks(
         min([order for order in harmonics if order is not None], default=None),
         max(filter(None, amplitudes), default=None),
         frozenset().union(*positive),
+        any(told),
     )
     return with_marks(tail, marks)
 

@@ -61,13 +61,21 @@ def of_products(factors: Iterable[tuple[Known, Known]], truncation: Truncation) 
         for one, other in (f, g), (g, f):
             if len(other.terms) or other.tail:
                 for region in one.tail:
-                    raised = region.shift(other.lowest(region.weights))
-                    regions.append(raised.with_names(other.terms, *other.tail))
+                    regions.append(_times(region, other, truncation))
         if len(f.terms) and len(g.terms):
             for bound in truncation.bounds:
                 if bound.highest(f.terms) + bound.highest(g.terms) > bound.limit:
                     regions.append(_above(bound, f.terms, g.terms))
     return join_regions(regions)
+
+
+def _times(region: Region, factor: Known, truncation: Truncation) -> Region:
+    """Return a region times a factor, in the count of a bound if its own would hide that degree."""
+    raised = region.shift(factor.lowest(region.weights)).with_names(factor.terms, *factor.tail)
+    for _, weights in truncation.bounds:
+        if raised.through(weights) is None and (through := region.through(weights)) is not None:
+            return Region(through + factor.lowest(weights), weights, *raised[2:])
+    return raised
 
 
 def require_terms(f: Known, purpose: str) -> None:
@@ -243,7 +251,8 @@ def of_substitution(
             (x, ranges[x][1] if x in ranges else bound.weight(x)) for x in f.terms.variables
         )
         if (
-            f.terms.degree_range(weights)[1] > bound.limit
+            any(high == math.inf for _, high in ranges.values())
+            or f.terms.degree_range(weights)[1] > bound.limit
             or any(low < high and x in f.terms.irregular for x, (low, high) in ranges.items())
             or any(bound.highest(value.terms) > 0 for value in inside.values())
         ):

@@ -14,7 +14,7 @@ _NUMBER = re.compile(r"-?[0-9]{1,400}(/[0-9]{1,400})?")
 
 def write_record(tail: Tail) -> dict[str, Any]:
     """Return the record of a tail, which is empty for an exact series."""
-    harmonic, amplitude, positive = marks_of(tail)
+    harmonic, amplitude, positive, _ = marks_of(tail)
     record = {
         "regions": [
             [str(limit), weights and [[x, str(w)] for x, w in weights], *map(sorted, names)]
@@ -39,7 +39,7 @@ def read_record(record: Any) -> Tail:
             else amplitude and float(amplitude),
             _read_names(record.get("positive", [])),
         )
-        if record.keys() - {"regions", *Marks._fields}:
+        if record.keys() - {"regions", "harmonic", "amplitude", "positive"}:
             raise ValueError
         return with_marks(tuple(_read_region(*own) for own in record.get("regions", ())), marks)
     except (TypeError, ValueError, AttributeError, ArithmeticError):

@@ -117,6 +117,11 @@ def join_regions(regions: Iterable[Region]) -> Tail:
     return tuple(kept)
 
 
+def escapes(tail: Tail, weights: Weights) -> bool:
+    """Return whether some region may have terms of any degree in these weights."""
+    return any([region.through(weights) is None for region in tail])
+
+
 def order(tail: Tail, weights: Weights) -> Degree:
     """Return the degree through which no region reaches, or infinity if none tells of that."""
     degrees = [region.through(weights) for region in tail]

@@ -9,7 +9,7 @@ from psp.algebra.completeness.tails import order
 from psp.algebra.measures import by_size
 from psp.cli.repl.workspace import Workspace
 from psp.printing.canonical import READABLE, readable
-from psp.series.series import Series, fractions_of, known_of, store_of
+from psp.series.series import Series, known_of, shown, store_of
 from psp.storage.bounds import Truncation
 from psp.storage.terms import in_public_order, leading_terms
 
@@ -48,7 +48,7 @@ def summary(series: Series) -> str:
 
 def shorten(series: Series) -> str:
     """A result for the prompt: all of a short one, and the beginning of a long one."""
-    head = readable(leading_terms(fractions_of(series), _SHOWN_TERMS))
+    head = readable(leading_terms(shown(series), _SHOWN_TERMS))
     if len(series) <= _SHOWN_TERMS and len(head) <= _SHOWN_CHARACTERS:
         return head
     if len(head) > _SHOWN_CHARACTERS // 2:
