@@ -2,16 +2,20 @@
 
 import importlib
 import itertools
+import math
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
 from typing import Any
+from unittest import mock
 
 import flint
 import numpy as np
 
 import psp
 from benchmarks.measure import Skipped, best_times, duration, report
+from psp.numerical import jets
+from psp.numerical.extrapolation import take_step
 
 _SHAPES = (3, 11), (4, 10), (6, 5), (6, 8), (6, 9)  # These are variables and degrees.
 _OPERATIONS: dict[str, tuple[Callable[..., Any], Callable[..., Any] | None, float]] = {
@@ -95,6 +99,39 @@ def _compare_maps(images: dict[str, psp.Series], peer: Any) -> None:
     _compare("  inverse_map", lambda: psp.inverse_map(images), peer.invert, 3)
 
 
+def _attract(_: float, state: Any) -> Any:
+    x, y, z, u, v, w = state
+    pull = -((x * x + y * y + z * z) ** -1.5)
+    return np.array([u, v, w, pull * x, pull * y, pull * z], object)
+
+
+def flow() -> None:
+    """Kepler's problem at degree 5 in six variables. DACE takes the steps that psp has chosen."""
+    dace = _import_peer("daceypy")
+    dace.DA.init(5, 6)
+    start = np.array([1, 0, 0, 0, 1.1, 0.1])
+
+    @psp.truncation(degree=5)
+    def ours() -> Any:
+        return psp.flow(_attract, start + psp.symbols(_names(6)), 5)
+
+    with mock.patch.object(jets, "take_step", wraps=jets.take_step) as watched:
+        found = ours()
+    steps = [(call.args[1], *call.args[4:]) for call in watched.call_args_list]
+
+    def peer() -> Any:
+        state = np.array([x + dace.DA(k + 1) for k, x in enumerate(start.tolist())], object)
+        slope = _attract(0, state)
+        for (t, h, stages), (reached, *_) in itertools.pairwise([*steps, (math.inf,)]):
+            change, _ = take_step(_attract, t, state, slope, h, stages)
+            if reached > t:  # Otherwise the step was too long, and is taken again.
+                slope = _attract(reached, state := state + change)
+        return state
+
+    _require_same(found[0], peer()[0], 6)
+    _compare(f"a jet of Kepler's problem, {len(steps)} steps", ours, peer, 3)
+
+
 def one_variable(order: int = 80) -> None:
     flint.ctx.cap = order + 1
     values = [Fraction((-1) ** (k // 3) * (k % 7 + 1), k + 1) for k in range(order)]
@@ -128,6 +165,7 @@ def vector_field(points: int = 200_000) -> None:
 
 
 BENCHMARKS = {
+    "flow": flow,
     "polynomials": polynomials,
     "maps": maps,
     "one-variable": one_variable,

@@ -7,8 +7,9 @@ e*sin(M)
 
 The names in `__all__` are public, as are those of `psp.celestial`, `psp.cluster`,
 `psp.hamiltonian` and `psp.plot`. The other modules are not. The types of results (`Arrays`,
-`Factored`, `FlowIntegral`, `SmallDivisor`, `TermColumns` and `Time`) can be imported too. They are
-not in `__all__`, so that `from psp import *` does not hide another library's `Time`.
+`Factored`, `FlowIntegral`, `Lines`, `SmallDivisor`, `TermColumns`, `Time` and `Wave`) can be
+imported too. They are not in `__all__`, so that `from psp import *` does not hide another library's
+`Time`.
 """
 
 from importlib import import_module
@@ -25,9 +26,15 @@ if TYPE_CHECKING:
     from psp import plot as plot
     from psp.coefficients.complex_fraction import ComplexFraction
     from psp.formats.registry import load, save
+    from psp.numerical.fitting import fit
+    from psp.numerical.frequencies import frequency_analysis
+    from psp.numerical.harmonic_analysis import fourier
+    from psp.numerical.jets import flow
+    from psp.numerical.lines import Lines as Lines
     from psp.rational.factored import Factored as Factored
     from psp.runtime.progress import show_progress
     from psp.runtime.threads import threads
+    from psp.series.amplitudes import Wave as Wave
     from psp.series.arrays import Arrays as Arrays
     from psp.series.builder import SeriesBuilder
     from psp.series.columns import TermColumns as TermColumns
@@ -44,6 +51,7 @@ if TYPE_CHECKING:
         symbols,
     )
     from psp.series.lambdify import lambdify
+    from psp.series.matrices import det, jacobian, solve_linear
     from psp.series.results import FlowIntegral as FlowIntegral
     from psp.series.results import SmallDivisor as SmallDivisor
     from psp.series.reversion import inverse_map, revert
@@ -79,10 +87,16 @@ __all__ = [
     "change_coordinates",
     "cos",
     "cosh",
+    "det",
     "dot",
     "exp",
+    "fit",
+    "flow",
+    "fourier",
+    "frequency_analysis",
     "from_sympy",
     "inverse_map",
+    "jacobian",
     "lagrange_inversion",
     "lambdify",
     "legendre",
@@ -96,6 +110,7 @@ __all__ = [
     "show_progress",
     "sin",
     "sinh",
+    "solve_linear",
     "sqrt",
     "symbols",
     "tan",
@@ -107,6 +122,13 @@ __all__ = [
 
 # Each module is imported when one of its names is first used.
 _HOMES = {
+    "numerical.fitting": "fit",
+    "numerical.frequencies": "frequency_analysis",
+    "numerical.harmonic_analysis": "fourier",
+    "numerical.jets": "flow",
+    "numerical.lines": "Lines",
+    "series.amplitudes": "Wave",
+    "series.matrices": "det jacobian solve_linear",
     "series.builder": "SeriesBuilder",
     "series.coordinates": "change_coordinates",
     "series.rules": "rules",

@@ -16,6 +16,7 @@ from psp.algebra.derivative import derivative_along
 from psp.errors import PspError
 from psp.evaluation.program import Program
 from psp.runtime.messages import warn
+from psp.series.amplitudes import WaveTable
 from psp.series.series import Operand, Series, fractions_of, from_data
 from psp.series.surroundings import isolated
 from psp.series.truncation import untruncated
@@ -184,6 +185,22 @@ class Theory(Mapping[str, Series]):
     def __repr__(self) -> str:
         sizes = ", ".join(f"{name} ({len(series):,} terms)" for name, series in self.items())
         return f"<Theory: {sizes}>"
+
+    def amplitudes(self, name: str) -> WaveTable:
+        """Return the `Series.amplitudes` of one series, with the periods in days.
+
+        >>> import psp
+        >>> theory = Theory({"x": psp.parse("cos(M)")}, time=("t", 0, 10), arguments={"M": [0, 1]})
+        >>> round(theory.amplitudes("x")[0].period, 4)
+        62.8319
+        """
+        if self._time is None:
+            return self[name].amplitudes()
+        days = self._time.days
+        rates = {x: (*values, 0.0)[1] / days for x, values in self._arguments.items()}
+        return self[name].amplitudes(
+            rates | {self._time.name: 1 / days} | dict.fromkeys(self._dependent, 0)
+        )
 
     def arguments_at(self, jd: Any) -> dict[str, Any]:
         """Return a dict of the time and every argument at a Julian date, or at an array of them.

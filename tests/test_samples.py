@@ -93,3 +93,14 @@ def test_low_orbit(tmp_path):
 def test_tesseral():
     text = output("tesseral.py")
     assert "dW/dt - H1 = 0" in text and "the divisor w - n vanishes" in text
+
+
+def test_orbit_to_series(tmp_path):
+    text = output("orbit_to_series.py")
+    assert "0.9995189180" in text and figure(text) < 1e-7
+    assert (tmp_path / "orbit_to_series.png").exists()
+
+
+def test_cloud_of_orbits(tmp_path):
+    assert figure(output("cloud_of_orbits.py")) < 1e-2
+    assert (tmp_path / "cloud_of_orbits.png").exists()

@@ -24,6 +24,7 @@ RESULTS = {
     "LaplaceLagrange",
     "LibrationSeries",
     "LinearForm",
+    "Lines",
     "NormalForm",
     "Orbit",
     "PlanetaryElements",
@@ -34,7 +35,7 @@ RESULTS = {
     "ZonalTheory",
 }
 # So do these, which can be imported from `psp` but are not in its `__all__`.
-UNLISTED_RESULTS = "Arrays TermColumns FlowIntegral SmallDivisor Factored Time"
+UNLISTED_RESULTS = "Arrays TermColumns FlowIntegral SmallDivisor Factored Time Lines Wave"
 HEADING = """# API reference
 
 These are all the public names. `help(...)` gives the rest of each docstring, with examples.

@@ -3,8 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-import numpy as np
-
 from psp.algebra.substitution import factors_of_harmonics
 from psp.errors import PspError
 from psp.rational.sums import with_numerators
@@ -18,11 +16,11 @@ def collect_by(f: Fractions, name: str) -> Iterator[tuple[Fractions, Fractions]]
     """Yield each power of a name times each of its harmonics, with what multiplies them."""
     if name in f.dividing:
         raise PspError(f"{name} stands in a divisor, so the series has no finite sum of its powers")
-    found: dict[tuple[Entry, int, bool], dict[Denominator, Store]] = defaultdict(dict)
+    found: dict[tuple[Entry, Entry, bool], dict[Denominator, Store]] = defaultdict(dict)
     for below, store in f.numerators.items():
         for n, part in store.split(store.keys.exponents_of(name)):
             power, part = ratio(n, store.keys.layout.unit), part.without(name)
-            for k, terms in part.split(np.abs(part.keys.multipliers_of(name))):
+            for k, terms in part.split_by_multiplier(name):
                 for is_sine, factor in zip((False, True), factors_of_harmonics(terms, name, k)):
                     found[power, k, is_sine][below] = factor
     for (power, k, is_sine), numerators in sorted(found.items()):

@@ -60,7 +60,7 @@ def derivative_along(f: Fractions, rates: Mapping[str, float]) -> Fractions:
 
     def turn(store: Store) -> Store:
         harmonics, speeds = store.keys.harmonics, np.zeros(store.keys.harmonics.size)
-        for name, multipliers in zip(harmonics.names, harmonics.vectors):
+        for name, multipliers in zip(harmonics.names, harmonics.as_doubles()):
             used = np.flatnonzero(multipliers)
             speeds[used] += multipliers[used] * rates.get(name, 0.0)
         factors = kinds.coefficients_of(store.keys.by_harmonic(speeds))

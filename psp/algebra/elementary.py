@@ -58,6 +58,12 @@ def _number(f: Fractions) -> Number:
     return f.whole.coefficients[0] if len(f) else 0
 
 
+def ends_by_degree(shift: Fractions, name: str, truncation: Truncation) -> bool:
+    """Return whether each step of Lagrange's inversion raises some degree."""
+    is_variable = name in shift.variables
+    return any(b.lowest(shift) > max(b.weight(name), 0) * is_variable for b in truncation.bounds)
+
+
 def lagrange_inversion(
     shift: Fractions, name: str, function: Fractions, truncation: Truncation
 ) -> Fractions:
@@ -69,8 +75,8 @@ def lagrange_inversion(
     gains = [b.lowest(shift) - loss for b, loss in zip(truncation.bounds, losses)]
     if len(shift) and not any(gain > 0 for gain in gains):
         raise advise(
-            f"the inversion would not end: a truncation is needed by degree, in which every term "
-            f"of {brief(shift)} is smaller than {name if is_variable else 1}",
+            f"the inversion would not end: a truncation is needed by amplitude, or by a degree "
+            f"in which every term of {brief(shift)} is smaller than {name if is_variable else 1}",
             SET_TRUNCATION,
         )
     steps = [bound.limit // gain for bound, gain in zip(truncation.bounds, gains) if gain > 0]

@@ -24,7 +24,7 @@ from psp.rational.denominators import compact, together
 from psp.rational.sums import add, with_numerators
 from psp.storage.bounds import Truncation
 from psp.storage.fractions import ZERO, Denominator, Fractions
-from psp.storage.nodes import Entry, arguments_of
+from psp.storage.nodes import Entry, arguments_of, ratio
 from psp.storage.plain import EMPTY, Store
 
 Reports = dict[tuple[tuple[str, Entry], ...], Number]  # This has the divisor of some harmonics.
@@ -133,19 +133,22 @@ def _record_class(
             yield from propagation.of_quotient(Known(Fractions(terms), tail), known, truncation)
 
 
-def _by_argument(f: Fractions, angles: list[str]) -> list[tuple[tuple[int, ...], Fractions]]:
+def _by_argument(f: Fractions, angles: list[str]) -> list[tuple[tuple[Entry, ...], Fractions]]:
     """Return the terms with each ±k of some angles, in ascending order of k."""
-    found: dict[tuple[int, ...], dict[Denominator, Store]] = defaultdict(dict)
+    found: dict[tuple[Entry, ...], dict[Denominator, Store]] = defaultdict(dict)
     for below, store in f.numerators.items():
         rows = np.array(list(map(store.keys.harmonics.row, angles)), int)
         arguments, _ = arguments_of(rows.reshape(len(angles), store.keys.harmonics.size))
         examples, places = rank(encode(arguments, arguments.shape[1]))
+        units = list(map(store.keys.harmonics.denominator, angles))
         for place, terms in store.split(store.keys.by_harmonic(places)):
-            found[tuple(arguments[:, examples[place]].tolist())][below] = terms
+            found[tuple(map(ratio, arguments[:, examples[place]].tolist(), units))][below] = terms
     return [(k, with_numerators(f, numerators)) for k, numerators in sorted(found.items())]
 
 
-def _divisor(multipliers: Mapping[str, int], rates: Mapping[str, Known], resonance: float) -> Known:
+def _divisor(
+    multipliers: Mapping[str, Entry], rates: Mapping[str, Known], resonance: float
+) -> Known:
     """Return ⟨k,ω⟩, without what is only rounding. A number within `resonance` counts as zero."""
     summands = [rates[x].terms.times_number(k) for x, k in multipliers.items()]
     f = together(add(summands))
@@ -190,7 +193,9 @@ def _divide_by_frequencies(
     is_resonant = ~divisors.nonzero() | (magnitudes <= resonance) & (resonance > 0)
     if divisors.rounds:
         scales = np.array([sizes[name] for name in harmonics.names])[:, None]
-        is_resonant |= magnitudes <= _ROUNDING * (np.abs(harmonics.vectors) * scales).sum(axis=0)
+        is_resonant |= magnitudes <= _ROUNDING * (np.abs(harmonics.as_doubles()) * scales).sum(
+            axis=0
+        )
 
     reports: Reports = {}
     if len(close := np.flatnonzero(~is_resonant & (magnitudes < small))):

@@ -21,7 +21,7 @@ from psp.product.choice import multiply_stores
 from psp.storage.bounds import NONE, DegreeBound
 from psp.storage.fractions import ONE, Fractions
 from psp.storage.growth import require_steps
-from psp.storage.nodes import Entry, Nodes
+from psp.storage.nodes import Entry, Nodes, in_one_unit
 from psp.storage.plain import EMPTY, Store
 from psp.storage.sums import add_stores
 
@@ -79,9 +79,11 @@ def _find_divisors(f: Store, rates: Mapping[str, Store], monomial: Store) -> Coe
 
 def combine_frequencies(harmonics: Nodes, names: list[str], numbers: Coefficients) -> Coefficients:
     """Return ⟨k,ω⟩ for each harmonic, given a number for each name."""
-    rows = np.array(list(map(harmonics.row, names)))
+    vectors, unit = in_one_unit(harmonics)
+    rows = np.array(list(map(Nodes(harmonics.names, vectors).row, names)))
     places = np.tile(np.arange(len(rows)), harmonics.size)
-    return numbers.take(places).scale(rows.T.ravel()).add_runs(places == 0)
+    sums = numbers.take(places).scale(rows.T.ravel()).add_runs(places == 0)
+    return sums.shrink(unit) if unit > 1 else sums
 
 
 def integrate(own: Class, rates: Mapping[str, Store], bound: DegreeBound) -> Store:
@@ -111,6 +113,8 @@ def integrate(own: Class, rates: Mapping[str, Store], bound: DegreeBound) -> Sto
             x: part.with_coefficients(part.coefficients.scale(part.keys.multipliers_of(x)))
             for x in rates
         }
+        if (unit := part.keys.layout.angle_unit) > 1:
+            multiples = {x: own.over_number(unit) for x, own in multiples.items()}
         for step in raised:
             pairs = [(multiples[name], rate) for name, rate in steps[step]]
             pending.setdefault(degree + step, []).extend(pairs)

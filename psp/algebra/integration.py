@@ -20,7 +20,7 @@ from psp.storage.making import single_term
 from psp.storage.plain import Store
 from psp.storage.sums import add_stores
 
-_MOST_PARTS = 10_000
+MOST_PARTS = 10_000
 
 
 def integral(f: Fractions, name: str) -> Fractions:
@@ -45,9 +45,10 @@ def _integrate(store: Store, name: str) -> Store:
         )
     highest = largest(rest.keys.exponents_of(name)) // rest.keys.layout.unit
     budget.require(highest * budget.OPERATION)
-    require_steps(highest, "integration by parts", _MOST_PARTS)
+    require_steps(highest, "integration by parts", MOST_PARTS)
     while len(rest):  # This integrates by parts.
-        pieces.append(divide_turning(rest, Exact.of_integers(rest.keys.multipliers_of(name))))
+        multipliers = Exact.of_integers(rest.keys.multipliers_of(name))
+        pieces.append(divide_turning(rest, multipliers.shrink(rest.keys.layout.angle_unit)))
         rest = pieces[-1].variable_derivative(name).negate()
     return add_stores(pieces)
 

@@ -73,7 +73,9 @@ def norm(store: Store, radii: Mapping[str, Number], width: float) -> Number:
         sizes = _weigh(sizes, row, lambda e, r=radius: scalars.power(r, e))
     if width:
         sizes = _weigh(
-            sizes, store.keys.orders(), lambda k: scalars.function("exp", one * width * k)
+            sizes,
+            store.keys.orders(),
+            lambda k: scalars.function("exp", one * width * k / store.keys.layout.angle_unit),
         )
     result = sizes.total()
     if isinstance(result, float) and not math.isfinite(result):

@@ -1,5 +1,7 @@
 """Powers and quotients."""
 
+import math
+
 from psp.algebra import composition, expansion
 from psp.coefficients import scalars
 from psp.coefficients.base import Number
@@ -80,7 +82,7 @@ def _natural_power(base: Fractions, exponent: int, truncation: Truncation) -> Fr
         return ZERO
     if base.is_monomial:
         return truncate(monomial_power(base, exponent), truncation)
-    highest_order = base.order
+    highest_order = math.ceil(base.order)
     for numerator in base.numerators.values():
         _require_room(numerator, exponent, truncation)
 
@@ -123,7 +125,7 @@ def _require_room(base: Store, exponent: int, truncation: Truncation) -> None:
             require_steps(
                 min(exponent, (bound.limit - exponent * bound.lowest(keys)) // gain), "this power"
             )
-    if len(base) + bool(keys.order) > 1 and not is_cut and truncation[1:] == NONE[1:]:
+    if len(base) + bool(keys.order) > 1 and not is_cut and truncation.is_by_degree:
         require_room_for_power(base, exponent)
 
 

@@ -7,6 +7,7 @@ stand-in remains it counts with the lowest degree of its replacement, so truncat
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
 from functools import partial, reduce
 from itertools import chain
 
@@ -34,10 +35,12 @@ from psp.storage.growth import require_steps
 from psp.storage.making import single_term
 from psp.storage.names import in_natural_order
 from psp.storage.nodes import (
+    Entry,
     Nodes,
     arguments_of,
     concatenate,
     harmonics_of,
+    in_one_unit,
     nodes_of,
     ratio,
     sums_of,
@@ -156,7 +159,7 @@ def _substitute(
     harmonics: Mapping[str, CosAndSin],
     truncation: Truncation,
 ) -> Fractions:
-    # An angle becomes its integer combination, plus a stand-in for whatever else is added to it.
+    # An angle becomes its combination of angles, plus a stand-in for whatever else is added to it.
     shifts = {n: a._replace(multipliers={}) for n, a in arguments.items() if not a.is_plain}
     images = {name: dict(argument.multipliers) for name, argument in arguments.items()}
     for name in [*shifts, *harmonics]:
@@ -252,17 +255,22 @@ def _with_variables(store: Store, names: Mapping[str, str]) -> Store:
     )
 
 
-def with_angles(store: Store, images: Mapping[str, Mapping[str, int]]) -> Store:
-    """Replace angles by integer combinations of angles."""
+def with_angles(store: Store, images: Mapping[str, Mapping[str, Entry]]) -> Store:
+    """Replace angles by rational combinations of angles."""
     if images.keys().isdisjoint(store.angles):
         return store
     old = store.keys.harmonics
     matrix = nodes_of([images.get(name, {name: 1}) for name in old.names])
-    if (np.abs(matrix.vectors.astype(float)) @ np.abs(old.vectors).max(axis=1)).sum() > 2**62:
+    multipliers, unit = in_one_unit(old)
+    if (np.abs(matrix.vectors.astype(float)) @ np.abs(multipliers).max(axis=1)).sum() > 2**62:
         raise PspError("a multiplier would pass the limit")
     is_sine = arguments_of(old.vectors)[1]
-    vectors, signs = harmonics_of(matrix.vectors.astype(np.int64) @ old.vectors, is_sine)
+    vectors, signs = harmonics_of(matrix.vectors.astype(np.int64) @ multipliers, is_sine)
     coefficients = store.coefficients.scale(store.keys.by_harmonic(signs))
+    if unit > 1:
+        matrix = matrix._replace(
+            denominators=tuple(unit * matrix.denominator(x) for x in matrix.names)
+        )
     return store.with_harmonics(matrix.holding(vectors), coefficients)
 
 
@@ -270,10 +278,17 @@ def _replace_angle(
     name: str, value: Argument | CosAndSin, needed: Truncation, store: Store, truncation: Truncation
 ) -> Fractions:
     """Write the store as Σ A cos kδ + B sin kδ, and put in cos kδ and sin kδ to `needed` terms."""
+    if (unit := store.keys.harmonics.denominator(name)) > 1:
+        if not isinstance(value, Argument):
+            raise PspError(
+                f"a fraction of the angle {name[1:-1]} is no polynomial in its cosine and sine"
+            )
+        value = value.scale(Fraction(1, unit))
     once = cos_and_sin(value, needed) if isinstance(value, Argument) else value
     (cos, sin), reached = (ONE, ZERO), 0
     pairs: list[tuple[Fractions, Fractions]] = []
-    for k, part in store.split(np.abs(store.keys.multipliers_of(name))):
+    for multiplier, part in store.split_by_multiplier(name):
+        k = int(multiplier * unit)
         if isinstance(value, Argument) and (k - reached > _MOST_ROTATIONS or not len(value.small)):
             (cos, sin), reached = cos_and_sin(value.scale(k), needed), k
         require_steps(k - reached, "writing out this harmonic", _MOST_MULTIPLIER)
@@ -283,11 +298,11 @@ def _replace_angle(
                 add_products([(sin, once[0]), (cos, once[1])], needed),
             )
         reached = k
-        pairs += zip(map(Fractions, factors_of_harmonics(part, name, k)), (cos, sin))
+        pairs += zip(map(Fractions, factors_of_harmonics(part, name, multiplier)), (cos, sin))
     return add_products(pairs, truncation)
 
 
-def factors_of_harmonics(store: Store, name: str, k: int) -> tuple[Store, Store]:
+def factors_of_harmonics(store: Store, name: str, k: Entry) -> tuple[Store, Store]:
     """Return A and B, for terms A cos kφ + B sin kφ that all have the multiplier ±k of an angle."""
     turned = store.angle_derivative(name).over_number(k or 1)
     return with_angles(store, {name: {}}), with_angles(turned, {name: {}})

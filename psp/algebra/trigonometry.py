@@ -1,4 +1,4 @@
-"""The cosine and sine of an integer combination of names, plus a phase, plus a small series."""
+"""The cosine and sine of a rational combination of names, plus a phase, plus a small series."""
 
 import math
 from collections import Counter
@@ -23,10 +23,14 @@ from psp.storage.fractions import ONE, ZERO, Fractions
 from psp.storage.keys import Keys
 from psp.storage.making import single_term
 from psp.storage.names import PI
+from psp.storage.nodes import Entry, check_denominators
 from psp.storage.plain import Store
 from psp.storage.terms import Term, store_of_terms, terms_of
 
 _LONGEST_ARGUMENT = 8  # A longer one was computed, and holds no slip of the pen.
+_MOST_PARTS_OF_DOUBLE = (
+    64  # A double that is no simpler fraction is a frequency, and no multiplier.
+)
 _QUARTER_TURNS = (1, 0), (0, 1), (-1, 0), (0, -1)  # their cosine and sine
 
 
@@ -40,9 +44,9 @@ def _find_linear(keys: Keys) -> Integers:
 
 
 class Argument(NamedTuple):
-    """What stands in a cosine: an integer combination of angles, a phase and a small series."""
+    """What stands in a cosine: a rational combination of angles, a phase and a small series."""
 
-    multipliers: dict[str, int]
+    multipliers: dict[str, Entry]
     radians: Number = 0
     half_turns: Number = 0
     small: Fractions = ZERO
@@ -52,10 +56,18 @@ class Argument(NamedTuple):
         """Whether it has neither a phase nor a small series."""
         return self.radians == 0 and self.half_turns == 0 and not len(self.small)
 
-    def scale(self, k: int) -> "Argument":
+    def scale(self, k: Entry) -> "Argument":
         multipliers = {name: k * multiplier for name, multiplier in self.multipliers.items()}
         small = self.small.times_number(k)
-        return Argument(multipliers, k * self.radians, k * self.half_turns, small)
+        phases = (x * k.numerator for x in (self.radians, self.half_turns))
+        radians, half_turns = (_divide(x, k.denominator) for x in phases)
+        return Argument(multipliers, radians, half_turns, small)
+
+
+def _divide(number: Number, divisor: int) -> Number:
+    if divisor == 1 or number == 0:
+        return number
+    return Fraction(number, divisor) if isinstance(number, int) else number / divisor
 
 
 def argument_of(f: Fractions, truncation: Truncation, tail: Tail = ()) -> Argument:
@@ -63,22 +75,29 @@ def argument_of(f: Fractions, truncation: Truncation, tail: Tail = ()) -> Argume
 
     A name with an integer multiplier is an angle. But beside a small series it belongs to that
     series, if the truncation lists it or it has a degree and is a variable of that series too.
-    The `tail` of the argument counts as a part of that series.
+    The `tail` of the argument counts as a part of that series. A name that the truncation declares
+    small is never an angle, and one with a fractional multiplier only if it has no degree.
     """
     store = f.whole
-    if not (tail or f.proper) and (plain := _integer_combination(store)) is not None:
+    if (
+        not (tail or f.proper or truncation.small)
+        and (plain := _integer_combination(store)) is not None
+    ):
         return Argument(plain)
     is_small = np.ones(len(store), bool)
     phases: dict[str | None, Number] = {None: 0, PI: 0}
-    multipliers, places = {}, {}
+    multipliers: dict[str, Entry] = {}
+    places = {}
     for place in _find_linear(store.keys).tolist():
         coefficient, exponents, _ = store.term(place)
         if (name := next(iter(exponents), None)) is None or name == PI:
             phases[name], is_small[place] = coefficient, False
+        elif name in truncation.small:
+            continue
         elif (multiplier := _whole(coefficient)) is not None:
             multipliers[name], places[name], is_small[place] = multiplier, place, False
         elif not any([b.weight(name) > 0 for b in truncation.bounds]):
-            raise _fractional_multiplier(Term(coefficient, exponents, {}, "cos"), name)
+            multipliers[name], is_small[place] = _fraction(coefficient, name), False
     small = Fractions(store.select(is_small), f.proper)
     if multipliers and (len(small) or tail):
         for name, place in places.items():
@@ -94,22 +113,28 @@ def _series_of(terms: list[Term]) -> Fractions:
     return Fractions(store_of_terms(terms))
 
 
-def _fractional_multiplier(term: Term, name: str) -> PspError:
-    text = brief(_series_of([term]))
-    if isinstance(term.coefficient, Fraction):
-        multiple = brief(Fractions.monomial({"u": 1}, term.coefficient.denominator))
-        advice = f"write {multiple} for {name} throughout, with a new angle u"
-    else:
-        advice = (
-            f"if that is an angle, give it a name u and write cos(u); at the prompt, @time {name} "
-            f"= (JD - 2451545)/36525 and @argument u = {text} then give it its value at a date"
-        )
-    return PspError(f"multipliers are integers, but the argument has {text}; {advice}")
+def _fraction(number: Number, name: str) -> Fraction:
+    """Return a multiplier that is not whole. A double or a ball must be a simple fraction."""
+    if isinstance(number, Fraction):
+        check_denominators([number.denominator])
+        return number
+    value = kinds.as_doubles(numbers := kinds.coefficients_of([number]))[0]
+    nearest = Fraction(value.real).limit_denominator(_MOST_PARTS_OF_DOUBLE)
+    if numbers.same(numbers.of([nearest])):
+        return nearest
+    text = brief(_series_of([Term(number, {name: 1}, {}, "cos")]))
+    raise PspError(
+        f"multipliers are integers or simple fractions, but the argument has {text}; if that is "
+        f"an angle, give it a name u and write cos(u); at the prompt, @time {name} = "
+        f"(JD - 2451545)/36525 and @argument u = {text} then give it its value at a date"
+    )
 
 
 def warn_of_expanded_angle(small: Fractions, truncation: Truncation) -> None:
     """Warn of a term such as 2.5*t or n*t, which is small only since every name has a degree."""
-    listed = {name for bound in truncation.bounds for name, _ in bound.weights or ()}
+    listed = {
+        name for bound in truncation.bounds for name, _ in bound.weights or ()
+    } | truncation.small
     is_computed = len(small) > _LONGEST_ARGUMENT or small.proper
     if is_computed or all(bound.weights for bound in truncation.bounds):
         return
@@ -131,11 +156,11 @@ def warn_of_expanded_angle(small: Fractions, truncation: Truncation) -> None:
             return
 
 
-def _integer_combination(store: Store) -> dict[str, int] | None:
+def _integer_combination(store: Store) -> dict[str, Entry] | None:
     """Return the multipliers of the usual argument, which is a sum of multiples of names."""
     if len(store) != len(store.variables) or store.angles or PI in store.variables:
         return None
-    multipliers = {}
+    multipliers: dict[str, Entry] = {}
     for coefficient, exponents, _ in map(store.term, range(len(store))):
         if list(exponents.values()) != [1] or (multiplier := _whole(coefficient)) is None:
             return None
@@ -190,7 +215,7 @@ def _expand(argument: Argument, truncation: Truncation) -> list[list[tuple[Fract
         cos, sin = map(Fractions.constant, turn)
     if len(small) and not truncation.bounds and truncation.amplitude is None:
         raise advise(
-            "an argument must be a sum of names with integer multipliers, plus a constant; "
+            "an argument must be a sum of names with rational multipliers, plus a constant; "
             f"if {brief(small)} is an angle, give it a name u and write cos(u); "
             f"to expand in {brief(small)}, a truncation is needed",
             SET_TRUNCATION,
@@ -216,7 +241,7 @@ def rotation(radians: Number, half_turns: Number) -> tuple[Number, Number]:
 
 
 def add_phase(
-    function: str, multipliers: Mapping[str, int], cos: Number, sin: Number
+    function: str, multipliers: Mapping[str, Entry], cos: Number, sin: Number
 ) -> list[Term]:
     """Return the cosine or sine of an argument plus the phase that has this cosine and sine."""
     with_cos, with_sin = (cos, -sin) if function == "cos" else (sin, cos)

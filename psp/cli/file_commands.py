@@ -32,7 +32,7 @@ def evaluate(options: Namespace) -> None:
     if options.range:
         first, last, step = options.range
         dates += date_range(first, last, step, options.calendar)
-    values = given_values(options)
+    values = given_values(options.at)
     theory, _ = load_theory(options)
     if not dates:
         for name, value in theory.evaluate(values).items():

@@ -54,6 +54,11 @@ def _run(options: argparse.Namespace) -> int:
 
         normalise_file(options)
         return 0
+    if options.command == "frequencies":
+        from psp.cli.frequencies import analyse_file
+
+        analyse_file(options)
+        return 0
     if options.command in ("convert", "eval", "info"):
         from psp.cli.file_commands import convert, describe, evaluate
 

@@ -48,6 +48,7 @@ def parse_options(arguments: list[str]) -> Namespace:
     _add_plotting(command("plot", "draw the series of a file", "FILE"))
     normalise = command("normal-form", "normalise the Hamiltonian in a file, at its origin")
     _add_normalising(normalise)
+    _add_analysing(command("frequencies", "find the lines of a signal, from a table of samples"))
 
     if arguments[:1] == ["-c"] and len(arguments) > 1:  # "-x^2" is no option here
         arguments[:2] = [f"-c={arguments[1]}"]
@@ -192,3 +193,14 @@ def _add_normalising(parser: ArgumentParser) -> None:
     add("--cartesian", action="store_true", help="in coordinates and momenta, not in actions")
     add("--centre-manifold", action="store_true", help="reduce to the centre manifold instead")
     add("-o", "--output", metavar="OUT", help="save it with the integrals and changes of variables")
+
+
+def _add_analysing(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", help="a table with a row for each time, or - for standard input")
+    columns = "numbers or headings of the time, the value and any imaginary part; default: 1 2"
+    _add_list(parser, "--columns", metavar="COLUMN", help=columns)
+    add("--count", type=int, default=10, metavar="N", help="the number of lines; default: 10")
+    _add_list(parser, "--basic", metavar="NAME=FREQUENCY", help="name the lines by these")
+    add("--plot", metavar="PICTURE", help="draw the spectrum in a .png, .pdf or .svg")
+    add("-o", "--output", metavar="OUT", help="save the lines as a series")

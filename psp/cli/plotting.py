@@ -26,7 +26,7 @@ class Request(NamedTuple):
 def plot_file(options: Namespace) -> None:
     ranges = [(x, number(a, "--along"), number(b, "--along")) for x, a, b in options.along or ()]
     dates = [julian_date(date, options.calendar) for date in options.dates or ()]
-    values = given_values(options)
+    values = given_values(options.at)
     variables = name_list(" ".join(options.norms)) if options.norms else None
     kind = "spectrum" if options.spectrum else "norms" if options.norms is not None else ""
     draw(load_theory(options)[0], Request(kind, ranges, dates, values, variables, options.output))

@@ -60,7 +60,7 @@ def _warn_of_unused_names(theory: Theory, options: Namespace) -> None:
     for name in name_list(*options.variables or ()):
         if name not in variables:
             warn(f"--in {name} has no effect: no series has that variable")
-    for name in given_values(options) if "at" in options else ():
+    for name in given_values(options.at) if "at" in options else ():
         if name not in variables | angles:
             warn(f"--at {name} has no effect: no series has that name")
 
@@ -102,14 +102,14 @@ def save_theory(theory: Theory, options: Namespace) -> None:
     )
 
 
-def given_values(options: Namespace) -> dict[str, float]:
-    """Those of --at."""
+def given_values(assignments: list[str] | None, option: str = "--at") -> dict[str, float]:
+    """Return the values of an option that takes NAME=VALUE."""
     values = {}
-    for assignment in options.at or ():
+    for assignment in assignments or ():
         name, equals, value = assignment.partition("=")
         if not equals:
-            raise PspError(f"--at takes NAME=VALUE, not {assignment!r}")
-        values[check_name(name.strip())] = number(value, f"--at {name}")
+            raise PspError(f"{option} takes NAME=VALUE, not {assignment!r}")
+        values[check_name(name.strip())] = number(value, f"{option} {name}")
     return values
 
 

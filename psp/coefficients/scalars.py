@@ -40,6 +40,10 @@ def polar_angle(y: Number, x: Number) -> Number:
     y, x = kind.cast(y), kind.cast(x)
     if x == 0 and y == 0:
         raise PspError("the angle needs a leading term without angles, and there is none")
+    if kind.is_complex and x == 0:
+        raise PspError(
+            "the branch of this angle is unknown: it is complex, and its tangent is large"
+        )
     if kind.is_complex or (x > 0 and not abs(y) > x):
         return function("atan", y / x)
     if kind.family == "exact":

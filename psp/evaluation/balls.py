@@ -38,7 +38,9 @@ def _enclose_store(store: Store, point: Mapping[str, Array], count: int) -> Arra
     harmonics = np.zeros((keys.harmonics.size, count), object)
     for name, multipliers in zip(keys.harmonics.names, keys.harmonics.vectors):
         used = np.flatnonzero(multipliers)
-        harmonics[used] += multipliers[used][:, None] * point[name]
+        harmonics[used] += (
+            multipliers[used][:, None] * point[name] / keys.harmonics.denominator(name)
+        )
     signs = leading_signs(keys.harmonics.vectors)
     harmonics[signs < 0] = np.sin(harmonics[signs < 0])
     harmonics[signs > 0] = np.cos(harmonics[signs > 0])

@@ -20,6 +20,7 @@ class CompiledSeries:
         monomials, rows, harmonics, columns = share_nodes(stores)
         self._variables = [(places[x], monomials.denominator(x)) for x in monomials.names]
         self._angles = [places[name] for name in harmonics.names]
+        self._units = np.array(harmonics.denominators)[:, None]
         # With the first multiplier positive, a sine shares its argument with the cosine.
         arguments, is_sine = arguments_of(harmonics.vectors)
         distinct, which = harmonics.holding(arguments).distinct()
@@ -43,6 +44,7 @@ class CompiledSeries:
         roots = [point[place] ** (1 / n) if n > 1 else point[place] for place, n in self._variables]
         variables = np.array(roots, float).reshape(len(roots), point.shape[1])
         angles = np.ascontiguousarray(point.take(self._angles, 0), float)
+        angles = angles / self._units if len(self._units) else angles
         return evaluation.evaluate(
             self._terms, self._halves, self._steps, variables, angles, self._count
         )

@@ -32,8 +32,9 @@ class NodeTables:
         self._columns, self._cosines = np.argsort(order)[columns], np.count_nonzero(~is_sine)
         nodes, rows = np.nonzero(harmonics.vectors.T[order])
         self._angles = np.array([places[name] for name in harmonics.names], int)
+        units = np.array(list(map(harmonics.denominator, harmonics.names)), float)
         self._size, self._matrix = harmonics.size, None
-        self._entries = nodes, rows, harmonics.vectors[rows, order[nodes]].astype(float)
+        self._entries = nodes, rows, harmonics.vectors[rows, order[nodes]] / units[rows]
         if harmonics.vectors.size <= _MOST_DENSE:
             self._matrix = np.zeros(harmonics.vectors.T.shape)
             self._matrix[nodes, rows] = self._entries[2]

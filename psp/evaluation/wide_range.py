@@ -27,7 +27,7 @@ def mend(values: Array, store: Store, point: Mapping[str, Array]) -> None:
     for block in np.split(extreme, range(step, len(extreme), step)):
         roots = [point[x][block] ** (1 / keys.monomials.denominator(x)) for x in store.variables]
         angles = np.array([point[x][block] for x in store.angles]).reshape(-1, len(block))
-        phases = keys.harmonics.vectors.T @ angles
+        phases = keys.harmonics.as_doubles().T @ angles
         mantissas, shifts = _evaluate_monomials(keys.monomials, np.array(roots))
         terms = keys.by_monomial(mantissas.T) * coefficients
         terms *= keys.by_harmonic(np.where(is_sine, np.sin(phases), np.cos(phases)).T)

@@ -82,7 +82,8 @@ def check_columns(columns: Sequence[Column]) -> None:
 class Terms:
     """The rows read so far, as the terms of each series."""
 
-    def __init__(self, columns: Sequence[Column]) -> None:
+    def __init__(self, columns: Sequence[Column], takes_half_angles: bool = False) -> None:
+        self._takes_half_angles = takes_half_angles  # In a bare table they betray a wrong column.
         self._columns, self.waves = columns, Waves()
         self._has_frequencies = any(column.role in WAVE_ROLES for column in columns)
         self.rows: Counter[str] = Counter()
@@ -97,7 +98,7 @@ class Terms:
         for column, field in zip(self._columns, fields):
             try:
                 if column.role in NAMED_ROLES:
-                    if entry := _entry(field, column):
+                    if entry := _entry(field, column, self._takes_half_angles):
                         values[column.role][column.name] = entry
                 elif column.role in AMOUNTS:
                     is_absent = column.role != "coefficient" and not field.strip()
@@ -149,10 +150,10 @@ def _doodson(field: str) -> dict[str, int]:
     return {x: k for x, k in zip(DOODSON_ANGLES, [first, *(d - 5 for d in others)]) if k}
 
 
-def _entry(field: str, column: Column) -> int | Fraction:
+def _entry(field: str, column: Column, takes_half_angles: bool) -> int | Fraction:
     number = read_number(field)
     value: int | Fraction = number if type(number) is int else rational(number, "it")
-    if column.role == "multiplier" and value.denominator > 1:
+    if column.role == "multiplier" and value.denominator > 1 and not takes_half_angles:
         raise PspError(f"multipliers are integers, and {field.strip()} is not")
     if not -LIMIT <= value <= LIMIT:
         raise beyond_limit(column.name)

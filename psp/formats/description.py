@@ -16,15 +16,23 @@ from psp.text.expressions import parse_whole
 from psp.text.source import TextError
 from psp.theory import Theory
 
-VERSION, NEWEST_VERSION = 1, 2  # The second adds denominators, and is written only for them.
+# Each later version is written only for what it adds.
+VERSION, WITH_DIVISORS, WITH_HALF_ANGLES = 1, 2, 3
 _TYPES = {int: ", an integer", str: ", a string", list: ", a list"}
 Entry = dict[str, Any]  # describes one series
+
+
+def version_for(theory: Theory, has_divisors: bool) -> int:
+    """Return the lowest version of our formats that holds a theory."""
+    if any(fractions_of(series).has_half_angles for series in theory.values()):
+        return WITH_HALF_ANGLES
+    return WITH_DIVISORS if has_divisors else VERSION
 
 
 def description(theory: Theory, divisors: Mapping[str, Series] | None = None) -> dict[str, Any]:
     return {
         "format": "psp",
-        "version": NEWEST_VERSION if divisors else VERSION,
+        "version": version_for(theory, bool(divisors)),
         **({"divisors": {name: str(f) for name, f in divisors.items()}} if divisors else {}),
         "notes": dict(theory.notes),
         "time": theory.time and theory.time._asdict(),
@@ -118,9 +126,10 @@ def member(mapping: Any, key: str, expected: type) -> Any:
 
 
 def check_version(version: object) -> None:
-    if version not in (VERSION, NEWEST_VERSION):
+    if version not in (VERSION, WITH_DIVISORS, WITH_HALF_ANGLES):
         raise PspError(
-            f"this psp reads the format up to version {NEWEST_VERSION}, not {version}; upgrade psp"
+            f"this psp reads the format up to version {WITH_HALF_ANGLES}, not {version}; "
+            "upgrade psp"
         )
 
 

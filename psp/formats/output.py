@@ -57,6 +57,11 @@ class Output(NamedTuple):
             if series.kind not in kinds:
                 raise self.refusal(f"{name}, whose coefficients are of the kind '{series.kind}'")
 
+    def require_whole_multipliers(self) -> None:
+        for name, series in self.theory.items():
+            if fractions_of(series).has_half_angles:
+                raise self.refusal(f"{name}, which has fractional multipliers")
+
     def require_readable_numbers(self) -> None:
         """Refuse a number that is too long to be read back from text."""
         most = int(MOST_DIGITS * math.log2(10))

@@ -1,6 +1,6 @@
 """Near-identity canonical transformations. Throughout, L_χ f = {f, χ}."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -10,7 +10,12 @@ from psp import PspError, Series
 from psp.errors import HIGHEST_ORDER, whole
 from psp.hamiltonian.system import Pairs, flat, named_pairs
 from psp.runtime.progress import track
-from psp.series.surroundings import keeps_rules
+from psp.series.surroundings import keeps_rules, outer_amplitude
+
+_MARGIN = (
+    1e-4  # Later brackets magnify a dropped term, so the steps keep this part of an amplitude.
+)
+_MOST_GROWTH = 1e4
 
 
 class Operand:
@@ -117,31 +122,59 @@ class Transformation:
         self.generators = [Series(generator) for generator in listed]
         self.pairs = named_pairs(pairs)
         self._grading = Grading(self.pairs, None if parameter is None else str(parameter))
+        if not (outer_amplitude() or all("exact" not in chi.kind for chi in self.generators)):
+            self._require_gain()
+
+    def _require_gain(self) -> None:
         if any(len(chi) and self._grading.gain(chi) <= 0 for chi in self.generators):
             raise PspError(
                 "the series would not end: every term of a generator must have degree 3 or more "
-                "in the canonical variables, or else a factor of the small parameter"
+                "in the canonical variables, or else a factor of the small parameter; or give no "
+                "degree, and truncate by amplitude"
             )
 
-    def apply(self, f: Series, degree: int) -> Series:
-        """Return the transform of a function, through a degree.
+    def apply(self, f: Series, degree: int | None = None) -> Series:
+        """Return the transform of a function, through a degree, or else to the active amplitude.
 
         >>> LieSeries(psp.parse("q^2*p"), [("q", "p")]).apply(psp.parse("q"), degree=3)
         q + q^2 + q^3
         """
+        if degree is None:
+            return self._sum_to_amplitude(type(self)._forward, Series(f))
         return self._forward(self._operand(f, degree), degree)
 
-    def inverse(self, f: Series, degree: int) -> Series:
-        """Return the inverse transform of a function, through a degree. This undoes `apply`.
+    def inverse(self, f: Series, degree: int | None = None) -> Series:
+        """Return the inverse transform of a function. This undoes `apply`.
 
         >>> flow = LieSeries(psp.parse("q^2*p"), [("q", "p")])
         >>> flow.inverse(psp.parse("q + q^2 + q^3"), degree=3)
         q
         """
+        if degree is None:
+            return self._sum_to_amplitude(type(self)._backward, Series(f))
         return self._backward(self._operand(f, degree), degree)
 
     def _operand(self, f: Series, degree: int) -> Series:
+        self._require_gain()
         return self._grading.up_to(Series(f), whole(degree, "the degree", 0, HIGHEST_ORDER))
+
+    def _sum_to_amplitude(self, method: Callable[[Any, Series, int], Series], f: Series) -> Series:
+        """Mark generator j by εʲ, and raise the degree in ε until the last terms vanish."""
+        if not (amplitude := outer_amplitude()):
+            raise PspError("the series would not end: give a degree, or truncate by amplitude")
+        names = {x for g in (f, *self.generators) for x in g.variables + g.angles}
+        (mark,) = psp.symbols(name := max(["eps", *names, *flat(self.pairs)], key=len) + "_")
+        marked = [chi * mark**j for j, chi in enumerate(self.generators, start=1)]
+        transformation = type(self)(marked, self.pairs, name)
+        for degree in (len(marked) * 2**k for k in range(3, 8)):
+            with psp.truncation(amplitude=max(amplitude * _MARGIN, 1e-299)):
+                result = method(transformation, f, degree)
+            parts = [result.homogeneous(k, name) for k in range(degree + 1)]
+            if max(part.norm() for part in parts) > _MOST_GROWTH * f.norm():
+                break
+            if not any(parts[-len(marked) :]):
+                return total(part.subs({name: 1}) for part in parts).truncate(amplitude=amplitude)
+        raise PspError("the Lie series does not converge: the generators are too large")
 
     def _forward(self, f: Series, degree: int) -> Series:
         raise NotImplementedError

@@ -9,5 +9,6 @@ those with `labels`, which gives a text for each series.
 """
 
 from psp.plot.pictures import along, level_lines, norms, over_dates, spectrum
+from psp.plot.signals import lines
 
-__all__ = ["along", "level_lines", "norms", "over_dates", "spectrum"]
+__all__ = ["along", "level_lines", "lines", "norms", "over_dates", "spectrum"]

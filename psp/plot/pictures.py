@@ -302,4 +302,5 @@ def _amplitudes(series: Series, point: Mapping[str, Any]) -> tuple[Array, Double
     sums = np.add.reduceat(terms, store.keys.harmonic_starts[:-1])
     arguments, _ = arguments_of(store.keys.harmonics.vectors)
     examples, places = rank(encode(arguments, store.keys.harmonics.size))
-    return arguments[:, examples], np.sqrt(np.bincount(places, np.abs(sums) ** 2))
+    multipliers = store.keys.harmonics.holding(arguments[:, examples]).as_doubles()
+    return multipliers, np.sqrt(np.bincount(places, np.abs(sums) ** 2))

@@ -29,6 +29,9 @@ class Style:
     def power(self, name: str, exponent: Entry) -> str:
         return f"{name}^{exponent}" if isinstance(exponent, int) else f"{name}^({exponent})"
 
+    def multiplier(self, k: Entry) -> str:
+        return str(k)
+
     def call(self, function: str, argument: str) -> str:
         return f"{function}({argument})"
 
@@ -102,7 +105,9 @@ class Style:
     def harmonic(self, multipliers: list[tuple[str, Entry]], is_sine: bool) -> str:
         if not multipliers:
             return ""
-        argument = " ".join(self._write_signed(str(k), self.name(name)) for name, k in multipliers)
+        argument = " ".join(
+            self._write_signed(self.multiplier(k), self.name(name)) for name, k in multipliers
+        )
         return self.call("sin" if is_sine else "cos", _leading(argument))
 
     def _write_signed(self, number: str, *factors: str) -> str:

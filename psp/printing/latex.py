@@ -65,6 +65,9 @@ class _Latex(Style):
     def quotient(self, dividend: str, divisor: str, is_product: bool = False) -> str:
         return rf"\frac{{{dividend}}}{{{divisor}}}"
 
+    def multiplier(self, k: Entry) -> str:
+        return re.sub(r"([0-9]+)/([0-9]+)", r"\\frac{\1}{\2}", str(k))
+
     def call(self, function: str, argument: str) -> str:
         return rf"\{function}({argument})"
 

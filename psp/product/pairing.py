@@ -172,7 +172,7 @@ def _split(truncation: Truncation, factors: Factors) -> tuple[DegreeBound | None
         for bound in truncation.bounds
         if any([bound.highest(a.keys) + bound.highest(b.keys) > bound.limit for a, b in factors])
     ]
-    is_all = len(passed) < 2 and truncation[1:] == NONE[1:]
+    is_all = len(passed) < 2 and truncation.is_by_degree
     return passed[0] if passed else None, NONE if is_all else truncation._replace(
         bounds=tuple(passed[1:])
     )

@@ -10,7 +10,7 @@ from psp.rational.divisors import factorise
 from psp.rational.sums import polynomial_of
 from psp.storage.fractions import ONE, Denominator, Fractions
 from psp.storage.making import single_term
-from psp.storage.nodes import arguments_of, concatenate
+from psp.storage.nodes import arguments_of, concatenate, ratio
 from psp.storage.plain import Store
 
 
@@ -58,11 +58,12 @@ def write_factored(f: Fractions) -> Factored:
 
 def by_harmonic(f: Fractions) -> Iterator[tuple[Store, Fractions]]:
     """Yield each harmonic in canonical order, with what multiplies it."""
-    arguments, is_sine = arguments_of(
-        concatenate([store.keys.harmonics for store in f.numerators.values()]).vectors
-    )
+    harmonics = concatenate([store.keys.harmonics for store in f.numerators.values()])
+    arguments, is_sine = arguments_of(harmonics.vectors)
     for vector, sine in sorted(set(zip(map(tuple, arguments.T.tolist()), is_sine.tolist()))):
-        harmonic = single_term(1, {}, dict(zip(f.angles, vector)), sine)
+        harmonic = single_term(
+            1, {}, {x: ratio(k, harmonics.denominator(x)) for x, k in zip(f.angles, vector)}, sine
+        )
         yield harmonic, polynomial_of(f, harmonic)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from psp.coefficients import kinds
 from psp.coefficients.base import Coefficients
 from psp.errors import PspError
-from psp.kernels.arrays import Array, Integers, Mask, integer_type, largest
+from psp.kernels.arrays import Array, Mask, integer_type, largest
 from psp.kernels.gathering import gather
 from psp.storage.making import from_terms
 from psp.storage.names import in_natural_order, name_list
@@ -35,7 +35,7 @@ class Arrays(NamedTuple):
     variables: tuple[str, ...]  # The name for each column of the exponents.
     exponents: Array  # (terms, variables): int32, or `Fraction` objects if any is not whole.
     angles: tuple[str, ...]  # The name for each column of the multipliers.
-    multipliers: Integers  # (terms, angles); the first that is not zero is positive.
+    multipliers: Array  # (terms, angles), likewise; the first that is not zero is positive.
     sine: Mask  # (terms,): true for a sine, and false for a cosine.
     denominator: int  # The common denominator of the coefficients. It is 1 for doubles.
 
@@ -57,19 +57,19 @@ def arrays_of(store: Store) -> Arrays:
     return Arrays(
         coefficients.to_array(),
         monomials.names,
-        gather(_exponents(monomials), rows).T,
+        gather(_entries(monomials), rows).T,
         arguments.names,
-        gather(arguments.vectors.astype(np.int32), columns).T,
+        gather(_entries(arguments), columns).T,
         gather(is_sine, columns),
         coefficients.denominator,
     )
 
 
-def _exponents(monomials: Nodes) -> Array:
-    if not monomials.denominators:
-        return monomials.vectors.astype(np.int32)
-    units = [[Fraction(1, denominator)] for denominator in monomials.denominators]
-    return monomials.vectors.astype(object) * units
+def _entries(nodes: Nodes) -> Array:
+    if not nodes.denominators:
+        return nodes.vectors.astype(np.int32)
+    units = [[Fraction(1, denominator)] for denominator in nodes.denominators]
+    return nodes.vectors.astype(object) * units
 
 
 def store_of_arrays(
@@ -133,7 +133,4 @@ def _check_nodes(given: str | Iterable[str], table: Any, terms: int, what: str) 
     if rows.dtype.kind in "iu" and (top := largest(rows)) <= LIMIT:
         return Nodes(ordered, rows.astype(integer_type(top)))
     values = {value: rational(value, f"each of the {what}") for value in set(rows.ravel().tolist())}
-    nodes = nodes_of([dict(zip(ordered, map(values.__getitem__, row))) for row in rows.T.tolist()])
-    if nodes.denominators and what == "multipliers":
-        raise PspError("the multipliers must be integers")
-    return nodes
+    return nodes_of([dict(zip(ordered, map(values.__getitem__, row))) for row in rows.T.tolist()])

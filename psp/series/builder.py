@@ -200,7 +200,7 @@ class SeriesBuilder:
             place = monomial, harmonic
             if len(store := constant(number)):
                 is_sine = bool(harmonic) and harmonic[first_name(harmonic)] < 0
-                argument = {name: int(-k if is_sine else k) for name, k in harmonic.items()}
+                argument = {name: -k if is_sine else k for name, k in harmonic.items()}
                 number = (store.negate() if is_sine else store).term(0).coefficient
                 yield Term(number, dict(monomial), argument, "sin" if is_sine else "cos")
 
@@ -337,8 +337,6 @@ def _check_entries(entries: object, what: str) -> dict[str, Entry]:
     for key, given in entries.items():
         name = check_name(key)
         value = given if type(given) is int else entry(given, f"the {what} of {name}")
-        if what == "multiplier" and value.denominator > 1:
-            raise PspError(f"the multiplier of {name} must be an integer, not {given}")
         if not -LIMIT <= value <= LIMIT:
             raise beyond_limit(name)
         if value:

@@ -75,9 +75,11 @@ class TermColumns:
         >>> psp.parse("cos(g + l) + cos(g - l)").filter(lambda terms: terms.multiplier("l") < 0)
         cos(g - l)
         """
-        return self._column(self._terms.arguments.row(check_name(name))).take(self._terms.columns)
+        name, arguments = check_name(name), self._terms.arguments
+        column = self._column(arguments.row(name), arguments.denominator(name))
+        return column.take(self._terms.columns)
 
-    def _column(self, row: Integers, denominator: int = 1) -> Array:
+    def _column(self, row: Integers, denominator: int) -> Array:
         if self._exact:
             distinct, places = np.unique(row, return_inverse=True)
             fractions = np.array([Fraction(k, denominator) for k in distinct.tolist()], object)

@@ -7,6 +7,7 @@ from psp.algebra import chain_rule, elementary
 from psp.algebra.completeness import propagation
 from psp.algebra.completeness.marks import mark_cuts
 from psp.algebra.completeness.propagation import Known
+from psp.algebra.completeness.tails import Region, join_regions
 from psp.algebra.integration import refuse_secular
 from psp.algebra.trigonometry import argument_of, cos_or_sin, warn_of_expanded_angle
 from psp.errors import PspError, clip
@@ -17,16 +18,21 @@ from psp.series.series import (
     Series,
     expand_for_amplitude,
     finish,
+    fractions_of,
     from_data,
     known_of,
     mix_kinds,
     sum_of_products,
 )
-from psp.series.truncation import active
+from psp.series.truncation import active, assume_complete, replaced_by
+from psp.storage.bounds import NONE, Truncation
 from psp.storage.fractions import Fractions
 from psp.storage.names import check_name, merge_names, name_list
 
 Pair = tuple[str | Series, str | Series]
+
+_INVERSION_MARGIN = 1e-3  # The steps of an inversion keep terms down to this part of the amplitude.
+_NEAR_ROOT, _MOST_STALLS, _MOST_GROWTH, _ROUNDING = 0.03, 6, 10, 1e-13
 
 
 def symbols(names: str | Iterable[str]) -> tuple[Series, ...]:
@@ -39,7 +45,7 @@ def symbols(names: str | Iterable[str]) -> tuple[Series, ...]:
 
 
 def cos(argument: Operand) -> Series:
-    """Return the cosine of an integer combination of names, plus a constant, plus a small series.
+    """Return the cosine of a rational combination of names, plus a constant, plus a small series.
 
     >>> import psp
     >>> e, M = symbols("e M")
@@ -51,7 +57,7 @@ def cos(argument: Operand) -> Series:
 
 
 def sin(argument: Operand) -> Series:
-    """Return the sine of an integer combination of names, plus a constant, plus a small series.
+    """Return the sine of a rational combination of names, plus a constant, plus a small series.
 
     >>> a, b = symbols("a b")
     >>> sin(2 * b - a)
@@ -119,7 +125,8 @@ def sqrt(series: Operand) -> Series:
 def lagrange_inversion(shift: Operand, name: str | Series, of: Operand | None = None) -> Series:
     """Return the solution y of y = x + shift(y) for a small shift, or the series `of` at y.
 
-    The shift and `of` are written in the name x, and so is the result.
+    The shift and `of` are written in the name x, and so is the result. Under an amplitude alone the
+    shift need not be small, if its derivative stays between −1 and 1.
 
     >>> import psp
     >>> with psp.truncation(degree=2, variables="e"):
@@ -130,10 +137,59 @@ def lagrange_inversion(shift: Operand, name: str | Series, of: Operand | None = 
     f, g = mix_kinds([known_of(symbols(name)[0] if of is None else of), known_of(shift)])
     for operand in f, g:
         chain_rule.require_constant(operand, [name], rules_in_force(), "an inversion")
-    terms = elementary.lagrange_inversion(g.terms, name, f.terms, rule := active())
+    if (
+        (rule := active()).amplitude
+        and len(g.terms)
+        and not elementary.ends_by_degree(g.terms, name, rule)
+    ):
+        return from_data(*f).subs({name: _solve_under_amplitude(from_data(*g), name)})
+    terms = elementary.lagrange_inversion(g.terms, name, f.terms, rule)
     return finish(
         terms, tail=propagation.of_inversion(g, name, f, rule), truncation=rule, operands=[f, g]
     )
+
+
+def _solve_under_amplitude(shift: Series, name: str) -> Series:
+    """Solve y = x + shift(y) by iteration, and by Newton's steps once the residual is small."""
+    rule, (x,) = active(), symbols(name)
+    goal = max(float(rule.amplitude or 0) * _INVERSION_MARGIN, 1e-299)
+    with replaced_by(Truncation(rule.bounds)):
+        shift = shift if shift.kind.endswith("ball") else 1.0 * shift
+        slope, change, size = shift.diff(name), Series(0), float(shift.norm())
+    least, stalls = size, 0
+    while stalls < _MOST_STALLS and size < _MOST_GROWTH * least:
+        amplitude = max(min(size, size**2, 1) * _INVERSION_MARGIN**2, goal)
+        with replaced_by(Truncation(rule.bounds, amplitude=amplitude)), assume_complete():
+            y = x + change
+            residual = shift.subs({name: y}) - change
+            if amplitude == goal and not len(residual.truncate(amplitude=8 * goal)):
+                break
+            size = float(residual.norm())
+            with replaced_by(
+                Truncation(
+                    rule.bounds, amplitude=min(amplitude / (size or 1) * _INVERSION_MARGIN, 1e-6)
+                )
+            ):
+                gain = 1 / (1 - slope.subs({name: y})) if 0 < size < _NEAR_ROOT else Series(1)
+            change += gain * residual
+        least, stalls = (size, 0) if size < 0.9 * least else (least, stalls + 1)
+    else:
+        if size > _ROUNDING * float(shift.norm()):
+            raise PspError(
+                f"the inversion does not converge: the derivative of the shift in {name} must stay "
+                "between -1 and 1"
+            )
+    with replaced_by(NONE):
+        root = fractions_of(x + change)
+    regions = [
+        *known_of(shift).tail,
+        *(
+            Region(*bound).with_names(root)
+            for bound in rule.bounds
+            if bound.highest(fractions_of(shift)) > 0
+        ),
+    ]
+    return from_data(root, mark_cuts(join_regions(regions), rule))
 
 
 def dot(us: Iterable[Operand], vs: Iterable[Operand], *, average: bool | Names = False) -> Series:

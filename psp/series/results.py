@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 from psp.coefficients.base import Number
+from psp.storage.nodes import Entry
 
 
 class SmallDivisor(NamedTuple):
@@ -15,7 +16,7 @@ class SmallDivisor(NamedTuple):
     ({'a': 2, 'b': -5}, -5.0)
     """
 
-    multipliers: dict[str, int]  # The multiplier of each angle, with its sign as printed.
+    multipliers: dict[str, Entry]  # The multiplier of each angle, with its sign as printed.
     divisor: Number  # The frequency ⟨k,ω⟩ of the harmonic, with its sign.
 
 

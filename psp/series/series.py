@@ -39,22 +39,26 @@ from psp.rational.arithmetic import add_products, can_divide, truncate, within_d
 from psp.rational.conversion import are_equal, hash_of, in_family, in_kind
 from psp.rational.denominators import multiply_out, over_common_denominator, settle, together
 from psp.rational.factored import Factored, write_factored
-from psp.rational.sums import add, join_parts, parts, polynomial_of
+from psp.rational.sums import add, join_parts, map_linear, parts, polynomial_of
 from psp.runtime import text_reader
-from psp.runtime.messages import is_loss_expected
+from psp.runtime.messages import expecting_lost_order, is_loss_expected
+from psp.series.amplitudes import WaveTable, find_significant, list_waves
 from psp.series.arrays import Arrays, arrays_of, store_of_arrays
 from psp.series.columns import TermColumns, filter_terms, scale_terms
+from psp.series.elementwise import Elementwise
 from psp.series.results import FlowIntegral, SmallDivisor
 from psp.series.rules_in_force import rules_in_force
 from psp.series.truncation import (
     Amount,
     active,
     are_steps_exact,
+    replaced_by,
     truncation_from_arguments,
     weights_of,
 )
 from psp.storage.bounds import NONE, Truncation
 from psp.storage.fractions import ZERO, Fractions
+from psp.storage.growth import require_steps
 from psp.storage.names import Symbolic, check_name, name_list
 from psp.storage.plain import Store
 from psp.storage.terms import Term, terms_of
@@ -74,7 +78,7 @@ _ARGUMENT_MARGIN = 1e-5  # An argument is expanded to this part of an amplitude.
 _LONGEST_REPR = 1000  # A series of more terms shows only a summary.
 
 
-class Series(Symbolic):
+class Series(Symbolic, Elementwise):
     """An immutable sum of terms c · x₁^j₁ ··· xₙ^jₙ · cos or sin(k₁φ₁ + ··· + kₘφₘ).
 
     Make one with `symbols`, `parse`, `SeriesBuilder` or `from_arrays`, or from a number. Series
@@ -88,7 +92,6 @@ class Series(Symbolic):
     """
 
     __slots__ = ("_known",)
-    __array_ufunc__ = None  # A NumPy scalar on the left then leaves the operation to us.
 
     def __init__(self, value: Operand = 0) -> None:
         self._known = known_of(value)
@@ -274,18 +277,16 @@ class Series(Symbolic):
 
     # Arithmetic
 
-    def _with(self, terms: Fractions) -> "Series":
+    def _with(self, terms: Fractions, can_wait: bool = False) -> "Series":
         """Return the result of an operation that keeps the degree of every term, and the tail."""
-        return finish(terms, tail=self._known.tail, truncation=active(), operands=[self._known])
+        f = self._known
+        return finish(terms, tail=f.tail, truncation=active(), operands=[f], can_wait=can_wait)
 
     def __pos__(self) -> "Series":
         return self._with(self._known.terms)
 
     def __neg__(self) -> "Series":
-        f = self._known
-        return finish(
-            f.terms.negate(), tail=f.tail, truncation=active(), operands=[f], can_wait=True
-        )
+        return self._with(self._known.terms.negate(), can_wait=True)
 
     def __add__(self, other: Operand) -> "Series":
         if not is_operand(other):
@@ -307,7 +308,7 @@ class Series(Symbolic):
         if not is_operand(other):
             return NotImplemented
         if type(other) in _PLAIN_NUMBERS and other:  # A number leaves the tail as it is.
-            return self._with(self._known.terms.times_number(other))
+            return self._with(self._known.terms.times_number(other), can_wait=True)
         pair = self._known, _beside(self, other)
         return sum_of_products([pair], pair)
 
@@ -317,7 +318,7 @@ class Series(Symbolic):
         if not is_operand(other):
             return NotImplemented
         if type(other) in (int, Fraction) and other:
-            return self._with(self._known.terms.over_number(other))
+            return self._with(self._known.terms.over_number(other), can_wait=True)
         return _quotient(self._known, _beside(self, other))
 
     def __rtruediv__(self, other: Operand) -> "Series":
@@ -402,13 +403,21 @@ class Series(Symbolic):
         )
 
     def integrate_flow(
-        self, frequencies: Mapping[Any, Any], *, resonance: float = 0, small: float | None = None
+        self,
+        frequencies: Mapping[Any, Any],
+        *,
+        resonance: float = 0,
+        small: float | None = None,
+        time: Name | None = None,
     ) -> FlowIntegral:
         """Return the integral in time, while every angle turns at its frequency.
 
         Each harmonic is divided by ⟨k,ω⟩. Terms whose divisor is zero, or a number of at most
         `resonance` in size, are kept apart. If all the frequencies are numbers, the divisors below
         `small` are reported; by default that is a tenth of the slowest frequency.
+
+        With `time`, that variable advances too. Terms tⁿ·cos are then integrated by parts, and the
+        resonant terms become secular ones, so that none is kept apart.
 
         >>> import psp
         >>> f = psp.parse("1 + cos(a - 2*b) + cos(a) + sin(a - 2*b + c)")
@@ -422,6 +431,8 @@ class Series(Symbolic):
         -sin(h + l)/(w - n)
         """
         given = by_name(frequencies, {})
+        if time is not None:
+            return _integrate_in_time(self, given, check_name(time), resonance, small)
         f, *values = mix_kinds([self._known, *map(known_of, given.values())])
         rates = dict(zip(given, values))
         resonance = real_number(resonance, "resonance")
@@ -435,9 +446,7 @@ class Series(Symbolic):
             return FlowIntegral(result, self._with(resonant), [])
         numbers = {name: number_of(value, "a frequency") for name, value in given.items()}
         solution, resonant, reports = flow.along_flow(f.terms, numbers, resonance, small)
-        divisors = [
-            SmallDivisor({n: int(k) for n, k in key}, value) for key, value in reports.items()
-        ]
+        divisors = [SmallDivisor(dict(key), value) for key, value in reports.items()]
         return FlowIntegral(self._with(solution), self._with(resonant), divisors)
 
     def average(self, *angles: Names) -> "Series":
@@ -497,6 +506,8 @@ class Series(Symbolic):
         f, *others = operands = mix_kinds([self._known, *known.values(), *waves])
         waves, known = others[len(known) :], dict(zip(known, others))
         pairs = dict(zip(functions, zip(waves[::2], waves[1::2])))
+        for name in known.keys() & f.terms.irregular:
+            _require_true_leader(known[name].terms)
         terms, tail = substitution.substitute(f, known, pairs, rule := active())
         chain_rule.warn_of_partial_substitution(f, known, rules_in_force())
         if (marks := marks_of(f.tail)).positive:
@@ -544,6 +555,19 @@ class Series(Symbolic):
         )
 
     # Choosing terms, and measuring
+
+    def amplitudes(self, frequencies: Mapping[Any, Any] | None = None) -> WaveTable:
+        """Return a list of amplitudes and phases, the largest first, which prints as a table.
+
+        With a frequency for each angle it has the periods too.
+
+        >>> import psp
+        >>> psp.parse("1 + 3*e*cos(M) - 4*e*sin(M)").amplitudes({"M": 2})
+                amplitude         phase            period  term
+                        5   0.927295218       3.141592654  e*cos(M + phase)
+                        1   0.000000000               inf  1
+        """
+        return list_waves(shown(self).plain, frequencies)
 
     def coefficient(self, term: Any) -> Number:
         """Return the coefficient of one term, given as text or a series, or zero if it is absent.
@@ -655,12 +679,16 @@ class Series(Symbolic):
         weights: Weights = None,
         harmonic: int | None = None,
         amplitude: Amount | None = None,
+        radii: Mapping[Any, Any] | None = None,
+        frequencies: Mapping[Any, Any] | None = None,
     ) -> "Series":
         """Return the series of the terms that meet every condition given.
 
         `degree` is the greatest sum of exponents: of all variables, of the named `variables`, or
         with `weights` (0 for a name not listed). `harmonic` is the greatest sum of the sizes of
-        the multipliers. `amplitude` is the least absolute value of a coefficient.
+        the multipliers. `amplitude` is the least absolute value of a coefficient. That is first
+        multiplied by Π radius^exponent if `radii` are given, and divided by the term's frequency if
+        `frequencies` are, which keeps every constant term.
 
         >>> import psp
         >>> psp.parse("(1 + x + y)^2").truncate(degree=2, weights={"x": 1, "y": 2})
@@ -668,6 +696,18 @@ class Series(Symbolic):
         """
         rule = truncation_from_arguments(degree, variables, weights, harmonic, amplitude)
         f = self._known
+        if radii is not None or frequencies is not None:
+            if (least := rule.amplitude) is None:
+                raise PspError(
+                    "radii and frequencies weigh the terms for an amplitude: give it too"
+                )
+            store = f.terms.plain
+            kept = store.select(find_significant(store, float(least), radii, frequencies))
+            marks = [marks_of(f.tail), Marks(amplitude=least if len(kept) < len(store) else None)]
+            f, rule = (
+                Known(Fractions(kept), add_marks(f.tail, marks)),
+                rule._replace(amplitude=None),
+            )
         return finish(
             f.terms, tail=f.tail, truncation=rule.within(active()), operands=[f], can_wait=True
         )
@@ -764,7 +804,7 @@ class Series(Symbolic):
             return self.degrees(variables, weights)[-1]
         return self._known.terms.degree_range(weights_of(variables, weights))[1]
 
-    def harmonic_order(self) -> int:
+    def harmonic_order(self) -> int | Fraction:
         """Return the largest |k₁| + ··· + |kₘ| over the multipliers k of the terms.
 
         >>> import psp
@@ -934,7 +974,7 @@ def finish(
 
 def _cut(terms: Fractions, truncation: Truncation) -> tuple[Fractions, Marks]:
     """Return the terms that a truncation keeps, and which of its other cuts have dropped some."""
-    _, harmonic, amplitude, _ = truncation
+    harmonic, amplitude = truncation.harmonic, truncation.amplitude
     if is_expanded := amplitude is not None and bool(terms.proper):
         terms = expand_divisors(terms, truncation)
     terms = truncate(terms, Truncation(truncation.bounds))
@@ -1025,6 +1065,58 @@ def sum_of_products(
     )
 
 
+def _integrate_in_time(
+    f: Series, frequencies: dict[str, Any], time: str, resonance: float, small: float | None
+) -> FlowIntegral:
+    """Integrate by parts: each integral along the angles leaves its derivative in the time."""
+    known, rule = known_of(f), active()
+    chain_rule.require_constant(known, [time], rules_in_force(), "an integral")
+    if frequencies.pop(time, 1) != 1 or any(
+        time in fractions_of(w).variables + fractions_of(w).angles for w in frequencies.values()
+    ):
+        raise PspError(f"{time} is the time, so its rate is 1 and no frequency may depend on it")
+
+    def with_angle(g: Series, old: str, new: str) -> Series:
+        terms = map_linear(
+            fractions_of(g), lambda own: substitution.with_angles(own, {old: {new: 1}})
+        )
+        return from_data(terms, known_of(g).tail)
+
+    if time in f.angles:  # As an angle, the time goes by another name meanwhile.
+        angle = "_".join([*f.variables, *f.angles, *frequencies, "t"])
+        f, frequencies = with_angle(f, time, angle), frequencies | {angle: 1}
+        integral, _, divisors = _integrate_in_time(f, frequencies, time, resonance, small)
+        divisors = [
+            own._replace(
+                multipliers={time if x == angle else x: k for x, k in own.multipliers.items()}
+            )
+            for own in divisors
+        ]
+        return FlowIntegral(with_angle(integral, angle, time), Series(0), divisors)
+    # A term that is dropped from one step could still be large in the next, or of a lower degree.
+    bounds = tuple(bound for bound in rule.bounds if not bound.weight(time))
+    is_symbolic = any(fractions_of(w).variables for w in frequencies.values())
+    with (
+        replaced_by(Truncation(rule.bounds if is_symbolic and not bounds else bounds)),
+        expecting_lost_order(),
+    ):
+        part, resonant, divisors = f.integrate_flow(frequencies, resonance=resonance, small=small)
+        if time in fractions_of(part).irregular:
+            raise PspError(
+                f"the integral in {time} is no Poisson series: integration by parts would not end"
+            )
+        require_steps(part.degree(time), "integration by parts", integration.MOST_PARTS)
+        with replaced_by(NONE):
+            parts = [known_of(resonant.integrate(time)), known_of(part)]
+        while len(part := -part.diff(time)):
+            part = part.integrate_flow(frequencies, resonance=resonance).integral
+            parts.append(known_of(part))
+        total = known_of(sum_of(parts, NONE))
+    return FlowIntegral(
+        finish(total.terms, tail=total.tail, truncation=rule, operands=[known]), Series(0), divisors
+    )
+
+
 def _quotient(dividend: Known, divisor: Known) -> Series:
     propagation.require_terms(divisor, "the divisor")
     if _has_roots(divisor.terms):
@@ -1062,7 +1154,8 @@ def _has_roots(divisor: Fractions) -> bool:
 def _inverse(f: Known) -> Known:
     """Return the whole inverse of a series that can divide, reduced by the relations."""
     inverse = Known(power(f.terms, -1, NONE), propagation.of_power(f, -1, NONE))
-    return relations.apply(inverse, rules_in_force().squares, NONE)
+    terms, tail = relations.apply(inverse, rules_in_force().squares, NONE)
+    return Known(terms, join_regions([*tail, *propagation.of_hidden_pole(f, terms)]))
 
 
 def is_operand(value: object) -> bool:

@@ -17,13 +17,16 @@ from psp.algebra.rules import NO_RULES, Rules
 from psp.algebra.slopes import extend_rules
 from psp.runtime.messages import expecting_lost_order
 from psp.series.rules_in_force import ruled_by, rules_in_force
-from psp.series.truncation import take_steps_as_exact, untruncated
+from psp.series.truncation import active, take_steps_as_exact, untruncated
 
 Class = TypeVar("Class", bound=type)
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # What is made while this is true is *sealed*: no later rules apply to it, since its names are ours.
 _is_sealed: ContextVar[bool] = ContextVar("within a ready-made theory", default=False)
+# A method that is given no order of its own may ask for the amplitude of its caller.
+_outer_amplitude: ContextVar[Any] = ContextVar("the amplitude around", default=None)
+outer_amplitude = _outer_amplitude.get
 
 
 @contextmanager
@@ -32,12 +35,13 @@ def isolated(rules: Rules = NO_RULES, is_sealed: bool = True) -> Iterator[None]:
 
     The work within allows for the order that it loses.
     """
-    token = _is_sealed.set(is_sealed)
+    token, outer = _is_sealed.set(is_sealed), _outer_amplitude.set(active().amplitude)
     try:
         with untruncated(), ruled_by(rules), expecting_lost_order(), take_steps_as_exact(False):
             yield
     finally:
         _is_sealed.reset(token)
+        _outer_amplitude.reset(outer)
 
 
 def isolate_methods(cls: Class) -> Class:

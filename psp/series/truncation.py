@@ -88,10 +88,12 @@ def truncation(
     weights: Mapping[str, Amount] | None = None,
     harmonic: int | None = None,
     amplitude: Amount | None = None,
+    small: str | Iterable[str] | None = None,
 ) -> AbstractContextManager[None]:
     """Return a `with` block inside which every result is truncated.
 
-    The arguments are those of `Series.truncate`.
+    The arguments are those of `Series.truncate`. The names in `small` count towards the degree,
+    like `variables`, and are never taken as angles.
     An inner block obeys the outer ones too. Other threads are not affected. What only takes in
     data, as `load` and `Series.from_arrays` do, is not truncated.
 
@@ -102,7 +104,7 @@ def truncation(
     y^3 + 3*x*y^2
     """
     return _Block(
-        truncation_from_arguments(degree, variables, weights, harmonic, amplitude).within,
+        truncation_from_arguments(degree, variables, weights, harmonic, amplitude, small).within,
         must_use=True,
     )
 
@@ -114,6 +116,7 @@ def set_truncation(
     weights: Mapping[str, Amount] | None = None,
     harmonic: int | None = None,
     amplitude: Amount | None = None,
+    small: str | Iterable[str] | None = None,
 ) -> None:
     """Truncate every later result in this thread, as suits a notebook, and return nothing.
 
@@ -126,7 +129,9 @@ def set_truncation(
     1 + e + e^2
     >>> psp.set_truncation()
     """
-    _standing.rule = truncation_from_arguments(degree, variables, weights, harmonic, amplitude)
+    _standing.rule = truncation_from_arguments(
+        degree, variables, weights, harmonic, amplitude, small
+    )
 
 
 def untruncated() -> AbstractContextManager[None]:
@@ -147,9 +152,13 @@ def truncation_from_arguments(
     weights: Mapping[str, Amount] | None = None,
     harmonic: int | None = None,
     amplitude: Amount | None = None,
+    small: str | Iterable[str] | None = None,
 ) -> Truncation:
     """Return the truncation that a user's arguments describe."""
     bounds: tuple[DegreeBound, ...] = ()
+    declared = name_list(() if small is None else small)
+    if declared:
+        variables = [*declared, *name_list(() if variables is None else variables)]
     if degree is not None:
         bounds = (DegreeBound(entry(degree, "the degree"), weights_of(variables, weights)),)
     elif variables is not None or weights is not None:
@@ -163,7 +172,7 @@ def truncation_from_arguments(
             )
         exact = isinstance(amplitude, Rational)
         amplitude = rational(amplitude, "the amplitude") if exact else float(amplitude)
-    rule = Truncation(bounds, harmonic, amplitude or None)
+    rule = Truncation(bounds, harmonic, amplitude or None, small=frozenset(declared))
     return NONE if rule == NONE else rule
 
 

@@ -26,8 +26,8 @@ def align(
     if len(layouts) == 1 == len(sides):
         return sides[0][0].layout, max([keys.reach for keys in sides[0]]), sides
     layout = sides[0][0].layout if len(layouts) == 1 else merge_layouts(tuple(layouts))
-    if layout.words == 1 and layout.unit <= MOST_DENOMINATOR:
-        order, reach = _measure(sides, layout.unit, most_degree)
+    if layout.words == 1 and layout.unit * layout.angle_unit <= MOST_DENOMINATOR:
+        order, reach = _measure(sides, layout.unit, layout.angle_unit, most_degree)
         if layout.holds(order, reach):
             return layout, reach, sides if len(layouts) == 1 else _move(sides, layout)
     return align_tightly(*sides, most_degree=most_degree)
@@ -43,7 +43,8 @@ def align_tightly(
     sides = tuple([_tighten(keys) for keys in side] for side in sides)
     every = list(chain(*sides))
     unit = math.lcm(*check_denominators([keys.layout.unit for keys in every]))
-    order, reach = _measure(sides, unit, most_degree)
+    angle_unit = math.lcm(*check_denominators([keys.layout.angle_unit for keys in every]))
+    order, reach = _measure(sides, unit, angle_unit, most_degree)
     if max(order, reach) > MOST_REACH:
         for keys in every:
             keys.require_limits()
@@ -51,20 +52,23 @@ def align_tightly(
         merge_names(k.angles for k in every),
         merge_names(k.variables for k in every),
     )
-    layout = layout_for(angles, variables, order, reach, unit)
+    layout = layout_for(angles, variables, order, reach, unit, angle_unit)
     return layout, reach, _move(sides, layout)
 
 
 def _measure(
-    sides: Sequence[Sequence[Keys]], unit: int, most_degree: Entry | None
+    sides: Sequence[Sequence[Keys]], unit: int, angle_unit: int, most_degree: Entry | None
 ) -> tuple[int, int]:
     """Return bounds on the order and the reach of the result and of every operand."""
     order = reach = widest = 0
     for side in sides:
         own_order = own_reach = 0
         for keys in side:
-            if keys.order > own_order:
-                own_order = keys.order
+            if (
+                keys.order
+                and (own := keys.order * (angle_unit // keys.layout.angle_unit)) > own_order
+            ):
+                own_order = own
             if (own := keys.reach * (unit // keys.layout.unit)) > own_reach:
                 own_reach = own
         order, reach, widest = (
@@ -82,9 +86,11 @@ def _move(sides: Sequence[Sequence[Keys]], layout: Layout) -> list[list[Keys]]:
 
 
 def _tighten(keys: Keys) -> Keys:
-    """Return the same keys with their true reach, and in their least unit."""
+    """Return the same keys with their true reach, and in their least units."""
     layout = keys.layout
-    if layout.unit > 1 and math.lcm(*keys.exponents.denominators) < layout.unit:
+    if (layout.unit > 1 and math.lcm(*keys.exponents.denominators) < layout.unit) or (
+        layout.angle_unit > 1 and math.lcm(*keys.harmonics.denominators) < layout.angle_unit
+    ):
         return pack_nodes(keys.exponents, None, keys.harmonics, keys.columns)
     if layout.variables and keys.size and keys.reach:
         if keys.is_natural:

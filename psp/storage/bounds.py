@@ -48,6 +48,12 @@ class Truncation(NamedTuple):
     harmonic: int | None = None
     amplitude: Fraction | float | None = None
     averaged: tuple[str, ...] = ()  # A product may be asked only for its mean over these angles.
+    small: frozenset[str] = frozenset()  # These names are never taken as angles.
+
+    @property
+    def is_by_degree(self) -> bool:
+        """Whether only the degree decides which terms are kept."""
+        return self.harmonic is None and self.amplitude is None and not self.averaged
 
     def within(self, outer: "Truncation") -> "Truncation":
         """Return both truncations at once."""
@@ -60,12 +66,13 @@ class Truncation(NamedTuple):
             tuple(DegreeBound(limit, weights) for weights, limit in limits.items()),
             min((t.harmonic for t in (self, outer) if t.harmonic is not None), default=None),
             max((t.amplitude for t in (self, outer) if t.amplitude is not None), default=None),
+            small=self.small | outer.small,
         )
 
     def loosen(self, margins: Iterable[Entry]) -> "Truncation":
         """Return the degree bounds alone, each raised by its margin."""
         raised = [DegreeBound(b.limit + more, b.weights) for b, more in zip(self.bounds, margins)]
-        return Truncation(tuple(raised))
+        return Truncation(tuple(raised), small=self.small)
 
     def deficits(self, f: Graded, power: Entry = 1) -> list[Entry]:
         """Return for each bound how far below degree zero this power of a series reaches."""

@@ -161,9 +161,15 @@ class Fractions:
         return merge_names([*(f.keys.irregular for f in self.numerators.values()), self.dividing])
 
     @property
-    def order(self) -> int:
+    def order(self) -> Entry:
         """The greatest order of a harmonic."""
-        return max(f.keys.order for f in self.numerators.values())
+        return max(ratio(f.keys.order, f.keys.layout.angle_unit) for f in self.numerators.values())
+
+    @property
+    def has_half_angles(self) -> bool:
+        """Whether some multiplier is not whole."""
+        every = (f.keys for f in self.numerators.values())
+        return any(keys.layout.angle_unit > 1 and keys.harmonics.denominators for keys in every)
 
     def bits(self) -> int:
         """Return a bound on the bit length of an exact numerator or denominator, or else 0."""

@@ -43,7 +43,7 @@ class Keys:
     def __init__(self, layout: Layout, words: Integers, reach: int, is_natural: bool) -> None:
         self.layout, self.words, self.reach, self.is_natural = layout, words, reach, is_natural
         self.size: int = words.shape[1]
-        # The greatest order Σ|kᵢ| of a harmonic leads the last key.
+        # The greatest order Σ|kᵢ| of a harmonic leads the last key. It is in the angle unit.
         self.order: int = (
             words.item(0, -1) >> layout.sizes.places[0][1] if layout.angles and self.size else 0
         )
@@ -118,7 +118,7 @@ class Keys:
         self.is_natural = min(lowest, default=0) >= 0
         return tuple(x for x, k in zip(nodes.names, lowest) if k < 0 or nodes.denominator(x) > 1)
 
-    def nodes_at(self, position: int) -> tuple[Mapping[str, Entry], Mapping[str, int]]:
+    def nodes_at(self, position: int) -> tuple[Mapping[str, Entry], Mapping[str, Entry]]:
         """Return the exponents and the harmonic of one term."""
         return (
             self._first
@@ -127,7 +127,7 @@ class Keys:
         )
 
     @cached
-    def _first(self) -> tuple[Mapping[str, Entry], Mapping[str, int]]:
+    def _first(self) -> tuple[Mapping[str, Entry], Mapping[str, Entry]]:
         return self.layout.unpack_term(self.words[:, 0].tolist())
 
     # A number for each term
@@ -142,7 +142,7 @@ class Keys:
         return layout.degrees.read_one(self.words, row) - later
 
     def multipliers_of(self, name: str) -> Integers:
-        """Return the multiplier of an angle in the harmonic of each term."""
+        """Return the multiplier of an angle in the harmonic of each term, times the angle unit."""
         layout = self.layout
         if (row := layout.angle_rows.get(name)) is None:
             return np.zeros(self.size, np.int64)
@@ -152,14 +152,14 @@ class Keys:
         return sizes * (1 - 2 * layout.signs.read_one(self.words, row))
 
     def orders(self) -> Integers:
-        """Return the order of the harmonic of each term. They ascend."""
+        """Return the order of the harmonic of each term, times the angle unit. They ascend."""
         if not self.layout.angles:
             return np.zeros(self.size, np.int64)
         return self.layout.sizes.read_one(self.words, 0)
 
-    def count_up_to_order(self, order: int) -> int:
+    def count_up_to_order(self, most: Entry) -> int:
         """Return how many terms have at most this order. They are the first."""
-        if order >= self.order:
+        if (order := most * self.layout.angle_unit // 1) >= self.order:
             return self.size
         return int(self.words[0].searchsorted(order + 1 << self.layout.sizes.places[0][1]))
 
@@ -233,8 +233,9 @@ class Keys:
         layout, narrow = self.layout, integer_type(self.order)
         firsts = gather(self.words, self.harmonic_starts[:-1])
         vectors = by_stretches(lambda some: layout.unpack_harmonics(some, narrow), firsts)
-        nodes = Nodes(layout.angles, vectors)
-        return nodes.compact() if self.order > LIMIT else nodes.drop_unused()
+        units = (layout.angle_unit,) * len(layout.angles) if layout.angle_unit > 1 else ()
+        nodes = Nodes(layout.angles, vectors, units)
+        return nodes.compact() if units or self.order > LIMIT else nodes.drop_unused()
 
     @cached
     def columns(self) -> Integers:

@@ -3,7 +3,8 @@
     key = [ S₁ ][ S₂ s₁ ] ··· [ Sₘ sₘ₋₁ sₘ ]   [ D₁ ] ··· [ Dₙ ]
 
 Sᵢ = |kᵢ| + ··· + |kₘ|, and sᵢ is 1 if kᵢ is negative. Dᵢ = eᵢ + ··· + eₙ, counted in parts of
-1/unit and raised by `zero` to be positive. Keys then sort as the trigonometric index does, and
+1/unit and raised by `zero` to be positive. Multipliers are counted in parts of 1/angle_unit, which
+is 1 unless there are half angles or the like. Keys then sort as the trigonometric index does, and
 within a harmonic as the polynomial index does: in the order of the tree's leaves. Monomials
 multiply by adding their fields. A key takes as many words of 63 bits as it needs, and no field is
 split.
@@ -37,7 +38,9 @@ class Layout:
         order_bits: int,
         degree_bits: int,
         unit: int,
+        angle_unit: int,
     ) -> None:
+        self.angle_unit = angle_unit
         self.angles, self.variables, self.unit = angles, variables, unit
         self.order_bits, self.degree_bits = order_bits, degree_bits
         self.angle_rows = {name: row for row, name in enumerate(angles)}
@@ -61,10 +64,11 @@ class Layout:
         self._steps: dict[str, Integers] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _share, (self.angles, self.variables, self.order_bits, self.degree_bits, self.unit)
+        bits = self.order_bits, self.degree_bits
+        return _share, (self.angles, self.variables, *bits, self.unit, self.angle_unit)
 
     def holds(self, order: int, reach: int) -> bool:
-        """Return whether there is room for every term with Σ|kᵢ| ≤ order and unit·Σ|eᵢ| ≤ reach."""
+        """Return whether there is room for Σ|kᵢ| ≤ order and Σ|eᵢ| ≤ reach, each in its unit."""
         return order <= self.most_order and reach <= self.most_reach
 
     def step_of(self, name: str) -> Integers:
@@ -90,7 +94,7 @@ class Layout:
         return self.degrees.read_differences(keys, self.zero, dtype)
 
     def unpack_harmonics(self, keys: Integers, dtype: type = np.int64) -> Integers:
-        """Return the multipliers of some keys."""
+        """Return the multipliers of some keys, in the layout's angle unit."""
         sizes = self.sizes.read_differences(keys, 0, dtype)
         if len(keys) == 1 or keys.shape[1] == 1:
             return sizes * (1 - 2 * self.signs.read(keys)).astype(dtype, copy=False)
@@ -124,7 +128,7 @@ class Layout:
                 key[word] += digit << shift
         return key
 
-    def unpack_term(self, key: list[int]) -> tuple[dict[str, Entry], dict[str, int]]:
+    def unpack_term(self, key: list[int]) -> tuple[dict[str, Entry], dict[str, Entry]]:
         """Return the exponents and the multipliers of one key, where they are not zero."""
         degrees = [key[word] >> shift & self.degrees.mask for word, shift in self.degrees.places]
         steps = zip(self.variables, degrees, [*degrees[1:], self.zero])
@@ -137,7 +141,9 @@ class Layout:
         signs = [1 - 2 * (key[word] >> shift & 1) for word, shift in self.signs.places]
         entries = zip(self.angles, sizes, [*sizes[1:], 0], signs)
         return exponents, {
-            name: sign * (own - later) for name, own, later, sign in entries if own != later
+            name: ratio(sign * (own - later), self.angle_unit)
+            for name, own, later, sign in entries
+            if own != later
         }
 
 
@@ -161,22 +167,28 @@ def _place(widths: list[int]) -> tuple[list[tuple[int, int]], int]:
 
 
 @for_layouts
-def _share(angles: tuple[str, ...], variables: tuple[str, ...], *widths_and_unit: int) -> Layout:
+def _share(angles: tuple[str, ...], variables: tuple[str, ...], *widths_and_units: int) -> Layout:
     if not (angles or variables):
         return NO_NAMES
     count_names(len(angles) + len(variables))
-    return Layout(angles, variables, *widths_and_unit)
+    return Layout(angles, variables, *widths_and_units)
 
 
-NO_NAMES = Layout((), (), 1, 1, 1)
+NO_NAMES = Layout((), (), 1, 1, 1, 1)
 
 
 def layout_for(
-    angles: tuple[str, ...], variables: tuple[str, ...], order: int, reach: int, unit: int
+    angles: tuple[str, ...],
+    variables: tuple[str, ...],
+    order: int,
+    reach: int,
+    unit: int,
+    angle_unit: int = 1,
 ) -> Layout:
     """Return the layout of the fewest words that `holds` this order and reach."""
     needed = max(order.bit_length(), 1), reach.bit_length() + 1
-    return _share(angles, variables, *_spread_bits(len(angles), len(variables), *needed), unit)
+    bits = _spread_bits(len(angles), len(variables), *needed)
+    return _share(angles, variables, *bits, unit, angle_unit)
 
 
 @for_layouts
@@ -205,8 +217,12 @@ def merge_layouts(layouts: tuple[Layout, ...]) -> Layout:
         merge_names(x.angles for x in layouts),
         merge_names(x.variables for x in layouts),
     )
-    unit = math.lcm(*(layout.unit for layout in layouts))
+    units = math.lcm(*(x.unit for x in layouts)), math.lcm(*(x.angle_unit for x in layouts))
     for layout in layouts:
-        if (layout.angles, layout.variables, layout.unit) == (angles, variables, unit):
+        if (layout.angles, layout.variables, layout.unit, layout.angle_unit) == (
+            angles,
+            variables,
+            *units,
+        ):
             return layout
-    return layout_for(angles, variables, 0, 0, unit)
+    return layout_for(angles, variables, 0, 0, *units)

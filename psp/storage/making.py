@@ -30,7 +30,7 @@ def _store_of_one(keys: Keys, number: Number) -> Store:
 def single_term(
     number: Number,
     exponents: Mapping[str, Entry],
-    multipliers: Mapping[str, int] | None = None,
+    multipliers: Mapping[str, Entry] | None = None,
     is_sine: bool = False,
 ) -> Store:
     """Return the store of a number times a monomial, times the cosine or sine of an argument."""
@@ -42,9 +42,9 @@ def single_term(
     return store if sign > 0 else store.negate() if sign else EMPTY
 
 
-def harmonic_of(multipliers: Mapping[str, Entry], is_sine: bool) -> tuple[dict[str, int], int]:
+def harmonic_of(multipliers: Mapping[str, Entry], is_sine: bool) -> tuple[dict[str, Entry], int]:
     """Write the cosine or sine of any argument as a harmonic: its k, and a factor ±1 or 0."""
-    harmonic = {name: int(k) for name, k in multipliers.items() if k}
+    harmonic = {name: k for name, k in multipliers.items() if k}
     if not harmonic:
         return harmonic, int(not is_sine)
     if (harmonic[first_name(harmonic)] > 0) != is_sine:
@@ -74,4 +74,5 @@ def with_angles_in_order(store: Store, order: Sequence[str]) -> Store:
     is_sine = leading_signs(old.vectors) < 0
     vectors, signs = harmonics_of(old.vectors[[old.names.index(name) for name in names]], is_sine)
     coefficients = store.coefficients.scale(store.keys.by_harmonic(signs))
-    return store.with_harmonics(Nodes(names, vectors), coefficients)
+    denominators = old.denominators and tuple(map(old.denominator, names))
+    return store.with_harmonics(Nodes(names, vectors, denominators), coefficients)

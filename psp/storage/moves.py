@@ -11,7 +11,7 @@ from psp.storage.layout import Layout
 
 
 class Move:
-    """How keys pass to a layout that has room for them, and a multiple of their unit.
+    """How keys pass to a layout that has room for them, and multiples of their units.
 
     Every digit of a new key is a digit of the old one, since a name that is absent repeats the sum
     of the next. The new layout may lack names that no key uses.
@@ -23,7 +23,7 @@ class Move:
         sizes = _match_rows(source.angle_rows, target.angle_rows)
         parts = [
             (source.degrees, target.degrees, _fill_gaps(degrees), scale),
-            (source.sizes, target.sizes, _fill_gaps(sizes), 1),
+            (source.sizes, target.sizes, _fill_gaps(sizes), target.angle_unit // source.angle_unit),
             (source.signs, target.signs, sizes, 1),
         ]
         tables = []

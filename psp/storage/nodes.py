@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from psp.errors import PspError
-from psp.kernels.arrays import Integers, Mask, integer_type, largest
+from psp.kernels.arrays import Doubles, Integers, Mask, integer_type, largest
 from psp.kernels.codes import rank
 from psp.kernels.gathering import gather
 from psp.runtime.memory import available_memory
@@ -29,7 +29,8 @@ class Nodes(NamedTuple):
     """Integer vectors over some names: the exponents of monomials, or the k of harmonics.
 
     A harmonic's k stands for cos⟨k,φ⟩ if its first non-zero entry is positive, or if it is zero,
-    and otherwise for sin⟨k,φ⟩. The exponents of a variable are its entries over its denominator.
+    and otherwise for sin⟨k,φ⟩. The exponents or multipliers of a name are its entries over its
+    denominator.
     """
 
     names: tuple[str, ...]
@@ -59,6 +60,10 @@ class Nodes(NamedTuple):
         for node, row, value in zip(nodes.tolist(), rows.tolist(), values):
             entries[node].append((self.names[row], ratio(value, units[row]) if units else value))
         return entries
+
+    def as_doubles(self) -> Doubles:
+        """The exponents or the multipliers themselves."""
+        return self.vectors / np.array(self.denominators or 1.0, ndmin=1)[:, None]
 
     def holding(self, vectors: Integers) -> "Nodes":
         return Nodes(self.names, vectors, self.denominators)
@@ -148,7 +153,9 @@ def ratio(numerator: int, denominator: int) -> Entry:
 
 def check_denominators(denominators: Sequence[int]) -> tuple[int, ...]:
     if (common := math.lcm(*denominators)) > MOST_DENOMINATOR:
-        raise PspError(f"the common denominator of the exponents passes {MOST_DENOMINATOR:,}")
+        raise PspError(
+            f"the denominator of the exponents or of the multipliers passes {MOST_DENOMINATOR:,}"
+        )
     return tuple(denominators) if common > 1 else ()
 
 
@@ -228,9 +235,9 @@ def arguments_of(harmonics: Integers) -> tuple[Integers, Mask]:
     return harmonics * signs, signs < 0
 
 
-def in_one_unit(monomials: Nodes) -> tuple[Integers, int]:
-    """Return the exponents times their common denominator, and that denominator."""
-    if not monomials.denominators:
-        return monomials.vectors, 1
-    unit = math.lcm(*monomials.denominators)
-    return monomials.vectors * (unit // np.array(monomials.denominators))[:, None], unit
+def in_one_unit(nodes: Nodes) -> tuple[Integers, int]:
+    """Return the exponents or multipliers times their common denominator, and that denominator."""
+    if not nodes.denominators:
+        return nodes.vectors, 1
+    unit = math.lcm(*nodes.denominators)
+    return nodes.vectors * (unit // np.array(nodes.denominators))[:, None], unit

@@ -23,11 +23,11 @@ def pack_nodes(
     Without rows or columns, that table has a node for each term.
     """
     monomials, harmonics = monomials.compact(), harmonics.compact()
-    (exponents, unit), multipliers = in_one_unit(monomials), harmonics.vectors
+    (exponents, unit), (multipliers, angle_unit) = in_one_unit(monomials), in_one_unit(harmonics)
     is_natural = not exponents.size or extremes(exponents)[0] >= 0
     reach = largest(column_sums(exponents if is_natural else np.abs(exponents)))
     order = largest(column_sums(np.abs(multipliers))) if harmonics.names else 0
-    layout = layout_for(harmonics.names, monomials.names, order, reach, unit)
+    layout = layout_for(harmonics.names, monomials.names, order, reach, unit, angle_unit)
     words = by_stretches(layout.pack_monomials, exponents)
     words = words if rows is None else gather(words, rows)
     if order:
@@ -36,27 +36,32 @@ def pack_nodes(
     return Keys(layout, words, reach, is_natural)
 
 
-def pack_terms(terms: Sequence[tuple[Mapping[str, Entry], Mapping[str, int]]]) -> Keys:
+def pack_terms(terms: Sequence[tuple[Mapping[str, Entry], Mapping[str, Entry]]]) -> Keys:
     """Return the keys of a few terms, in their turn. Their entries must be within the limit."""
-    units = [entry.denominator for exponents, _ in terms for entry in exponents.values()]
-    unit, order, reach, is_natural = math.lcm(*check_denominators(units)), 0, 0, True
+    unit, angle_unit = (
+        math.lcm(*check_denominators([k.denominator for node in side for k in node.values()]))
+        for side in zip(*terms)
+    )
+    order, reach, is_natural = 0, 0, True
     scaled = []
     for exponents, harmonic in terms:
         check_entries(exponents)
         check_entries(harmonic)
-        scaled.append(entries := {name: int(entry * unit) for name, entry in exponents.items()})
+        entries = {name: int(entry * unit) for name, entry in exponents.items()}
+        multipliers = {name: int(k * angle_unit) for name, k in harmonic.items()}
+        scaled.append((entries, multipliers))
         own = sum(map(abs, entries.values()))
         is_natural &= own == sum(entries.values())
-        order, reach = max(order, sum(map(abs, harmonic.values()))), max(reach, own)
+        order, reach = max(order, sum(map(abs, multipliers.values()))), max(reach, own)
     variables, angles = (in_natural_order(chain(*side)) for side in zip(*terms))
-    layout = layout_for(angles, variables, order, reach, unit)
-    keys = [layout.pack_term(entries, harmonic) for entries, (_, harmonic) in zip(scaled, terms)]
+    layout = layout_for(angles, variables, order, reach, unit, angle_unit)
+    keys = [layout.pack_term(*nodes) for nodes in scaled]
     return Keys(layout, np.array(list(zip(*keys)), np.int64), reach, is_natural)
 
 
 @for_layouts
 def pack_term(
-    exponents: tuple[tuple[str, Entry], ...], harmonic: tuple[tuple[str, int], ...]
+    exponents: tuple[tuple[str, Entry], ...], harmonic: tuple[tuple[str, Entry], ...]
 ) -> Keys:
     """Return the key of one term. Equal terms share it, and with it all that follows from it."""
     return pack_terms([(dict(exponents), dict(harmonic))])

@@ -26,19 +26,21 @@ class Paths:
             exponents, self._lowest = exponents - lowest[:, None], lowest.tolist()
         else:
             self._unit = 1
-        low, high = POLYNOMIAL.index(exponents), TRIGONOMETRIC.index(keys.harmonics.vectors)
+        multipliers, self._angle_unit = in_one_unit(keys.harmonics)
+        low, high = POLYNOMIAL.index(exponents), TRIGONOMETRIC.index(multipliers)
         self.monomial_bits = largest(low).bit_length()
         self.depth = max(largest(high).bit_length() + self.monomial_bits, 1)
         number_type = np.int64 if self.depth < 64 else object
         low, high = low.astype(number_type, copy=False), high.astype(number_type, copy=False)
         self.of_leaves: Array = keys.by_harmonic(high << self.monomial_bits) | low
 
-    def of_harmonic(self, harmonic: Mapping[str, int]) -> int | None:
-        """Return the index of a harmonic, unless it has an angle that the keys lack."""
-        vector = [harmonic.get(name, 0) for name in self._keys.angles]
-        return (
-            TRIGONOMETRIC.index(vector) if len(vector) - vector.count(0) == len(harmonic) else None
-        )
+    def of_harmonic(self, harmonic: Mapping[str, Entry]) -> int | None:
+        """Return the index of a harmonic, unless it has an angle or a fraction that no key has."""
+        scaled = [harmonic.get(name, 0) * self._angle_unit for name in self._keys.angles]
+        vector = list(map(int, scaled))
+        if vector != scaled or len(vector) - vector.count(0) < len(harmonic):
+            return None
+        return TRIGONOMETRIC.index(vector)
 
     def of_monomial(self, exponents: Mapping[str, Entry]) -> int | None:
         """Return the index of a monomial, unless the tree has no room for it."""

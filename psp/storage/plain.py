@@ -31,7 +31,7 @@ class StoredTerm(NamedTuple):
 
     coefficient: Number
     exponents: Mapping[str, Entry]
-    harmonic: Mapping[str, int]
+    harmonic: Mapping[str, Entry]
 
 
 class Store:
@@ -96,7 +96,7 @@ class Store:
             return None
         return self.tree.retrieve(high << self.paths.monomial_bits | low)
 
-    def polynomial_of(self, harmonic: Mapping[str, int]) -> "Store":
+    def polynomial_of(self, harmonic: Mapping[str, Entry]) -> "Store":
         """Return the polynomial that multiplies a harmonic. Its leaves make one subtree."""
         if (index := self.paths.of_harmonic(harmonic)) is None:
             return EMPTY
@@ -137,13 +137,18 @@ class Store:
         degrees, unit = self.keys.degrees(weights)
         return ((ratio(degree, unit), part) for degree, part in self.split(degrees))
 
+    def split_by_multiplier(self, name: str) -> Iterator[tuple[Entry, "Store"]]:
+        """Yield the terms with each absolute multiplier of an angle, in ascending order."""
+        sizes, unit = np.abs(self.keys.multipliers_of(name)), self.keys.layout.angle_unit
+        return ((ratio(size, unit), part) for size, part in self.split(sizes))
+
     def within_degrees(self, weights: Weights, lowest: Entry, highest: Entry) -> "Store":
         """Return the terms whose degrees lie in a closed interval."""
         degrees, denominator = self.keys.degrees(weights)
         low, high = in_units(lowest, highest, denominator)
         return self.select(degrees == low if low == high else (low <= degrees) & (degrees <= high))
 
-    def up_to_order(self, order: int) -> "Store":
+    def up_to_order(self, order: Entry) -> "Store":
         """Return the terms whose harmonics have at most this order."""
         count = self.keys.count_up_to_order(order)
         return self if count == self.keys.size else self.take(np.arange(count))
@@ -262,7 +267,10 @@ class Store:
         if len(terms := multipliers.nonzero()[0]) < keys.size:
             order, multipliers = gather(order, terms), gather(multipliers, terms)
             keys = keys.holding(gather(keys.words, terms))
-        return Store(keys, self.coefficients.take(order).scale(multipliers).normalise())
+        coefficients = self.coefficients.take(order).scale(multipliers)
+        if (unit := keys.layout.angle_unit) > 1:
+            return drop_zeros(keys, coefficients.shrink(unit))
+        return Store(keys, coefficients.normalise())
 
     def in_kind(self, kind: Kind) -> "Store":
         """Return the terms with coefficients of another kind."""

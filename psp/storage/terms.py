@@ -1,7 +1,7 @@
 """Series as lists of terms, in the form that people write: cos and sin by name."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -31,7 +31,7 @@ class Term(NamedTuple):
 
     coefficient: Number  # A `Fraction`, a float or another number, as the series' kind has it.
     exponents: Mapping[str, Entry]  # The exponent of each variable.
-    multipliers: Mapping[str, int]  # The multiplier of each angle.
+    multipliers: Mapping[str, Any]  # The multiplier of each angle: an `int`, or else a `Fraction`.
     function: Literal["cos", "sin"]  # "cos" or "sin". A term without angles has "cos".
 
 
@@ -106,8 +106,7 @@ def terms_of(store: Store, by: str = "harmonic") -> Iterator[Term]:
     exponents, multipliers = monomials.entries(), arguments.entries()
     for number, row, column in zip(coefficients.numbers(), rows.tolist(), columns.tolist()):
         function: Literal["cos", "sin"] = "sin" if is_sine[column] else "cos"
-        argument = {name: int(k) for name, k in multipliers[column]}
-        yield Term(number, dict(exponents[row]), argument, function)
+        yield Term(number, dict(exponents[row]), dict(multipliers[column]), function)
 
 
 def leading_terms(f: Fractions, count: int) -> Fractions:

@@ -11,7 +11,7 @@ from contextlib import suppress
 from copy import copy
 from fractions import Fraction
 from functools import cache, partial
-from typing import Any
+from typing import Any, cast
 
 from lark import Token
 
@@ -168,6 +168,8 @@ class Evaluator:
         return term_lists.variable(text)
 
     def _compound(self, token: Token, rule: Truncation) -> Value:
+        if rule.small and token.type == "HARMONIC":
+            return self.value(compound_tree(token), rule)
         if token.value not in self._compounds:
             self._compounds[token.value] = compound_terms(token, self._bound)
         return self._compounds[token.value] or self.value(compound_tree(token), rule)
@@ -193,7 +195,7 @@ class Evaluator:
 
     def _product(self, children: list[Any], rule: Truncation) -> Value:
         operators, nodes = with_operators(children, self._span, self._bound)
-        inner, expansions = Truncation(rule.bounds), self._expansions
+        inner, expansions = Truncation(rule.bounds, small=rule.small), self._expansions
         factors = _fold([self._factor(*pair, inner) for pair in zip(operators, nodes)])
         if len(factors) == 1:
             return factors[0][1]
@@ -249,7 +251,7 @@ class Evaluator:
             exponent = None if isinstance(value, Series) else term_lists.rational(value)
             exponent = exponent_of(from_data(_terms(value))) if exponent is None else exponent
             is_cut = isinstance(value, Series) and bool(known_of(value).tail)
-            base = self._base(base_node, exponent, Truncation(rule.bounds))
+            base = self._base(base_node, exponent, Truncation(rule.bounds, small=rule.small))
             if not is_cut and (isinstance(exponent, int) or self._scope.family == "exact"):
                 is_loose = not isinstance(base, Series) and not _hides_sign(base, exponent)
                 simple = term_lists.power(base, exponent) if is_loose else None  # type: ignore[arg-type]
@@ -316,7 +318,8 @@ class Evaluator:
         inner = rule.loosen(lost * bound.heaviest() for bound in rule.bounds)
         if function.is_harmonic:
             angle = self._operand(nodes[0], inner, in_argument=True)
-            if not isinstance(angle, Series) and (multipliers := term_lists.as_argument(angle)):
+            is_listed = not (isinstance(angle, Series) or rule.small)
+            if is_listed and (multipliers := term_lists.as_argument(cast(Any, angle))):
                 return [Term(1, {}, multipliers, token.lower())]
             arguments: list[object] = [self.raise_family(angle)]
         else:

@@ -55,7 +55,7 @@ def _parse(source: Source) -> Series:
 
 def bulk_series(text: str, begin: int, end: int, bound: Container[str] = ()) -> Series | None:
     """Return the series in a part of a text, if it is canonical."""
-    if (store := bulk.canonical_sum(text, begin, end, bound)) is None:
+    if active().small or (store := bulk.canonical_sum(text, begin, end, bound)) is None:
         return None
     warn_of_twins(series := finish(Fractions(store), tail=(), truncation=active(), operands=[]))
     return series

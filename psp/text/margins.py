@@ -84,4 +84,4 @@ def before_substitution(rule: Truncation, arguments: list[Any]) -> Truncation | 
         if (weights := pull_back(bound.weights, names, values)) is None:
             return None
         bounds.append(DegreeBound(bound.limit, tuple((x, w) for x, w in weights if w)))
-    return Truncation(tuple(bounds))
+    return Truncation(tuple(bounds), small=rule.small)

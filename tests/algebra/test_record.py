@@ -201,3 +201,17 @@ def test_bessel_values_leave_the_precision_alone(order, z):
     value = complex(psp.bessel(order, z))
     with flint.ctx.workprec(2000):
         assert value == pytest.approx(complex(flint.acb(z).bessel_j(order)), rel=1e-12, abs=0)
+
+
+def test_a_relation_may_hide_the_leading_term_of_a_divisor():
+    with psp.rules(relations={"eta^2": 1 - x**2}), psp.truncation(degree=1, variables="x"):
+        divisor = parse("eta - eta^2") * psp.exp(x)
+        with pytest.warns(TruncationWarning):
+            assert (1 / divisor).complete_through("x") < 0
+        with pytest.raises(psp.PspError, match="higher degree than it looks"):
+            parse("1/s").subs(s=parse("1 - eta + x"))
+
+
+def test_a_zeroth_power_below_the_truncation():
+    with psp.truncation(degree=-1):
+        assert (x**0).complete_through() == -1

@@ -17,7 +17,7 @@ from psp.errors import PspError
 from psp.rational.arithmetic import within_degrees
 from psp.storage.bounds import DegreeBound, Truncation
 from psp.storage.degrees import Weights, weigh, weight_of
-from psp.storage.fractions import ZERO, Fractions
+from psp.storage.fractions import ONE, ZERO, Fractions
 
 DEGREE_STEP = Fraction(1, 10**15)  # Two degrees never differ by so little.
 _WEIGHT_OF_ZERO = 10**6  # A name that becomes zero may have any weight, and this is a large one.
@@ -87,7 +87,9 @@ def require_terms(f: Known, purpose: str) -> None:
 def of_power(base: Known, exponent: Number, truncation: Truncation) -> Tail:
     """The power p of a series of lowest degree k raises its tail by (p - 1)·k."""
     terms, tail = base
-    if exponent == 0 or not (tail or truncation.bounds):
+    if exponent == 0:
+        return of_cut(ONE, (), truncation)
+    if not (tail or truncation.bounds):
         return ()
     p = exponent if isinstance(exponent, int | Fraction) else Fraction(float(exponent))
     is_natural = isinstance(exponent, int) and exponent > 0
@@ -111,6 +113,16 @@ def of_power(base: Known, exponent: Number, truncation: Truncation) -> Tail:
         if p * highest > bound.limit or (not is_natural and lowest < highest):
             regions.append(_above(bound, names))
     return join_regions(regions)
+
+
+def of_hidden_pole(f: Known, inverse: Fractions) -> Iterator[Region]:
+    """Relations may show that 1/f is larger than f suggests. The error grows with its square."""
+    for region in f.tail:
+        leads = -inverse.degree_range(region.weights)[0]
+        if leads > f.terms.degree_range(region.weights)[0]:
+            yield region.shift(-2 * leads if leads <= region.limit else -math.inf).with_names(
+                inverse
+            )
 
 
 def _mark_dividing(names: Region, terms: Fractions, truncation: Truncation) -> Region:

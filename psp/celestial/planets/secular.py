@@ -84,7 +84,7 @@ def average_hamiltonian(
     if harmonic is None:
         most = MOST_HARMONICS if expansion is None else Series(expansion).harmonic_order()
         wanted = max([needed, *(order for order, share in near if share < _SMALL)])
-        harmonic = max(LEAST_HARMONICS, min(wanted, most))
+        harmonic = max(LEAST_HARMONICS, int(min(wanted, most)))
     needed = max([needed, *(order for order, share in near if share < 3 * _NEAR_RESONANCE)])
     harmonic = whole(harmonic, "the harmonic order", 0)
     if mass_order not in (1, 2):

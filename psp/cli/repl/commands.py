@@ -48,17 +48,18 @@ def _truncate(context: Context, rest: Span) -> None:
     while words and rest.text != "off":
         if len(words) < 2 or (key := words[0].text) not in ("degree", "harmonic", "amplitude"):
             raise words[0].error(_misuse("truncate"))
-        limits, words = {key: context.number(words[1])}, words[2:]
-        if key == "degree" and words and words[0].text == "in":
+        limits: dict[str, Any] = {key: context.number(words[1])}
+        words = words[2:]
+        if key == "degree" and words and words[0].text in ("in", "small"):
             weights: dict[str, Any] = {}
-            words = words[1:]
+            is_small, words = words[0].text == "small", words[1:]
             while words and words[0].text not in ("degree", "harmonic", "amplitude"):
                 names, equals, _ = (word := words.pop(0)).text.partition("=")
                 weight = context.number(word.part(len(names) + 1)) if equals else 1
                 weights |= dict.fromkeys(name_list(names), weight)
             if not weights:
                 raise _misuse("truncate")
-            limits["weights"] = weights
+            limits |= {"weights": weights, "small": list(weights) * is_small}
         rule = rule.within(truncation_from_arguments(**limits))
     context.workspace.truncation = rule
 
@@ -193,7 +194,7 @@ def _entry(run: Callable[[Context, Span], None], text: str) -> Command:
 
 
 _TABLE = [
-    _entry(_truncate, """truncate [degree N [in x y=WEIGHT...]] [harmonic N] [amplitude A] | off
+    _entry(_truncate, """truncate [degree N [in|small x y=W...]] [harmonic N] [amplitude A] | off
         cut every result from now on
         truncate degree 2 in e; 1/(1 - e) → 1 + e + e^2"""),
     _entry(_coefficients, """coefficients exact | double | ball [BITS]

@@ -62,7 +62,12 @@ def truncation_text(truncation: Truncation) -> str:
     words = []
     for limit, weights in truncation.bounds:
         listed = [name if weight == 1 else f"{name}={weight}" for name, weight in weights or ()]
-        words += ["degree", str(limit), *(["in", *listed] if listed else [])]
+        is_small = all(name in truncation.small for name, _ in weights or ())
+        words += [
+            "degree",
+            str(limit),
+            *(["small" if is_small else "in", *listed] if listed else []),
+        ]
     for key, value in ("harmonic", truncation.harmonic), ("amplitude", truncation.amplitude):
         words += [] if value is None else [key, str(value)]
     return " ".join(["truncate", *(words or ["off"])])

@@ -35,7 +35,7 @@ _PIECES = re.compile(
 )
 _LOOP_WORDS = ("for", "from", "to", "step")
 _WORDS_AFTER = {
-    "truncate": ("degree", "in", "harmonic", "amplitude", "off"),
+    "truncate": ("degree", "in", "small", "harmonic", "amplitude", "off"),
     "coefficients": ("exact", "double", "ball"),
     "workspace": ("save", "restore"),
     "plot": ("spectrum", "norms"),

@@ -7,7 +7,7 @@ from psp.errors import PspError
 from psp.printing.canonical import READABLE
 from psp.series.series import Series, store_of
 from psp.storage.indexing import TRIGONOMETRIC
-from psp.storage.nodes import leading_signs
+from psp.storage.nodes import in_one_unit, leading_signs
 from psp.storage.plain import Store
 from psp.storage.tree import UNUSED
 
@@ -36,7 +36,7 @@ def describe_storage(series: Series) -> str:
         (
             "harmonics",
             store.keys.harmonics,
-            TRIGONOMETRIC.index(store.keys.harmonics.vectors),
+            TRIGONOMETRIC.index(in_one_unit(store.keys.harmonics)[0]),
             harmonics,
         ),
     ):

@@ -18,7 +18,7 @@ from psp.formats.own import json_format
 from psp.runtime import budget
 from psp.series.series import from_data, known_of
 from psp.series.truncation import truncation_from_arguments
-from psp.storage.names import check_name
+from psp.storage.names import check_name, name_list
 from psp.text.expressions import parse_whole
 from psp.text.parser import syntax_tree
 from psp.text.source import Source, Span
@@ -27,7 +27,7 @@ from psp.theory import Theory
 
 def save(workspace: Workspace, path: PathName) -> None:
     """As our JSON format, with the rest under the key "workspace"."""
-    bounds, harmonic, amplitude, _ = workspace.truncation
+    bounds, harmonic, amplitude, _, small = workspace.truncation
     state = {
         "version": description.VERSION,
         "degrees": [
@@ -54,12 +54,14 @@ def save(workspace: Workspace, path: PathName) -> None:
         state["tails"] = incomplete
     if workspace.rules is not NO_RULES:
         squares, partials, _ = workspace.rules
-        state["version"] = description.NEWEST_VERSION
+        state["version"] = description.WITH_DIVISORS
         state["relations"] = {name: str(from_data(square)) for name, square in squares.items()}
         state["partials"] = {
             name: {x: str(from_data(slope.terms)) for x, slope in slopes.items()}
             for name, slopes in partials.items()
         }
+    if small:
+        state |= {"version": description.WITH_HALF_ANGLES, "small": sorted(small)}
     theory = Theory(workspace.series, units=workspace.units, longitudes=workspace.longitudes)
     (output := Output(theory, "json", ())).require_readable_numbers()
     chunks = json_format.write(output.with_stand_ins(), workspace=state)
@@ -96,6 +98,9 @@ def _restore(workspace: Workspace, state: Any, content: Input) -> None:
         workspace.truncation = workspace.truncation.within(
             truncation_from_arguments(degree, weights=weights)
         )
+    if "small" in state:
+        small = frozenset(name_list(member(state, "small", list)))
+        workspace.truncation = workspace.truncation._replace(small=small)
     for text in map(str, member(state, "functions", list)):
         tree = syntax_tree(span := Span(Source(text), 0, len(text)), "statement")
         if tree.data != "definition":

@@ -115,11 +115,14 @@ def program(output: Output, keywords: Callable[[str], bool], heeds_case: bool = 
         is_longitude: bool = False,
     ) -> Function:
         integers, coefficients, powers, multiples = _tables(store)
+        units = {name: store.keys.harmonics.denominator(name) for name in store.angles}
+        if len(units) > _MOST_PARAMETERS and max(units.values()) > 1:
+            raise output.refusal(f"fractions of more than {_MOST_PARAMETERS} angles")
         return Function(
             label,
             [symbols[n] for n in names],
             [values[n] for n in store.variables],
-            [symbols[n] for n in store.angles],
+            [symbols[n] if unit == 1 else f"{symbols[n]}/{unit}" for n, unit in units.items()],
             [*integers, int(is_pole)],
             coefficients or [0.0],
             max(powers, 1),

@@ -67,7 +67,7 @@ def read(content: Input) -> Theory:
     above = list(lines_of(source._replace(text=source.text[: header.offset])))
     document, names = _description(above)
     columns = _columns(header, delimiter, names)
-    if document["version"] == description.NEWEST_VERSION:
+    if document["version"] == description.WITH_DIVISORS:
         description.member(document, "divisors", dict)  # A lost row must not pass unseen.
     entries = {entry["name"]: entry for entry in document["series"]}
     with budget.limited(len(source.text)), without_collection():
@@ -299,7 +299,7 @@ def _read_rows(
     delimiter: str,
     entries: dict[str, description.Entry],
 ) -> dict[str, tuple[Series, int]]:
-    terms = Terms(columns)
+    terms = Terms(columns, takes_half_angles=True)
     marks, ends = DecimalMarks(), LineEnds()
     for line in lines:
         fields = _fields(line, delimiter, len(columns))
@@ -343,9 +343,7 @@ def _unescape(line: Line, cell: str) -> str:
 
 def write(output: Output) -> Iterator[str]:
     theory, variables, angles = output.theory, output.variables, output.angles
-    rows: list[list[object]] = [
-        ["# psp", description.NEWEST_VERSION if output.divisors else description.VERSION]
-    ]
+    rows: list[list[object]] = [["# psp", description.version_for(theory, bool(output.divisors))]]
     rows += [["# divisor", name, _escape(str(f))] for name, f in output.divisors.items()]
     rows += [["# note", key, _escape(text)] for key, text in theory.notes.items()]
     rows += [["# time", *theory.time]] if theory.time else []
@@ -378,7 +376,7 @@ def write(output: Output) -> Iterator[str]:
 
 
 def _spelt(entry: Entry) -> str:
-    """Return a fractional exponent as a decimal, since a spreadsheet would take 1/2 for a date."""
+    """Return a fractional entry as a decimal, since a spreadsheet would take 1/2 for a date."""
     return str(entry if isinstance(entry, int) else float(entry))
 
 

@@ -44,22 +44,23 @@ def _series(_: int, entry: Entry) -> Series:
     terms = member(entry, "terms", list)
     check_terms(entry, len(terms))
     variables, angles = member(entry, "variables", list), member(entry, "angles", list)
-    coefficients, exponents = [], []
+    coefficients, exponents, multipliers = [], [], []
     for number, term in enumerate(progress.track(terms, "reading", len(terms)), start=1):
         try:
             match term:
                 case [value, list(powers), list(argument), "cos" | "sin"] if (
                     len(powers) == len(variables)
                     and len(argument) == len(angles)
-                    and {*map(type, argument)} <= {int}
+                    and {*map(type, argument)} <= {int, str}
                 ):
                     coefficients.append(value if type(value) is float else _coefficient(value))
                     exponents.append([e if type(e) is int else read_number(str(e)) for e in powers])
+                    multipliers.append([k if type(k) is int else read_number(k) for k in argument])
                 case _:
                     raise PspError('expected [coefficient, exponents, multipliers, "cos" or "sin"]')
         except PspError as error:
             raise PspError(f"term {number}: {error}") from None
-    multipliers, is_sine = [term[2] for term in terms], [term[3] == "sin" for term in terms]
+    is_sine = [term[3] == "sin" for term in terms]
     return Series.from_arrays(coefficients, variables, exponents, angles, multipliers, is_sine)
 
 

@@ -4,6 +4,7 @@ import io
 import json
 import zipfile
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
@@ -88,7 +89,8 @@ def _series(entry: Entry, get: Getter) -> Series:
         member(entry, "variables", list), get("exponents", "i", 2), len(is_sine), denominators
     )
     angles = member(entry, "angles", list)
-    arguments = _nodes(angles, get("multipliers", "i", 2), len(is_sine), [1] * len(angles))
+    units = member(entry, "angle_units", list) if "angle_units" in entry else [1] * len(angles)
+    arguments = _nodes(angles, get("multipliers", "i", 2), len(is_sine), units)
     return from_store(from_terms(exponents, arguments, is_sine, coefficients))
 
 
@@ -101,7 +103,7 @@ def _nodes(given: list[str], table: Array, terms: int, denominators: list[int]) 
     if (
         not is_valid
         or largest(table) > LIMIT
-        or not all(0 < d <= MOST_DENOMINATOR for d in denominators)
+        or not all(type(d) is int and 0 < d <= MOST_DENOMINATOR for d in denominators)
     ):
         raise PspError("its exponents or multipliers do not fit its names and its size")
     places = [names.index(name) for name in ordered]
@@ -136,7 +138,11 @@ def _exact(prefix: str, get: Getter) -> Exact:
 
 
 def write(output: Output) -> Iterator[bytes]:
-    arrays = {"psp": _bytes(json.dumps(description(output.theory, output.divisors)).encode())}
+    document: Any = description(output.theory, output.divisors)
+    for entry, series in zip(document["series"], output.theory.values()):
+        if units := store_of(series).keys.harmonics.denominators:
+            entry["angle_units"] = units
+    arrays = {"psp": _bytes(json.dumps(document).encode())}
     for number, series in enumerate(output.theory.values()):
         arrays |= {f"{name}_{number}": array for name, array in _arrays_of(series).items()}
     file = io.BytesIO()

@@ -10,7 +10,7 @@ from lark import Token, Tree
 from psp.algebra.completeness.record import read_record, write_record
 from psp.errors import PspError
 from psp.formats.amplitudes import RADIANS
-from psp.formats.description import NEWEST_VERSION, VERSION, check_version, parse_document
+from psp.formats.description import check_version, parse_document, version_for
 from psp.formats.files import Input
 from psp.formats.output import Output
 from psp.printing.canonical import CANONICAL, wrap_lines
@@ -192,7 +192,7 @@ def _unquote(string: Token) -> str:
 def write(output: Output) -> Iterator[str]:
     theory = output.theory
     has_divisors = any(fractions_of(series).proper for series in theory.values())
-    yield f"@psp {NEWEST_VERSION if has_divisors else VERSION}\n"
+    yield f"@psp {version_for(theory, has_divisors)}\n"
     for key, text in theory.notes.items():
         yield f"@note {key} {_quote(text)}\n"
     if theory.time:

@@ -181,6 +181,7 @@ def write(output: Output) -> Iterator[str]:
     if len(theory) > 1:
         raise output.refusal(f"more than one series; choose one of {', '.join(theory)}")
     output.require_kinds("exact", "double")
+    output.require_whole_multipliers()
     ((name, series),) = theory.items()
     layout, variables, angles = output.format, series.variables, output.angles
     if store_of(series).keys.monomials.denominators:

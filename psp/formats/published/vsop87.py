@@ -179,6 +179,7 @@ def write(output: Output) -> Iterator[str]:
         raise _refusal(
             f"the notes 'theory' ({', '.join(known)}) and 'body' ({', '.join(_BODIES)}, EMB, SUN)"
         )
+    output.require_whole_multipliers()
     if theory.time != MILLENNIA or any(ARGUMENTS.get(n) != p for n, p in theory.arguments.items()):
         raise _refusal("the time and the arguments of VSOP87")
     number = known.index(theory.notes["theory"])

@@ -147,7 +147,7 @@ def _rows(name: str, output: Output) -> Iterator[str]:
         raise output.refusal("fractional powers of time")
     linear = np.array([(*theory.arguments[x], 0.0)[:2] for x in arguments.names]).reshape(-1, 2)
     phases, frequencies = np.zeros((2, arguments.size))
-    for multipliers, (phase, frequency) in zip(arguments.vectors, linear):
+    for multipliers, (phase, frequency) in zip(arguments.as_doubles(), linear):
         used = np.flatnonzero(multipliers)
         phases[used] += multipliers[used] * phase
         frequencies[used] += multipliers[used] * frequency

@@ -32,7 +32,11 @@ def factors_of(
     """Return the two sides of Σ a·b, given the aligned keys and the lanes of every a and b."""
     layout, every = sides[0][0].layout, list(chain(*sides))
     # The type holds the sum of a left and a right digit, with room to round it up to a whole run.
-    multipliers = [largest(keys.harmonics.vectors) for keys in every if keys.order > _SMALL_ORDER]
+    multipliers = [
+        largest(keys.harmonics.vectors) * layout.angle_unit
+        for keys in every
+        if keys.order > _SMALL_ORDER
+    ]
     digit_type = integer_type(
         2 * max(_SMALL_ORDER, *multipliers, *(keys.reach for keys in every)) + 7
     )
@@ -47,9 +51,8 @@ def factors_of(
     left, right, costs = _by_effect(left, right, costs)
     if layout.angles:
         left, right = in_exponentials([left, right], list(map(blocks_of, (left, right), sides)))
-    limits = Limits(
-        np.array(costs or [0]), len(layout.angles), truncation.harmonic, binding=bool(costs)
-    )
+    order = truncation.harmonic and int(truncation.harmonic * layout.angle_unit)
+    limits = Limits(np.array(costs or [0]), len(layout.angles), order, binding=bool(costs))
     if limits.binding:
         left, right = within_reach(left, right, limits), within_reach(right, left, limits)
     return left, right, limits

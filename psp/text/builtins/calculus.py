@@ -112,6 +112,16 @@ TOPIC = Topic(
             takes_settings=True,
         ),
         Function(
+            "integrate_time",
+            lambda f, t, *items: f.integrate_flow(as_mapping(items), time=t).integral,
+            {"f": WHOLE, "t": NAME, "angle": NAME, "frequency": WHOLE},
+            "the integral in a time t that also stands in the terms",
+            "integrate_time(t*cos(a), t, a, 2) → 1/4*cos(a) + 1/2*t*sin(a)",
+            repeats=2,
+            takes_settings=True,
+            is_reserved=False,
+        ),
+        Function(
             "resonant",
             lambda f, *items: f.integrate_flow(as_mapping(items)).resonant,
             {"f": SERIES, "angle": NAME, "frequency": WHOLE},

@@ -1,7 +1,8 @@
 """The functions that help lists under "Forms"."""
 
 from psp.series.series import Series
-from psp.text.builtins.declaration import MEASURED, NAME, SERIES, Function, Topic
+from psp.text.builtins.arguments import as_mapping
+from psp.text.builtins.declaration import MEASURED, NAME, NUMBER, SERIES, Function, Topic
 
 
 def write_collected(f: Series, name: str) -> str:
@@ -41,6 +42,18 @@ TOPIC = Topic(
             {"f": MEASURED},
             "prints the coefficient of each harmonic in factors",
             "factored((x - x^3)*cos(g)/2) → x*(1 + x)*(1 - x)/2*cos(g)",
+            prints=True,
+            is_reserved=False,
+        ),
+        Function(
+            "amplitudes",
+            lambda f, *items: str(f.amplitudes(as_mapping(items) or None)),
+            {"f": MEASURED},
+            "prints amplitudes and phases, the largest first; with frequencies, the periods too",
+            "amplitudes(0) → amplitude         phase  term",
+            optional={"angle": NAME, "frequency": NUMBER},
+            repeats=2,
+            takes_settings=True,
             prints=True,
             is_reserved=False,
         ),

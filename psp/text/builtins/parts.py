@@ -9,6 +9,7 @@ from psp.series.truncation import active, replaced_by, truncation_from_arguments
 from psp.storage.bounds import NONE
 from psp.storage.names import check_name
 from psp.text import slips
+from psp.text.builtins.arguments import as_mapping
 from psp.text.builtins.declaration import (
     MEASURED,
     NAME,
@@ -44,9 +45,25 @@ def up_to_degree(f: Series, degree: Any, *names: str) -> Series:
     )
 
 
+def _keep_significant(f: Series, amplitude: Any, *items: Any) -> Series:
+    values = as_mapping(items)
+    frequencies = {name: values.pop(name) for name in f.angles if name in values}
+    return f.truncate(amplitude=amplitude, radii=values, frequencies=frequencies or None)
+
+
 TOPIC = Topic(
     "Parts of a series",
     [
+        Function(
+            "significant",
+            _keep_significant,
+            {"f": MEASURED, "amplitude": NUMBER, "name": NAME, "value": NUMBER},
+            "the terms that reach an amplitude, given radii of variables, frequencies of angles",
+            "significant(e + e^3, 1/100, e, 1/10) → e",
+            repeats=2,
+            takes_settings=True,
+            is_reserved=False,
+        ),
         Function(
             "coefficient",
             coefficient,

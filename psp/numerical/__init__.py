@@ -1,0 +1,1 @@
+"""From numbers to series: harmonic analysis, fits, frequency analysis and flows."""
