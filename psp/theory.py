@@ -16,7 +16,7 @@ from psp.algebra.derivative import derivative_along
 from psp.errors import PspError
 from psp.evaluation.program import Program
 from psp.runtime.messages import warn
-from psp.series.amplitudes import WaveTable
+from psp.series.amplitudes import Wave
 from psp.series.series import Operand, Series, fractions_of, from_data
 from psp.series.surroundings import isolated
 from psp.series.truncation import untruncated
@@ -186,7 +186,7 @@ class Theory(Mapping[str, Series]):
         sizes = ", ".join(f"{name} ({len(series):,} terms)" for name, series in self.items())
         return f"<Theory: {sizes}>"
 
-    def amplitudes(self, name: str) -> WaveTable:
+    def amplitudes(self, name: str) -> list[Wave]:
         """Return the `Series.amplitudes` of one series, with the periods in days.
 
         >>> import psp

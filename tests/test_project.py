@@ -10,7 +10,7 @@ import psp
 from tests.support import ROOT, python
 
 LAYERS = """errors runtime kernels coefficients storage printing product rational algebra evaluation
-series theory hamiltonian celestial text formats cluster plot cli released""".split()  # noqa: SIM905
+series theory hamiltonian celestial text formats numerical cluster plot cli released""".split()  # noqa: SIM905
 
 
 def test_every_public_name_exists():

@@ -8,7 +8,6 @@ import numpy as np
 from psp.errors import whole
 from psp.formats.waves import Waves
 from psp.kernels.arrays import Array, Doubles, Integers
-from psp.numerical.signal import Signal
 from psp.runtime.messages import warn
 from psp.series.series import from_store
 from psp.storage.terms import Term, store_of_terms
@@ -32,7 +31,7 @@ class Lines:
     amplitudes: Array  # The complex amplitude of each line, at time zero.
     residual: float  # The root mean square of what the lines leave of the samples.
 
-    def __init__(self, signal: Signal, frequencies: Doubles, count: int) -> None:
+    def __init__(self, signal: Any, frequencies: Doubles, count: int) -> None:
         amplitudes = signal.find_amplitudes(frequencies)
         sizes = np.abs(amplitudes)
         if signal.is_real and len(sizes):  # A line then stays just before its mirror image.

@@ -39,15 +39,16 @@ class WaveTable(list[Wave]):
 
     def __str__(self) -> str:
         has_periods = any(wave.period is not None for wave in self)
-        lines = [f"{'amplitude':>17} {'phase':>13}" + f" {'period':>17}" * has_periods + "  term"]
+        rows = [["amplitude", "phase", *["period"] * has_periods, "term"]]
         for amplitude, phase, period, exponents, multipliers in self:
             monomial = READABLE.monomial(list(exponents.items()))
             harmonic = READABLE.harmonic(list(multipliers.items()), False)
-            harmonic = harmonic and f"{harmonic[:-1]} + phase)"
-            term = "*".join(filter(None, [monomial, harmonic or "cos(phase)" * bool(phase)])) or "1"
-            periods = f" {period:17.10g}" if has_periods else ""
-            lines.append(f"{amplitude:17.10g} {phase:13.9f}{periods}  {term}")
-        return "\n".join(lines)
+            harmonic = f"{harmonic[:-1]} + phase)" if harmonic else "cos(phase)" * bool(phase)
+            term = "*".join(filter(None, [monomial, harmonic])) or "1"
+            periods = [f"{period:.10g}"] if has_periods else []
+            rows.append([f"{amplitude:.10g}", f"{phase:z.9f}", *periods, term])
+        widths = [max(map(len, column)) for column in zip(*rows)][:-1]
+        return "\n".join("  ".join(map(str.rjust, row, [*widths, 0])) for row in rows)
 
     def __repr__(self) -> str:
         more = f"\n... ({len(self):,} in all)" * (len(self) > _MOST_SHOWN)

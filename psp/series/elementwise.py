@@ -61,7 +61,11 @@ def _find_function(name: str) -> Callable[..., Any]:
 
 
 def _make_method(name: str) -> Callable[..., Any]:
-    return lambda *arguments: _find_function(name)(*arguments)
+    def method(*arguments: Any) -> Any:
+        return _find_function(name)(*arguments)
+
+    method.__module__ = "numpy"  # It belongs to NumPy's protocol, and not to our interface.
+    return method
 
 
 for _name in _FUNCTIONS:

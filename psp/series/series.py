@@ -42,7 +42,7 @@ from psp.rational.factored import Factored, write_factored
 from psp.rational.sums import add, join_parts, map_linear, parts, polynomial_of
 from psp.runtime import text_reader
 from psp.runtime.messages import expecting_lost_order, is_loss_expected
-from psp.series.amplitudes import WaveTable, find_significant, list_waves
+from psp.series.amplitudes import Wave, find_significant, list_waves
 from psp.series.arrays import Arrays, arrays_of, store_of_arrays
 from psp.series.columns import TermColumns, filter_terms, scale_terms
 from psp.series.elementwise import Elementwise
@@ -556,16 +556,16 @@ class Series(Symbolic, Elementwise):
 
     # Choosing terms, and measuring
 
-    def amplitudes(self, frequencies: Mapping[Any, Any] | None = None) -> WaveTable:
+    def amplitudes(self, frequencies: Mapping[Any, Any] | None = None) -> list[Wave]:
         """Return a list of amplitudes and phases, the largest first, which prints as a table.
 
         With a frequency for each angle it has the periods too.
 
         >>> import psp
         >>> psp.parse("1 + 3*e*cos(M) - 4*e*sin(M)").amplitudes({"M": 2})
-                amplitude         phase            period  term
-                        5   0.927295218       3.141592654  e*cos(M + phase)
-                        1   0.000000000               inf  1
+        amplitude        phase       period  term
+                5  0.927295218  3.141592654  e*cos(M + phase)
+                1  0.000000000          inf  1
         """
         return list_waves(shown(self).plain, frequencies)
 
@@ -1054,7 +1054,7 @@ def sum_of_products(
             inner = Truncation(rule.bounds)
     terms = add_products(pairs, inner._replace(averaged=averaged) if averaged else inner)
     has_tail = rule.bounds or any([f.tail or g.tail for f, g in factors])
-    tail = propagation.of_products(factors, rule) if has_tail else ()
+    tail = propagation.of_products(factors, rule) if has_tail and not are_steps_exact() else ()
     tail = add_marks(tail, [Marks(is_told=True)]) if is_rate and tail else tail
     return finish(
         terms,

@@ -141,7 +141,7 @@ def test_changes_of_coordinates_are_canonical_and_invertible(route):
     [
         ("subs(1/x, x, 0)", "division by zero"),
         ("subs(1/x, x, 2 + cos(y))", "a truncation is needed"),
-        ("subs(cos(a), a, b/2)", "multipliers are integers"),
+        ("subs(cos(a), a, 0.513*b)", "multipliers are integers"),
         ("subs(cos(a), a, a + e*sin(a))", "a truncation is needed"),
         ("subs(cos(a), cos(a), x)", "together"),
         ("subs(cos(a), cos(2*a), x)", "only a name"),

@@ -83,7 +83,7 @@ def test_statements(text, printed, capsys):
         ("g[x_] := x^2", "is defined as"),
         ("x.diff(x)", "no methods"),
         ("D[x, x]", r"diff\(f, x\)"),
-        ("cos(3*M/2)", r"write 2\*u for M"),
+        ("cos(1.513*M)", "give it a name u"),
         ("hansen(6, -3, 2, 1/2)", "not 1/2"),
         ("truncate degree 2 in e; exp(1j*M)", r"degree 4 in M, .* cos\(M\) \+ 1j"),
         ("truncate degree 2; 1/(1 - 0.1*cos(M))", "truncate amplitude 1e-9"),

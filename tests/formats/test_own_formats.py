@@ -116,7 +116,7 @@ def test_an_archive_detects_damage_and_holds_no_pickle():
 
 @pytest.mark.parametrize(
     ("suffix", "old", "new"),
-    [("csv", "# psp,1", "# psp,3"), ("json", '"version": 1', '"version": 3')],
+    [("csv", "# psp,1", "# psp,4"), ("json", '"version": 1', '"version": 4')],
 )
 def test_a_later_version_asks_for_an_upgrade(suffix, old, new):
     Path("later").write_bytes(

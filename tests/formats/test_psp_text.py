@@ -91,7 +91,7 @@ TIME = "@time t = (JD - 0)/1\n"
     ("text", "message"),
     [
         ("f = 1\ng = 1 + $", r"in.psp, line 2, column 9: unexpected character '\$'"),
-        ("@psp 3\nf = {}", "line 1.*upgrade psp"),
+        ("@psp 4\nf = {}", "line 1.*upgrade psp"),
         ("f = 1\nf = 2", "line 2.*given twice"),
         ("f = 1\n2*x", "line 2.*one bare expression"),
         ("pi = 3", "stands for a number"),

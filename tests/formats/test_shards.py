@@ -41,7 +41,7 @@ def last(folder):
         (lambda f: psp.save(last(f), FIRST), "has 2 terms, but the manifest says 1"),
         (lambda f: psp.save(last(f), psp.Series(1)), "overlap"),
         (lambda f: edit(f, lambda m: m["shards"].pop()), "do not add up"),
-        (lambda f: edit(f, lambda m: m.update(version=3)), "upgrade psp"),
+        (lambda f: edit(f, lambda m: m.update(version=4)), "upgrade psp"),
         (lambda f: edit(f, lambda m: m["shards"][0].update(file="../a.npz")), "not the name"),
     ],
 )

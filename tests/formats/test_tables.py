@@ -211,10 +211,10 @@ def test_two_generated_files_serve_one_program():
 
 
 def test_the_error_for_a_frequency_shows_how_to_type_it(capsys):
-    assert main(["-c", "cos(2.5*t + 1)"]) == 1
+    assert main(["-c", "cos(2.513*t + 1)"]) == 1
     statements = re.search(r"(@time .*) and (@argument .*t) then", capsys.readouterr().err).groups()
     assert main(["-c", "; ".join([*statements, "at(cos(u + 1), 2488070)"])]) == 0
-    assert float(capsys.readouterr().out) == pytest.approx(math.cos(3.5))
+    assert float(capsys.readouterr().out) == pytest.approx(math.cos(3.513))
 
 
 WORDS = [

@@ -159,7 +159,7 @@ x = parse("x")
         (lambda: psp.cos(x * x), "sum of names"),
         (lambda: psp.bracket(x, x, ["qp"]), "pairs must be"),
         (lambda: psp.bracket(x, x, [("q", "q")]), "more than once"),
-        (lambda: Series.from_arrays([1], angles="a", multipliers=[[0.5]]), "integers"),
+        (lambda: Series.from_arrays([1], angles="a", multipliers=[[0.5**0.5]]), "simple fraction"),
         (lambda: Series.from_arrays([1], "x", [["1"]]), "simple fraction"),
         (lambda: Series.from_arrays([1, 1], sine=[[1], [1, 2]]), "True or False"),
         (lambda: (x + 1) ** 10**30, "limit"),

@@ -72,7 +72,7 @@ def test_a_long_line_is_shortened_around_the_caret():
         ("10^400*0.5", "beyond the range"),
         ("9^9^9", "limit"),
         ("1e-300*x/(1/10^400)", "beyond the range"),
-        ("cos(a/10^5000)", "multipliers are integers"),
+        ("cos(a/10^5000)", "multipliers passes 10,000"),
         ("(1 + " * 300 + "x" + ")" * 300, "nested more than"),
         ("__import__('os')", "unexpected character"),
     ],
@@ -199,8 +199,7 @@ def test_edge_cases_of_text(text, printed):
     [
         ("(x + y)^(-1/2)", "a truncation is needed"),
         ("integrate(y + 3/x, x)", r"3\*x\^-1 in x is a logarithm"),
-        ("cos(M/2)", "multipliers are integers"),
-        ("cos(1.5*M)", "multipliers are integers"),
+        ("cos(1.513*M)", "multipliers are integers"),
         ("1e308*x*1e308", "overflows"),
         ("1e308*x + 1e308*x", "overflows"),
         ("x^2000000000*x^2000000000", "limit"),
