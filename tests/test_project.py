@@ -37,7 +37,8 @@ def test_no_attribute_is_public_by_accident():
     inherited = {*dir(()), *dir({})}
     for result in results:
         for name in {name for name in dir(result) if name[0] != "_"} - inherited:
-            assert f"`{type(result).__name__}.{name}" in reference
+            is_numpys = getattr(getattr(type(result), name, 0), "__module__", "") == "numpy"
+            assert is_numpys or f"`{type(result).__name__}.{name}" in reference
 
 
 def test_imports_run_one_way():

@@ -4,6 +4,8 @@ import cmath
 import math
 from argparse import Namespace
 
+import numpy as np
+
 import psp
 from psp.cli.transfer import given_values
 from psp.errors import PspError
@@ -20,6 +22,8 @@ def analyse_file(options: Namespace) -> None:
         raise PspError("--columns takes the time, the value, and perhaps an imaginary part")
     basic = given_values(options.basic, "--basic")
     times, real, *imaginary = read_samples(Input(options.file, ReadOptions()), columns)
+    if len(set(np.sign(np.diff(times)))) > 1:
+        raise PspError(f"the times in column {columns[0]} do not run one way; see --columns")
     lines = psp.frequency_analysis(
         times, real + 1j * imaginary[0] if imaginary else real, options.count
     )

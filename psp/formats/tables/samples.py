@@ -9,27 +9,24 @@ import numpy as np
 from psp.errors import PspError
 from psp.formats.columns import DecimalMarks, LineEnds
 from psp.formats.files import Input
-from psp.formats.lines import Line, lines_of, read_number
+from psp.formats.lines import Line, lines_of, read_number, warn_at
 from psp.formats.tables.rows import NUMBER, is_remark, splits
 from psp.kernels.arrays import Doubles
 
 
 def read_samples(content: Input, columns: Sequence[str]) -> Doubles:
     """Return a row for each of some columns, which are given by their numbers or their headings."""
-    lines = [line for line in lines_of(content.source) if line.text.strip(' \t,;"')]
+    lines = [line for line in lines_of(content.source) if line.text.strip(' \t,;"`')]
     table = [line for line in lines if not is_remark(line.text.strip())]
     first = next((line for line in table if _is_row(line)), None)
     if first is None:
         raise PspError(f"{content.name} has no row of numbers")
     above, table = lines[: lines.index(first)], table[table.index(first) :]
     width = len(_split(first))
-    if (
-        above
-        and not is_remark(above[-1].text.strip())
-        and re.match(rf'\s*"?{NUMBER}', above[-1].text)
-        and len(_split(above[-1])) == width
-    ):
-        raise above[-1].error("this row has a field that is no number")
+    for line in above[-2:]:
+        numbers = len(re.findall(rf"(?<![^\s,;]){NUMBER}", line.text))
+        if numbers >= max(width - 1, 2) and not is_remark(line.text.strip()):
+            warn_at(line, "this is skipped as a title, but looks like a damaged row")
     headings = [x.strip(' "') for x in _split(above[-1], "#!% ")] if above else []
     places = [
         _find_column(name, headings if len(headings) == width else [], width) for name in columns

@@ -50,7 +50,8 @@ TOPIC = Topic(
             lambda f, *items: str(f.amplitudes(as_mapping(items) or None)),
             {"f": MEASURED},
             "prints amplitudes and phases, the largest first; with frequencies, the periods too",
-            "amplitudes(3*cos(M)) → amplitude        phase  term\n        3  0.000000000  cos(M + phase)",
+            "amplitudes(3*cos(M)) → amplitude        phase  term\n"
+            "        3  0.000000000  cos(M + phase)",
             optional={"angle": NAME, "frequency": NUMBER},
             repeats=2,
             takes_settings=True,
