@@ -8,6 +8,7 @@ from benchmarks import (
     hamiltonian,
     latency,
     linear,
+    moon,
     planets,
     products,
     release,
@@ -23,6 +24,7 @@ BENCHMARKS = (
     | linear.BENCHMARKS
     | small.BENCHMARKS
     | functions.BENCHMARKS
+    | moon.BENCHMARKS
     | release.BENCHMARKS
     | latency.BENCHMARKS
     | theory.BENCHMARKS

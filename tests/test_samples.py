@@ -104,3 +104,8 @@ def test_orbit_to_series(tmp_path):
 def test_cloud_of_orbits(tmp_path):
     assert figure(output("cloud_of_orbits.py")) < 1e-2
     assert (tmp_path / "cloud_of_orbits.png").exists()
+
+
+def test_lunar_convergence(tmp_path):
+    assert re.search(r"perigee: the last term is 0\.3", output("lunar_convergence.py"))
+    assert (tmp_path / "lunar_convergence.png").exists()

@@ -9,7 +9,8 @@ from types import ModuleType
 from typing import Any
 
 MODULES = (
-    "psp psp.hamiltonian psp.celestial psp.celestial.kepler psp.celestial.satellite "
+    "psp psp.hamiltonian psp.celestial psp.celestial.kepler psp.celestial.moon "
+    "psp.celestial.satellite "
     "psp.cluster psp.plot"
 )
 # These only ever come as the results of functions, so their constructors are not public.

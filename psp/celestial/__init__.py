@@ -1,6 +1,6 @@
 """Expansions of celestial mechanics, built on the public series algebra alone."""
 
-from psp.celestial import kepler, satellite
+from psp.celestial import kepler, moon, satellite
 from psp.celestial.libration.halo import HaloOrbit, halo_orbit
 from psp.celestial.libration.lagrange import lagrange_point
 from psp.celestial.libration.lindstedt import LibrationSeries, halo_series, lissajous_series
@@ -28,6 +28,7 @@ __all__ = [
     "lagrange_point",
     "laplace_values",
     "lissajous_series",
+    "moon",
     "planetary_hamiltonian",
     "poincare_variables",
     "satellite",

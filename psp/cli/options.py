@@ -90,7 +90,7 @@ def add_reading(parser: ArgumentParser, source: str) -> None:
     group.add_argument("--unit", metavar="UNIT", help="of a table's series, once they are scaled")
     group.add_argument("--lines", metavar="RANGES", help="of a table, like 17-122,130-")
     group.add_argument("--body", metavar="BODY", help="the number or name of a planet or satellite")
-    group.add_argument("--fit", metavar="FIT", help="of ELP/MPP02: LLR (the default) or DE405")
+    group.add_argument("--fit", metavar="FIT", help="of ELP: raw; of ELP/MPP02 also LLR or DE405")
     group.add_argument(
         "--time",
         nargs=2,

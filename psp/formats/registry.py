@@ -95,7 +95,8 @@ def load(
     The content shows the format, unless `format` names it. `columns` describes a plain table, which
     may also have `arguments`, a `scale`, a `unit` and a choice of `lines`. `time` is the (name,
     epoch, days) of a table or a Piranha file, where the name t may be left out. `body` chooses a
-    planet or a satellite. `fit` is "LLR" or "DE405", for ELP/MPP02. The active truncation does not
+    planet or a satellite. `fit` is "LLR" or "DE405" for ELP/MPP02, or "raw" for any ELP.
+    The active truncation does not
     apply. A doubt about a published file gives a warning, which is kept in `notes["warning"]`.
 
     >>> import psp, tempfile

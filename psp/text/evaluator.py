@@ -304,7 +304,7 @@ class Evaluator:
             return self._call_defined(token, self._scope.definitions[token.value], nodes, rule)
         function = find_function(token, self._scope.definitions)
         if function.takes_settings:
-            nodes = [part for node in nodes for part in _setting_parts(node)]
+            nodes = [part for node in nodes for part in setting_parts(node)]
         if function.prints:
             raise PspError(f"{function.name} gives no series, so it must be a statement of its own")
         types = function.types_for(len(nodes))
@@ -467,7 +467,7 @@ class Evaluator:
             raise keep_advice(PspError(f"in {name}: {cause}"), error) from None
 
 
-def _setting_parts(node: Node) -> list[Node]:
+def setting_parts(node: Node) -> list[Node]:
     return [node] if isinstance(node, Token) or node.data != "setting" else node.children
 
 

@@ -21,6 +21,7 @@ from psp.storage.names import check_name
 from psp.text.builtins.declaration import Type
 from psp.text.builtins.table import FUNCTIONS
 from psp.text.dialects import translate
+from psp.text.evaluator import setting_parts
 from psp.text.hints import close_word
 from psp.text.parser import Node, position, syntax_tree
 from psp.text.source import Source, Span, TextError
@@ -94,6 +95,8 @@ class Session(Context):
         function = FUNCTIONS.get(str(name).lower())
         if function is None or not function.prints or name in self.workspace.definitions:
             return False
+        if function.takes_settings:
+            nodes = [part for own in nodes for part in setting_parts(own)]
         arguments = [
             str(own) if kind is Type.NAME and isinstance(own, Token) else self.value(span, own)
             for kind, own in zip(function.types_for(len(nodes)), nodes)

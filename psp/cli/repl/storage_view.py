@@ -40,7 +40,8 @@ def describe_storage(series: Series) -> str:
             harmonics,
         ),
     ):
-        names = (f"{n}^(1/{d})" if (d := nodes.denominator(n)) > 1 else n for n in nodes.names)
+        form = "{}^(1/{})" if title == "monomials" else "{}/{}"
+        names = (form.format(n, d) if (d := nodes.denominator(n)) > 1 else n for n in nodes.names)
         rows = zip(indices, nodes.vectors.T.tolist(), texts)
         lines += [
             title,

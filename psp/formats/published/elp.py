@@ -102,9 +102,10 @@ def read(content: Input) -> Theory:
             raise block.title.error("this part of the theory is given twice")
         seen.add(key)
         series, length = (_mpp02(block, fit), None) if is_mpp02 else _elp82b(block, fit)
-        parts[block.coordinate].append(
-            series * (fit.scale if block.coordinate == "distance" else ARCSECOND)
-        )
+        unit = fit.scale if block.coordinate == "distance" else ARCSECOND
+        parts[block.coordinate].append(series * unit)
+        if block.effect == "MAIN PROBLEM" and not fit.corrections:
+            parts |= {name: [column * unit] for name, column in _derivatives(block, is_mpp02)}
         unusual += [length] if length else []
     if len(blocks) > 2 and len(unusual) == 1 and unusual[0].looks_cut:
         raise unusual[0].last.error(f"{unusual[0].text}, unlike the others: is the file cut off?")
@@ -119,7 +120,7 @@ def read(content: Input) -> Theory:
         series_by_name,
         time=CENTURIES,
         arguments={name: values for name, values in fit.arguments.items() if name in used},
-        units={name: "km" if name == "distance" else "rad" for name in series_by_name},
+        units={name: "km" if name.startswith("distance") else "rad" for name in series_by_name},
         longitudes=["longitude"] * has_mean_longitude,
         notes={"theory": fit.name} | ({"warning": "; ".join(warnings)} if warnings else {}),
     )
@@ -141,6 +142,8 @@ def _absent(seen: set[tuple[str, str, int]], is_mpp02: bool) -> list[str]:
 
 
 def _fit(name: str | None, is_mpp02: bool) -> Fit:
+    if str(name).lower() == "raw":
+        return _fit(None, is_mpp02)._replace(corrections=(), relative_mean_motion=0, scale=1.0)
     if not is_mpp02:
         if name is not None:
             raise PspError("ELP 2000-82B has only one fit; the choice is for ELP/MPP02")
@@ -234,6 +237,20 @@ def _mpp02(block: _Block, fit: Fit) -> Series:
     return series_of_rows(rows, CENTURIES.name, angles)
 
 
+def _derivatives(block: _Block, is_mpp02: bool) -> Iterator[tuple[str, Series]]:
+    """Yield the columns B1 to B6 of the main problem, as series."""
+    table = [_MAIN.read(line) for line in block.lines]
+    angles = _MPP02_ANGLES[:4] if is_mpp02 else _EFFECTS[0][2]
+    for column in range(1, 7):
+        rows = [_main_row(block, numbers[:4], numbers[4 + column]) for numbers in table]
+        yield f"{block.coordinate}_B{column}", series_of_rows(rows, CENTURIES.name, angles)
+
+
+def _main_row(block: _Block, argument: list[int], amplitude: float) -> Row:
+    is_cosine = block.coordinate == "distance"
+    return Row(0, argument, *((0.0, amplitude) if is_cosine else (amplitude, 0.0)))
+
+
 def _main_problem(block: _Block, fit: Fit) -> list[Row]:
     """With each amplitude corrected for the constants of the fit."""
     rows = []
@@ -243,6 +260,5 @@ def _main_problem(block: _Block, fit: Fit) -> list[Row]:
         if block.coordinate == "distance":
             amplitude -= 2 / 3 * amplitude * fit.relative_mean_motion
         amplitude += math.fsum(b * factor for b, factor in zip(derivatives, fit.corrections))
-        is_cosine = block.coordinate == "distance"
-        rows.append(Row(0, argument, *((0.0, amplitude) if is_cosine else (amplitude, 0.0))))
+        rows.append(_main_row(block, argument, amplitude))
     return rows

@@ -1,11 +1,42 @@
 """The functions that help lists under "Two bodies"."""
 
+from functools import lru_cache
+from typing import Any
+
+import psp
 from psp.text.builtins.arguments import of_kepler
-from psp.text.builtins.declaration import NUMBER, Function, Topic
+from psp.text.builtins.declaration import NAME, NUMBER, Function, Topic
+
+
+@lru_cache(maxsize=2, typed=True)
+def _lunar(method: str, precision: Any) -> Any:
+    """Return a lunar theory. It is kept, since each call shows only one of its series."""
+    return getattr(psp.celestial.moon, method)(precision)
+
 
 TOPIC = Topic(
     "Two bodies",
     [
+        Function(
+            "moon_literal",
+            lambda name, order: _lunar("literal_theory", order)[name],
+            {"name": NAME, "order": NUMBER},
+            "longitude, latitude, parallax, perigee or node, in Delaunay's lunar theory",
+            "moon_literal(node, 1) → -3/4*m^2 + 9/32*m^3",
+            in_files=False,
+            has_own_order=True,
+            is_reserved=False,
+        ),
+        Function(
+            "moon_numerical",
+            lambda name, amplitude: _lunar("main_problem", amplitude)[name],
+            {"name": NAME, "amplitude": NUMBER},
+            "longitude, latitude, distance, perigee or node, in the Moon's main problem",
+            "length(moon_numerical(longitude, 0.01)) → 3",
+            in_files=False,
+            has_own_order=True,
+            is_reserved=False,
+        ),
         Function(
             "eccentric_minus_mean",
             of_kepler("eccentric_minus_mean"),
