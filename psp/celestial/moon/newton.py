@@ -101,7 +101,7 @@ def _has_longitude(terms: Any) -> Any:
 def improve(orbit: Orbit, algebra: Algebra) -> Orbit:
     """Return an orbit with about the square of the error."""
     (q, omega), value = orbit, np.frompyfunc(algebra.value, 1, 1)
-    sizes = value(algebra.sizes)
+    sizes: Vector = value(algebra.sizes)
     rates = {"D": 1 - algebra.m, "l'": algebra.m, "l": 1 + omega[1], "F": 1 + omega[2]}
     with algebra.for_forces():
         p = _differentiate(q, rates)
@@ -110,9 +110,9 @@ def improve(orbit: Orbit, algebra: Algebra) -> Orbit:
         return orbit
 
     # The rows of T and K are the derivatives of q in θ and κ. The momenta P are conjugate to θ.
-    T: Vector = np.array([_differentiate(q, {"D": 1, "l": 1, "F": 1}), *psp.jacobian(q, "l F").T])
+    T = np.array([_differentiate(q, {"D": 1, "l": 1, "F": 1}), *psp.jacobian(q, "l F").T])
     K = np.array([algebra.vary(x, Fraction(-2, 3)) for x in q]).T
-    W: Vector = np.array([algebra.vary(rate, 1) for rate in omega]) * sizes[:, None]
+    W = np.array([algebra.vary(rate, 1) for rate in omega]) * sizes[:, None]
     with algebra.for_momenta(residual):
         P = [psp.dot(p, row, average=True) for row in T]
         M = np.array([algebra.vary(momentum, Fraction(-1, 3)) for momentum in P]) / sizes[:, None]
