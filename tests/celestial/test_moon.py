@@ -8,7 +8,7 @@ from scipy.special import jv
 import psp
 from psp import PspError, parse
 from psp.celestial import kepler, moon
-from tests.support import shared
+from tests.support import python, shared
 
 pytestmark = pytest.mark.filterwarnings("error::psp.PspWarning")
 WEIGHTS = {"m": 1, "e": 1, "e'": 1, "gamma": 1, "alpha": 2}
@@ -139,3 +139,9 @@ def test_keplers_expansions_for_a_number(e):
     )
     with pytest.raises(PspError, match="truncation by amplitude"):
         kepler.radius(eccentricity=e)
+
+
+def test_a_truncation_at_the_first_import_does_not_matter():
+    code = "import psp; psp.set_truncation(degree=0); from psp.celestial import moon; "
+    done = python("-c", code + "print(float(moon.main_problem(1e-7)['perigee']))")
+    assert float(done.stdout) == pytest.approx(0.00845139, abs=1e-6), done.stderr

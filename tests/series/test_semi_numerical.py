@@ -7,6 +7,7 @@ from scipy.special import jv
 
 import psp
 from psp import PspError, parse
+from psp.cli.main import main
 from psp.hamiltonian import LieSeries, LieTransform
 
 pytestmark = pytest.mark.filterwarnings("error::psp.PspWarning")
@@ -66,3 +67,8 @@ def test_lie_series_under_an_amplitude(kind):
         transformation.apply(J)
     with psp.truncation(amplitude=1e-9), pytest.raises(PspError, match="does not converge"):
         kind(50 * chi, [("q", "J")]).apply(J)
+
+
+def test_periods_at_the_prompt(capsys):
+    assert main(["-c", "amplitudes(cos(M/2), M=2)"]) == 0
+    assert "6.283185307  cos(1/2*M + phase)" in capsys.readouterr().out

@@ -32,7 +32,7 @@ _ARGUMENTS = {  # These are those of ELP 2000-82B, in arcseconds and centuries f
 }
 # Each small name stands for so much of its constant, which sets the precision of that derivative.
 _UNITS = {"nu": 1e-4, "E": 1e-3, "Gamma": 1e-3, "e_sun": 1e-3, "alpha": 1e-4}
-_CHANGES = {name: unit * psp.symbols(name)[0] for name, unit in _UNITS.items()}
+_CHANGES = {name: Series.from_arrays([unit], name, [[1]]) for name, unit in _UNITS.items()}
 _MOST_STEPS, _MOST_TERMS, _MOST_TIDES = 8, 300_000, 60
 _MARGIN = 100  # Forces are worked out so many times finer than the Moon's coordinates.
 _NOISE, _SLOW = 3, 0.03  # So many times that is their error, which matters below this frequency.

@@ -1,12 +1,19 @@
 """The functions that help lists under "Forms"."""
 
-from psp.series.series import Series
+from typing import Any
+
+from psp.series.series import Series, number_of
 from psp.text.builtins.arguments import as_mapping
 from psp.text.builtins.declaration import MEASURED, NAME, NUMBER, SERIES, Function, Topic
 
 
 def write_collected(f: Series, name: str) -> str:
     return "\n".join(f"{factor}: {part}" for factor, part in f.collect(name).items()) or "0"
+
+
+def _write_amplitudes(f: Series, *items: Any) -> str:
+    rates = {x: number_of(w, f"the frequency of {x}") for x, w in as_mapping(items).items()}
+    return str(f.amplitudes(rates or None))
 
 
 TOPIC = Topic(
@@ -47,7 +54,7 @@ TOPIC = Topic(
         ),
         Function(
             "amplitudes",
-            lambda f, *items: str(f.amplitudes(as_mapping(items) or None)),
+            _write_amplitudes,
             {"f": MEASURED},
             "prints amplitudes and phases, the largest first; with frequencies, the periods too",
             "amplitudes(3*cos(M)) → amplitude        phase  term\n"
