@@ -37,7 +37,12 @@ _ROUNDING_OF_SERIES = 1e-12  # The coefficients of a series have been through mo
 
 def _check(f: Fractions, frequencies: Mapping[str, object]) -> None:
     refuse_secular(f, list(frequencies))
-    if missing := [name for name in f.angles if name not in frequencies]:
+    require_frequencies(f.angles, frequencies)
+
+
+def require_frequencies(angles: tuple[str, ...], frequencies: Mapping[str, object]) -> None:
+    """Refuse an angle that has no frequency."""
+    if missing := [name for name in angles if name not in frequencies]:
         raise PspError(f"no frequency is given for {', '.join(missing)}; write 0 if it is constant")
 
 

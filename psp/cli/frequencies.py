@@ -35,7 +35,7 @@ def analyse_file(options: Namespace) -> None:
         lines.frequencies, lines.amplitudes, lines.combinations(basic)
     ):
         period = math.tau / abs(frequency) if frequency else math.inf
-        name = "?" if k is None else READABLE.harmonic(list(k.items()), False)[4:-1] or "0"
+        name = "?" if k is None else READABLE.argument(k.items())
         wave = f"{abs(amplitude):17.10g} {cmath.phase(amplitude):z13.9f}"
         print(f"{frequency:20.13g} {period:17.10g} {wave}" + f"  {name}" * bool(basic))
     print(f"# The lines leave {lines.residual:.2g}, as a root mean square.")

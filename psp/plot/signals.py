@@ -45,7 +45,7 @@ def lines(
         names = found.combinations(basic) if basic else []
         for place in np.flatnonzero(is_marked)[: _MOST_NAMED * bool(names)]:
             if (k := names[place]) is not None:
-                text = READABLE.harmonic(list(k.items()), False)[4:-1].replace("*", "") or "0"
+                text = READABLE.argument(k.items()).replace("*", "")
                 point = found.frequencies[place], sizes[place]
                 panel.annotate(
                     plain(text),

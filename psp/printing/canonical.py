@@ -105,10 +105,12 @@ class Style:
     def harmonic(self, multipliers: list[tuple[str, Entry]], is_sine: bool) -> str:
         if not multipliers:
             return ""
-        argument = " ".join(
-            self._write_signed(self.multiplier(k), self.name(name)) for name, k in multipliers
-        )
-        return self.call("sin" if is_sine else "cos", _leading(argument))
+        return self.call("sin" if is_sine else "cos", self.argument(multipliers))
+
+    def argument(self, multipliers: Iterable[tuple[str, Entry]]) -> str:
+        """Return a combination of angles, such as a - 2*b."""
+        signed = (self._write_signed(self.multiplier(k), self.name(x)) for x, k in multipliers)
+        return _leading(" ".join(signed) or "+ 0")
 
     def _write_signed(self, number: str, *factors: str) -> str:
         """Return a product as a later term of a sum: its sign, a blank, then the rest."""

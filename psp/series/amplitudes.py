@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from psp.algebra.flow import require_frequencies
 from psp.coefficients import kinds
 from psp.errors import PspError
 from psp.kernels.arrays import Doubles, Mask
@@ -42,8 +43,8 @@ class WaveTable(list[Wave]):
         rows = [["amplitude", "phase", *["period"] * has_periods, "term"]]
         for amplitude, phase, period, exponents, multipliers in self:
             monomial = READABLE.monomial(list(exponents.items()))
-            harmonic = READABLE.harmonic(list(multipliers.items()), False)
-            harmonic = f"{harmonic[:-1]} + phase)" if harmonic else "cos(phase)" * bool(phase)
+            shifted = f"cos({READABLE.argument(multipliers.items())} + phase)"
+            harmonic = shifted if multipliers else "cos(phase)" * bool(phase)
             term = "*".join(filter(None, [monomial, harmonic])) or "1"
             periods = [f"{period:.10g}"] if has_periods else []
             rows.append([f"{amplitude:.10g}", f"{phase:z.9f}", *periods, term])
@@ -77,8 +78,7 @@ def _check_frequencies(store: Store, frequencies: Mapping[Any, Any]) -> dict[str
     rates = {
         x: real_number(w, f"the frequency of {x}") for x, w in by_name(frequencies, {}).items()
     }
-    if missing := [name for name in store.angles if name not in rates]:
-        raise PspError(f"no frequency is given for {', '.join(missing)}; write 0 if it is constant")
+    require_frequencies(store.angles, rates)
     return rates
 
 

@@ -34,9 +34,10 @@ _ARGUMENTS = {  # These are those of ELP 2000-82B, in arcseconds and centuries f
 _UNITS = {"nu": 1e-4, "E": 1e-3, "Gamma": 1e-3, "e_sun": 1e-3, "alpha": 1e-4}
 _CHANGES = {name: Series.from_arrays([unit], name, [[1]]) for name, unit in _UNITS.items()}
 _MOST_STEPS, _MOST_TERMS, _MOST_TIDES = 8, 300_000, 60
-_MARGIN = 100  # Forces are worked out so many times finer than the Moon's coordinates.
-_NOISE, _SLOW = 3, 0.03  # So many times that is their error, which matters below this frequency.
-_SETTLED = 1e4  # After a change below so many thresholds, Newton's next step is about one.
+_MARGIN = 100  # For the Moon, the threshold of the forces is so many times below that of q.
+_NOISE = 3  # The error of a force is about so many times its threshold.
+_SLOW = 0.03  # Below this frequency, integration would raise that error too far.
+_SETTLED = 1e4  # A stage ends when a step changes q by less than so many thresholds.
 
 
 class _Constants(NamedTuple):

@@ -85,20 +85,20 @@ def _warn_of_new_layout(rows: list[Line]) -> None:
             return
 
 
-def _counts(text: str) -> tuple[int, int]:
+def count_numbers_and_words(text: str) -> tuple[int, int]:
     """Return how many numbers a line has, and how many words."""
     return len(re.findall(rf"(?<![^\s,;]){NUMBER}", text)), len(re.findall(_WORD, text))
 
 
 def _report_numbers(line: Line, what: str) -> None:
-    numbers, words = _counts(line.text)
+    numbers, words = count_numbers_and_words(line.text)
     if numbers >= _SEVERAL_NUMBERS and 2 * numbers > words:
         warn_at(line, f"these numbers are skipped as {what}; if they are one, put # first")
 
 
 def _is_below(line: Line, description: Description) -> bool:
     """Say whether a last line is an end mark, or prose with too few numbers to be a row."""
-    numbers, words = _counts(text := line.text.strip())
+    numbers, words = count_numbers_and_words(text := line.text.strip())
     needed = sum(column.role not in _TEXTS for column in description.columns)
     is_prose = words > max(numbers, len(description.columns) - needed) and not text[0].isdigit()
     return bool(_END_MARK.fullmatch(text)) or (
@@ -120,7 +120,9 @@ def _check(line: Line, fields: list[str], description: Description, previous: in
             raise line.error("the last line is too short: is the file cut off?", len(line.text))
     if len(fields) != len(columns):
         hint = (
-            "; if it is no row, choose the rows with --lines" if _counts(line.text)[1] > 1 else ""
+            "; if it is no row, choose the rows with --lines"
+            if count_numbers_and_words(line.text)[1] > 1
+            else ""
         )
         described = len(columns) - (columns[-1].role == "rest")
         raise line.error(

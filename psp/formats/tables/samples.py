@@ -1,6 +1,5 @@
 """A table of samples: a row for each time, with a column for each quantity."""
 
-import re
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -10,7 +9,7 @@ from psp.errors import PspError
 from psp.formats.columns import DecimalMarks, LineEnds
 from psp.formats.files import Input
 from psp.formats.lines import Line, lines_of, read_number, warn_at
-from psp.formats.tables.rows import NUMBER, is_remark, splits
+from psp.formats.tables.rows import count_numbers_and_words, is_remark, splits
 from psp.kernels.arrays import Doubles
 
 
@@ -24,7 +23,7 @@ def read_samples(content: Input, columns: Sequence[str]) -> Doubles:
     above, table = lines[: lines.index(first)], table[table.index(first) :]
     width = len(_split(first))
     for line in above[-2:]:
-        numbers = len(re.findall(rf"(?<![^\s,;]){NUMBER}", line.text))
+        numbers, _ = count_numbers_and_words(line.text)
         if numbers >= max(width - 1, 2) and not is_remark(line.text.strip()):
             warn_at(line, "this is skipped as a title, but looks like a damaged row")
     headings = [x.strip(' "') for x in _split(above[-1], "#!% ")] if above else []
